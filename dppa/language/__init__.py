@@ -1,0 +1,1 @@
+"""Messages, numbers and dates in Vietnamese and English, for code that runs without Django."""

@@ -1,0 +1,1 @@
+"""The arithmetic of bills and statements. No Django, no files, no clock."""

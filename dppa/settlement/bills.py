@@ -1,0 +1,121 @@
+"""A site's bill: C_DN + C_DPPA + C_CL + C_BL, plus VAT (art. 16)."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from dppa.settlement.exact import DONG, WH_PER_KWH, nearest, percent_of, sum_products
+from dppa.settlement.findings import Fault, Finding, found
+from dppa.settlement.flows import Flows
+from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.line_items import LineItem, Usage
+from dppa.settlement.periods import INTERVALS_PER_DAY, Days, Mask, Month
+from dppa.settlement.rates import RETAIL_RATES, Rate, RateName
+from dppa.settlement.results import Bill, Component, Doubt, Hold, Kind, Line, average_price
+from dppa.settlement.site_rates import SiteRates
+
+
+def settle_sites(
+    flows: Flows, *, items: Mapping[LineItem, Usage], rates: SiteRates, inputs: MonthInputs
+) -> list[Bill | Hold]:
+    """One outcome for each site of `flows`, in its order."""
+    outcomes: list[Bill | Hold] = []
+    for row, lines in enumerate(_lines(flows, items, inputs)):
+        site, load = flows.sites[row], flows.loads[row]
+        days = inputs.month.days_of(load.active)
+        vat_rate, vat_faults = vat_on_last_day(days, rates, inputs.month)
+        reasons = load.faults + _missing_input(flows, row, rates, inputs) + vat_faults
+        if reasons or vat_rate is None:
+            outcomes.append(Hold(Kind.BILL, site.code, tuple(reasons)))
+            continue
+        outcomes.append(
+            Bill(
+                site=site.code,
+                days=days,
+                consumed_wh=int(load.wh.sum()),
+                delivered_wh=int(flows.available_wh[row].sum()),
+                matched_wh=int(flows.matched_wh[row].sum()),
+                estimated_wh=load.estimated_wh,
+                lines=tuple(lines),
+                vat_percent=vat_rate.value,
+                vat_source=vat_rate.source,
+                vat=percent_of(sum(line.amount for line in lines), vat_rate.value),
+                doubt=Doubt(
+                    estimated_intervals=int(estimated_intervals(flows, row).sum()),
+                    provisional_intervals=int((inputs.prices.provisional & flows.live[row]).sum()),
+                ),
+            )
+        )
+    return outcomes
+
+
+def vat_on_last_day(days: Days, rates: SiteRates, month: Month) -> tuple[Rate | None, list[Finding]]:
+    assert days.last is not None
+    rate = rates.timelines[RateName.VAT_PERCENT].at(days.last.day * INTERVALS_PER_DAY - 1)
+    if rate:
+        return rate, []
+    return None, found(
+        Fault.MISSING_RATE, RateName.VAT_PERCENT.value, month, month.mask(Days(days.last, days.end))
+    )
+
+
+def estimated_intervals(flows: Flows, row: int) -> Mask:
+    """Where a site's own load, or the output that it draws on, is an estimate."""
+    estimated = flows.loads[row].estimated
+    for link in (flows.links[n] for n in flows.link_rows[row]):
+        estimated = estimated | (link.output.metered.estimated & link.live)
+    return estimated
+
+
+def _lines(flows: Flows, items: Mapping[LineItem, Usage], inputs: MonthInputs) -> list[list[Line]]:
+    """Each line is summed exactly, and then goes to the nearest dong once."""
+    retail_wh = flows.consumed_wh - flows.matched_wh
+    supplied = np.stack([load.active for load in flows.loads])
+    lines: list[list[Line]] = [[] for _ in flows.sites]
+    for item, usage in items.items():
+        retail = item.component is Component.C_BL
+        energy = retail_wh if retail else flows.matched_wh
+        applies = ((supplied if retail else flows.live) & usage.intervals).any(axis=1)
+        totals = np.einsum("ij,j->i", energy, usage.intervals.astype(np.int64)).tolist()
+        numerator, denominator = item.rate.as_integer_ratio()
+        market = item.component is Component.C_DN
+        if market:
+            bases, per_dong = (
+                sum_products(energy, inputs.prices.cfmp.filled() * usage.intervals),
+                DONG * denominator,
+            )
+        else:
+            bases, per_dong = totals, WH_PER_KWH * denominator
+        for row in np.flatnonzero(applies):
+            exact = bases[row] * numerator
+            lines[row].append(
+                Line(
+                    component=item.component,
+                    energy_wh=totals[row],
+                    rate=average_price(exact, totals[row], per_dong=per_dong) if market else item.rate,
+                    amount=nearest(exact, per_dong),
+                    band=item.band,
+                    kpp=item.rate if market else None,
+                    sources=usage.sources,
+                )
+            )
+    return lines
+
+
+def _missing_input(flows: Flows, row: int, rates: SiteRates, inputs: MonthInputs) -> list[Finding]:
+    """Where no contract is live, a site needs only its retail prices."""
+    month, prices, live = inputs.month, inputs.prices, flows.live[row]
+    reasons = []
+    for link in (flows.links[n] for n in flows.link_rows[row]):
+        reasons += found(
+            Fault.PLANT_READING, link.contract.plant, month, link.output.metered.unusable & link.live
+        )
+    reasons += found(Fault.MISSING_PRICE, "FMP", month, prices.fmp.missing & live)
+    reasons += found(Fault.MISSING_PRICE, "k, CFMP", month, prices.incomplete & prices.fmp.present & live)
+    for timeline in (rates.losses, rates.timelines[RateName.SERVICE], rates.timelines[RateName.OFFSET]):
+        reasons += found(Fault.MISSING_RATE, timeline.name.value, month, timeline.missing & live)
+    for band, name in RETAIL_RATES.items():
+        unpriced = rates.timelines[name].missing & flows.loads[row].active
+        if (unpriced & rates.bands[band]).any():
+            reasons += found(Fault.MISSING_RATE, name.value, month, unpriced)
+    return list(dict.fromkeys(reasons))

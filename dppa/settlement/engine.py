@@ -1,0 +1,66 @@
+"""The one entry to the arithmetic."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from operator import attrgetter
+
+from dppa.settlement.bills import settle_sites
+from dppa.settlement.findings import Fault, found
+from dppa.settlement.flows import trace_flows
+from dppa.settlement.forwards import settle_forwards
+from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.line_items import line_items
+from dppa.settlement.plants import Output, output_warnings, plant_output, spot_statement
+from dppa.settlement.results import Bill, ForwardStatement, Hold, Settlement, SpotStatement
+from dppa.settlement.rules import DECREE_57, WH, Rounding, Rules
+from dppa.settlement.site_rates import group_by_rates, site_rates
+
+# Small enough for a batch's matrices to stay in the processor's cache. The result does not depend on it.
+SITES_PER_BATCH = 32
+
+
+def settle(inputs: MonthInputs, *, rules: Rules = DECREE_57, rounding: Rounding = WH) -> Settlement:
+    """Settle every party that has all its input, and hold the rest with their reasons."""
+    month = inputs.month
+    outputs = {plant.code: plant_output(plant, inputs, rounding) for plant in inputs.terms.plants}
+    operating = [output for output in outputs.values() if output.metered.active.any()]
+    outcomes = [
+        *(spot_statement(output, inputs) for output in operating),
+        *_sites_and_forwards(inputs, outputs, rules, rounding),
+    ]
+    warnings = [warning for output in operating for warning in output_warnings(output, month)]
+    warnings += found(Fault.INCONSISTENT_CFMP, "CFMP", month, inputs.prices.inconsistent)
+    return Settlement(
+        month=month,
+        rules=rules.name,
+        rounding=rounding.name,
+        bills=tuple(sorted((o for o in outcomes if isinstance(o, Bill)), key=attrgetter("site"))),
+        plants=tuple(sorted((o for o in outcomes if isinstance(o, SpotStatement)), key=attrgetter("plant"))),
+        forwards=tuple(
+            sorted((o for o in outcomes if isinstance(o, ForwardStatement)), key=attrgetter("contract"))
+        ),
+        holds=tuple(sorted((o for o in outcomes if isinstance(o, Hold)), key=attrgetter("party", "kind"))),
+        warnings=tuple(sorted(warnings, key=attrgetter("subject", "fault"))),
+    )
+
+
+def _sites_and_forwards(
+    inputs: MonthInputs, outputs: Mapping[str, Output], rules: Rules, rounding: Rounding
+) -> Iterator[Bill | ForwardStatement | Hold]:
+    terms, month = inputs.terms, inputs.month
+    contracts = defaultdict(list)
+    for contract in sorted(terms.contracts, key=attrgetter("code")):
+        contracts[contract.site].append(contract)
+    supplied = [site for site in terms.sites if site.days.overlap(month.days)]
+    for group in group_by_rates(supplied, terms.rates):
+        rates = site_rates(group[0], month, terms.rates, terms.hours)
+        items = line_items(rates, rules)
+        for first in range(0, len(group), SITES_PER_BATCH):
+            batch = group[first : first + SITES_PER_BATCH]
+            flows = trace_flows(
+                batch, contracts=contracts, outputs=outputs, rates=rates, inputs=inputs, rounding=rounding
+            )
+            bills = settle_sites(flows, items=items, rates=rates, inputs=inputs)
+            held = {outcome.party for outcome in bills if isinstance(outcome, Hold)}
+            yield from bills
+            yield from settle_forwards(flows, held_sites=held, rates=rates, inputs=inputs, rounding=rounding)

@@ -1,0 +1,79 @@
+"""What is missing or suspicious in a month's input, and what to do about it."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from dppa.language.messages import Message, msg, some
+from dppa.settlement.periods import Mask, Month, Span
+from dppa.settlement.rates import RATE_LABELS, RateName
+
+MOST_SPANS_NAMED = 4
+
+
+class Fault(StrEnum):
+    """Stored with results, so a value never changes its meaning."""
+
+    MISSING_READING = "missing_reading"
+    NEGATIVE_READING = "negative_reading"
+    BEYOND_LIMIT = "beyond_limit"
+    PLANT_READING = "plant_reading"
+    MISSING_PRICE = "missing_price"
+    MISSING_RATE = "missing_rate"
+    MISSING_QUANTITY = "missing_quantity"
+    MISSING_CONTRACT_PRICE = "missing_contract_price"
+    SITE_HELD = "site_held"
+    OWN_USE = "own_use"
+    OVER_CAPACITY = "over_capacity"
+    INCONSISTENT_CFMP = "inconsistent_cfmp"
+
+
+_TEXTS = {
+    Fault.MISSING_READING: msg("Meter {subject} has no reading for {when}. Supply the missing readings."),
+    Fault.NEGATIVE_READING: msg(
+        "Meter {subject} has a negative reading for {when}. Supply correct readings."
+    ),
+    Fault.BEYOND_LIMIT: msg(
+        "The meters of {subject} add up to over 100 GWh in a half-hour for {when}. Check their unit."
+    ),
+    Fault.PLANT_READING: msg(
+        "Plant {subject} has no usable reading for {when}. Its generator or the operator must supply it."
+    ),
+    Fault.MISSING_PRICE: msg("There is no spot price ({subject}) for {when}. The operator must supply it."),
+    Fault.MISSING_RATE: msg(
+        "{rate}: no value is published or entered for {when}. Add a row named {subject} to the case's "
+        "rates table, or have the operator enter it on the portal's Rates page."
+    ),
+    Fault.MISSING_QUANTITY: msg(
+        "Contract {subject} has no scheduled quantity for {when}. Supply it in the quantities table."
+    ),
+    Fault.MISSING_CONTRACT_PRICE: msg(
+        "Contract {subject} has no scheduled price for {when}. Supply it in the quantities table."
+    ),
+    Fault.SITE_HELD: msg("The bill of site {subject} is held, and this statement waits for it."),
+    Fault.OWN_USE: msg("Plant {subject} drew more than it generated for {when}. That counts as 0."),
+    Fault.OVER_CAPACITY: msg("Plant {subject} is above its capacity for {when}. Check the readings' unit."),
+    Fault.INCONSISTENT_CFMP: msg("CFMP is over 0.1 VND/kWh from k × FMP for {when}. Check the prices."),
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    fault: Fault
+    subject: str
+    spans: tuple[Span, ...] = ()
+
+    def describe(self) -> Message:
+        values = {
+            "subject": self.subject,
+            "when": some((span.describe() for span in self.spans), most=MOST_SPANS_NAMED),
+        }
+        if self.fault is Fault.MISSING_RATE:
+            return Message(
+                _TEXTS[self.fault].template, {**values, "rate": RATE_LABELS[RateName(self.subject)]}
+            )
+        return Message(_TEXTS[self.fault].template, values)
+
+
+def found(fault: Fault, subject: str, month: Month, where: Mask) -> list[Finding]:
+    """One finding if the mask holds anywhere, else none."""
+    return [Finding(fault, subject, month.spans(where))] if where.any() else []

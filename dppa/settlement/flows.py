@@ -1,0 +1,114 @@
+"""Energy in each half-hour, from plants' output through shares to sites, for many sites at once."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from dppa.settlement.exact import FACTOR_UNIT, SHARE_PLACES, WHOLE_SHARE, Integers, multiply_divide, scaled
+from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.metered import Metered, metered
+from dppa.settlement.parties import Contract, Site
+from dppa.settlement.periods import Mask
+from dppa.settlement.plants import Output
+from dppa.settlement.rules import Rounding
+from dppa.settlement.site_rates import SiteRates
+
+
+@dataclass(frozen=True, eq=False)
+class Link:
+    """A contract that is live at some time in the month."""
+
+    contract: Contract
+    output: Output
+    site_row: int
+    live: Mask
+    share: Integers  # scaled, and 0 where the contract is not live
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Matrices with a column for each half-hour, and a row for each site or each link."""
+
+    sites: Sequence[Site]
+    loads: Sequence[Metered]
+    links: Sequence[Link]  # by site, then by contract code
+    link_rows: Sequence[range]  # each site's links
+    live: Mask  # by site
+    consumed_wh: Integers  # by site
+    delivered_wh: Integers  # by link: Q_m
+    delivered_through_wh: Integers  # by link: Q_m of this contract and the site's earlier ones
+    available_wh: Integers  # by site: Σ Q_m
+
+    @cached_property
+    def matched_wh(self) -> Integers:
+        """Energy bought at the market price. Nothing carries over between intervals (art. 16.1)."""
+        return np.minimum(self.consumed_wh, self.available_wh)
+
+    def matched_part_wh(self, row: int) -> Integers:
+        """One contract's part of its site's matched energy. Cutting running totals makes the parts add up."""
+        site_row = self.links[row].site_row
+        matched = self.matched_wh[site_row]
+        if len(self.link_rows[site_row]) == 1:
+            return matched
+        total = np.maximum(self.available_wh[site_row], 1)
+        through = self.delivered_through_wh[row]
+        before = through - self.delivered_wh[row]
+        return multiply_divide(matched, through, total) - multiply_divide(matched, before, total)
+
+
+def trace_flows(
+    sites: Sequence[Site],
+    *,
+    contracts: Mapping[str, Sequence[Contract]],
+    outputs: Mapping[str, Output],
+    rates: SiteRates,
+    inputs: MonthInputs,
+    rounding: Rounding,
+) -> Flows:
+    """For sites that share `rates`. `contracts` lists each site's in the order of their codes."""
+    loads = [metered(site, inputs, rounding) for site in sites]
+    links: list[Link] = []
+    link_rows = []
+    for row, (site, load) in enumerate(zip(sites, loads, strict=True)):
+        first = len(links)
+        trading = load.active & ~inputs.suspended(site.code)
+        for contract in contracts.get(site.code, ()):
+            link = _link(contract, outputs[contract.plant], row, trading, inputs)
+            if link.live.any():
+                links.append(link)
+        link_rows.append(range(first, len(links)))
+
+    consumed = np.stack([load.wh for load in loads])
+    delivered = rounding.allocation(
+        _delivered_wh(links, k=inputs.prices.k.filled(FACTOR_UNIT), kpp=rates.kpp)
+    )
+    available, through = np.zeros_like(consumed), np.empty_like(delivered)
+    live = np.zeros(consumed.shape, dtype=bool)
+    for row, link in enumerate(links):
+        available[link.site_row] += delivered[row]
+        through[row] = available[link.site_row]
+        live[link.site_row] |= link.live
+    return Flows(sites, loads, links, link_rows, live, consumed, delivered, through, available)
+
+
+def _link(contract: Contract, output: Output, site_row: int, site_trading: Mask, inputs: MonthInputs) -> Link:
+    month = inputs.month
+    share = np.zeros(month.intervals, dtype=np.int64)
+    dated = np.zeros(month.intervals, dtype=bool)
+    for period in contract.periods:
+        days = month.between(period.days.start, period.days.end)
+        share[days] = scaled(period.share_percent, SHARE_PLACES)
+        dated[days] = True
+    live = dated & site_trading & output.trading
+    return Link(contract, output, site_row, live, share * live)
+
+
+def _delivered_wh(links: Sequence[Link], *, k: Integers, kpp: Integers) -> Integers:
+    """Q_m = Q × δ / (k × K_PP), cut down to the Wh (art. 16.1, 20.3)."""
+    if not links:
+        return np.zeros((0, len(k)), dtype=np.int64)
+    output = np.stack([link.output.wh for link in links])
+    shares = np.stack([link.share for link in links])
+    return multiply_divide(output, shares * (FACTOR_UNIT**2 // WHOLE_SHARE), k * kpp)

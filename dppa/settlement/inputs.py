@@ -1,0 +1,54 @@
+"""Everything that one month's settlement depends on. Files and the database both produce this."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from dppa.settlement.parties import MARKET, Contract, Plant, Site, Suspension
+from dppa.settlement.periods import Mask, Month
+from dppa.settlement.prices import SpotPrices
+from dppa.settlement.rates import Rate, TimeBands
+from dppa.settlement.series import Series
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """The input that is not a series. A run stores this as JSON, so a new field needs a default."""
+
+    plants: tuple[Plant, ...] = ()
+    sites: tuple[Site, ...] = ()
+    contracts: tuple[Contract, ...] = ()
+    suspensions: tuple[Suspension, ...] = ()
+    rates: tuple[Rate, ...] = ()
+    hours: tuple[TimeBands, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class MonthInputs:
+    month: Month
+    terms: Terms
+    prices: SpotPrices
+    readings: Mapping[str, Series]  # Wh, by meter
+    scheduled_wh: Mapping[str, Series] = field(default_factory=dict)  # by contract
+    scheduled_prices: Mapping[str, Series] = field(default_factory=dict)
+
+    @cached_property
+    def nothing(self) -> Series:
+        return Series.empty(self.month)
+
+    def reading(self, meter: str) -> Series:
+        return self.readings.get(meter, self.nothing)
+
+    def suspended(self, party: str) -> Mask:
+        """Where the party, or the whole market, is suspended."""
+        return self._suspensions.get(party, self._suspensions[MARKET])
+
+    @cached_property
+    def _suspensions(self) -> dict[str, Mask]:
+        masks = {MARKET: np.zeros(self.month.intervals, dtype=bool)}
+        for suspension in self.terms.suspensions:
+            mask = masks.setdefault(suspension.party, np.zeros(self.month.intervals, dtype=bool))
+            mask[self.month.between(suspension.start, suspension.end)] = True
+        return {party: mask | masks[MARKET] for party, mask in masks.items()}

@@ -1,0 +1,50 @@
+"""A party's energy: the sum of its meters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dppa.settlement.exact import MOST_KWH, WH_PER_KWH, Integers
+from dppa.settlement.findings import Fault, Finding, found
+from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.parties import Plant, Site
+from dppa.settlement.periods import Mask
+from dppa.settlement.rules import Rounding
+from dppa.settlement.series import Quality
+
+
+@dataclass(frozen=True, eq=False)
+class Metered:
+    """`wh` is 0 outside the party's days and where it is `unusable`; `faults` then hold the party."""
+
+    wh: Integers
+    active: Mask
+    unusable: Mask
+    estimated: Mask
+    estimated_wh: int
+    faults: list[Finding]
+
+
+def metered(party: Plant | Site, inputs: MonthInputs, rounding: Rounding) -> Metered:
+    month = inputs.month
+    active = month.mask(party.days)
+    wh = np.zeros(month.intervals, dtype=np.int64)
+    unusable, estimated = np.zeros((2, month.intervals), dtype=bool)
+    estimated_wh = 0
+    faults = []
+    for meter in party.meters:
+        series = inputs.reading(meter)
+        values = rounding.reading(series)
+        wh += values
+        faults += found(Fault.MISSING_READING, meter, month, series.missing & active)
+        if isinstance(party, Site):
+            faults += found(Fault.NEGATIVE_READING, meter, month, series.negative & active)
+        unusable |= series.missing
+        if series.flags.any():
+            guessed = series.flagged(Quality.ESTIMATED) & active
+            estimated |= guessed
+            estimated_wh += int(values[guessed].sum())
+    too_large = (np.abs(wh) > MOST_KWH * WH_PER_KWH) & active
+    faults += found(Fault.BEYOND_LIMIT, party.code, month, too_large)
+    unusable = (unusable & active) | too_large
+    return Metered(wh * (active & ~unusable), active, unusable, estimated, estimated_wh, faults)

@@ -1,0 +1,147 @@
+"""Months, days and half-hours, on Vietnam's wall clock (UTC+7, no daylight saving). Ends are exclusive."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dppa.language.messages import Message, msg
+
+Mask = NDArray[np.bool_]
+
+INTERVAL = timedelta(minutes=30)
+INTERVALS_PER_DAY = 48
+ONE_DAY = timedelta(days=1)
+FIRST_YEAR, LAST_YEAR = 2000, 2099
+
+
+def midnight(day: date) -> datetime:
+    return datetime.combine(day, time.min)
+
+
+@dataclass(frozen=True)
+class Days:
+    """A run of whole days. None leaves that side open."""
+
+    start: date | None = None
+    end: date | None = None
+
+    @classmethod
+    def inclusive(cls, first: date | None, last: date | None) -> Self:
+        return cls(first, last + ONE_DAY if last else None)
+
+    @property
+    def last(self) -> date | None:
+        return self.end - ONE_DAY if self.end else None
+
+    def overlap(self, other: "Days") -> "Days | None":
+        start = max(filter(None, (self.start, other.start)), default=None)
+        end = min(filter(None, (self.end, other.end)), default=None)
+        return None if start and end and start >= end else Days(start, end)
+
+    def __contains__(self, day: date) -> bool:
+        return (self.start is None or self.start <= day) and (self.end is None or day < self.end)
+
+    def describe(self) -> Message:
+        if self.start and self.last:
+            return msg("{first} to {last}", first=self.start, last=self.last)
+        if self.start:
+            return msg("from {first}", first=self.start)
+        return msg("until {last}", last=self.last) if self.last else msg("all dates")
+
+
+@dataclass(frozen=True)
+class Span:
+    """A run of half-hours."""
+
+    start: datetime
+    end: datetime
+
+    @property
+    def intervals(self) -> int:
+        return (self.end - self.start) // INTERVAL
+
+    def describe(self) -> Message:
+        if self.start.time() == self.end.time() == time.min:
+            if self.end - self.start == ONE_DAY:
+                return msg("all of {day}", day=self.start.date())
+            return Days(self.start.date(), self.end.date()).describe()
+        if self.end <= midnight(self.start.date()) + ONE_DAY:
+            until = "24:00" if self.end.time() == time.min else f"{self.end:%H:%M}"
+            return msg("{start}–{until}", start=self.start, until=until)
+        return msg("{first} to {last}", first=self.start, last=self.end)
+
+
+@dataclass(frozen=True, order=True)
+class Month:
+    """A billing month. Its series have one element for each half-hour, the first at 00:00 on the 1st."""
+
+    year: int
+    number: int
+
+    @classmethod
+    def parse(cls, text: str) -> Self:
+        found = re.fullmatch(r"([0-9]{4})-(0[1-9]|1[0-2])", text)
+        if not found or not FIRST_YEAR <= int(found[1]) <= LAST_YEAR:
+            raise ValueError(f"{text!r} is not a month. Write it as 2025-07.")
+        return cls(int(found[1]), int(found[2]))
+
+    @classmethod
+    def of(cls, day: date) -> Self:
+        return cls(day.year, day.month)
+
+    def __str__(self) -> str:
+        return f"{self.year}-{self.number:02}"
+
+    def plus(self, months: int) -> "Month":
+        year, index = divmod(self.year * 12 + self.number - 1 + months, 12)
+        return Month(year, index + 1)
+
+    @property
+    def first_day(self) -> date:
+        return date(self.year, self.number, 1)
+
+    @property
+    def days(self) -> Days:
+        return Days(self.first_day, self.plus(1).first_day)
+
+    @property
+    def dates(self) -> list[date]:
+        return [self.first_day + ONE_DAY * n for n in range(self.intervals // INTERVALS_PER_DAY)]
+
+    @property
+    def intervals(self) -> int:
+        return (self.plus(1).first_day - self.first_day).days * INTERVALS_PER_DAY
+
+    def start_of(self, interval: int) -> datetime:
+        return midnight(self.first_day) + INTERVAL * int(interval)
+
+    def between(self, start: date | None, end: date | None) -> slice:
+        """The half-hours that start from one day or moment up to another."""
+        return slice(0 if start is None else self._index(start), None if end is None else self._index(end))
+
+    def mask(self, period: Days | Span) -> Mask:
+        covered = np.zeros(self.intervals, dtype=bool)
+        covered[self.between(period.start, period.end)] = True
+        return covered
+
+    def spans(self, mask: Mask) -> tuple[Span, ...]:
+        return tuple(Span(self.start_of(start), self.start_of(end)) for start, end in runs(mask))
+
+    def days_of(self, mask: Mask) -> Days:
+        """From the first to the last day on which the mask holds."""
+        first, last = np.flatnonzero(mask)[[0, -1]]
+        return Days.inclusive(self.start_of(first).date(), self.start_of(last).date())
+
+    def _index(self, moment: date) -> int:
+        exact = moment if isinstance(moment, datetime) else midnight(moment)
+        return max(0, -((midnight(self.first_day) - exact) // INTERVAL))
+
+
+def runs(mask: Mask) -> list[tuple[int, int]]:
+    """The start and exclusive end of each unbroken run of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
+    return list(zip(edges[::2], edges[1::2], strict=True))

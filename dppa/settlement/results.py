@@ -1,0 +1,190 @@
+"""What a settlement yields. Money is in dong and energy in Wh.
+
+Drafts store these as JSON, so a new field needs a default.
+"""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from enum import StrEnum
+
+from dppa.language.messages import Message, msg
+from dppa.settlement.exact import WH_PER_KWH, nearest, unscaled
+from dppa.settlement.findings import Fault, Finding
+from dppa.settlement.parties import ContractPeriod
+from dppa.settlement.periods import Days, Month
+from dppa.settlement.rates import BAND_LABELS, Band, Source
+
+AVERAGE_PLACES = 4
+
+
+class Kind(StrEnum):
+    BILL = "bill"
+    SPOT = "spot"
+    FORWARD = "forward"
+
+
+class Component(StrEnum):
+    C_DN = "c_dn"
+    C_DPPA = "c_dppa"
+    C_CL = "c_cl"
+    C_BL = "c_bl"
+
+
+KIND_LABELS = {
+    Kind.BILL: msg("Electricity bill"),
+    Kind.SPOT: msg("Spot market statement"),
+    Kind.FORWARD: msg("Forward contract statement"),
+}
+COMPONENT_LABELS = {
+    Component.C_DN: msg("Energy at the market price"),
+    Component.C_DPPA: msg("Power system services"),
+    Component.C_CL: msg("Difference offset"),
+    Component.C_BL: msg("Energy at the retail price"),
+}
+
+
+def average_price(amount: int, energy_wh: int, *, per_dong: int = 1) -> Decimal | None:
+    """VND/kWh, for display only. `per_dong` is the scale of an amount that is not yet rounded."""
+    if not energy_wh:
+        return None
+    return unscaled(nearest(amount * WH_PER_KWH * 10**AVERAGE_PLACES, energy_wh * per_dong), AVERAGE_PLACES)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Line:
+    """One component at one unit rate. The rate of C_DN is a weighted average, and its amount governs."""
+
+    component: Component
+    energy_wh: int
+    rate: Decimal | None
+    amount: int
+    band: Band | None = None
+    kpp: Decimal | None = None
+    sources: tuple[Source, ...] = ()
+
+    @property
+    def label(self) -> Message:
+        name = COMPONENT_LABELS[self.component]
+        if self.band:
+            return msg("{component}, {band}", component=name, band=BAND_LABELS[self.band])
+        return msg("{component}, K_PP {kpp}", component=name, kpp=self.kpp) if self.kpp else name
+
+
+@dataclass(frozen=True, kw_only=True)
+class Doubt:
+    """How many half-hours behind a total may still change."""
+
+    estimated_intervals: int = 0
+    provisional_intervals: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bill:
+    site: str
+    days: Days
+    consumed_wh: int
+    delivered_wh: int
+    matched_wh: int
+    estimated_wh: int
+    lines: tuple[Line, ...]
+    vat_percent: Decimal
+    vat_source: Source
+    vat: int
+    doubt: Doubt
+
+    def amount_of(self, component: Component) -> int:
+        return sum(line.amount for line in self.lines if line.component is component)
+
+    @property
+    def retail_wh(self) -> int:
+        return self.consumed_wh - self.matched_wh
+
+    @property
+    def subtotal(self) -> int:
+        return sum(line.amount for line in self.lines)
+
+    @property
+    def total(self) -> int:
+        return self.subtotal + self.vat
+
+
+@dataclass(frozen=True, kw_only=True)
+class SpotStatement:
+    plant: str
+    days: Days
+    generated_wh: int
+    suspended_wh: int
+    estimated_wh: int
+    revenue: int
+    doubt: Doubt
+
+    @property
+    def average_price(self) -> Decimal | None:
+        return average_price(self.revenue, self.generated_wh)
+
+    @property
+    def total(self) -> int:
+        return self.revenue
+
+
+@dataclass(frozen=True, kw_only=True)
+class ForwardStatement:
+    """A positive difference is owed by the customer, a negative one by the generator."""
+
+    contract: str
+    plant: str
+    site: str
+    days: Days
+    periods: tuple[ContractPeriod, ...]
+    quantity_wh: int
+    contract_value: int
+    spot_value: int
+    difference: int
+    vat_percent: Decimal | None
+    vat: int
+    doubt: Doubt
+
+    @property
+    def average_contract_price(self) -> Decimal | None:
+        return average_price(self.contract_value, self.quantity_wh)
+
+    @property
+    def average_spot_price(self) -> Decimal | None:
+        return average_price(self.spot_value, self.quantity_wh)
+
+    @property
+    def rounding_difference(self) -> int:
+        """The difference is rounded once, so it can be a dong from that of the two rounded values."""
+        return self.difference - (self.contract_value - self.spot_value)
+
+    @property
+    def total(self) -> int:
+        return self.difference + self.vat
+
+
+@dataclass(frozen=True)
+class Hold:
+    kind: Kind
+    party: str
+    reasons: tuple[Finding, ...]
+
+    @property
+    def follows_site(self) -> bool:
+        """A forward contract that is held with its site, and so is not reported on its own."""
+        return self.reasons[0].fault is Fault.SITE_HELD
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settlement:
+    month: Month
+    rules: str
+    rounding: str
+    bills: tuple[Bill, ...]
+    plants: tuple[SpotStatement, ...]
+    forwards: tuple[ForwardStatement, ...]
+    holds: tuple[Hold, ...]
+    warnings: tuple[Finding, ...]
+
+    @property
+    def held(self) -> list[Hold]:
+        return [hold for hold in self.holds if not hold.follows_site]
