@@ -22,3 +22,7 @@ def format_date(value: date, language: str) -> str:
     """A day, or a moment. English uses ISO order, which no reader takes for month-first."""
     day = f"{value:%d/%m/%Y}" if language == "vi" else f"{value:%Y-%m-%d}"
     return f"{day} {value:%H:%M}" if isinstance(value, datetime) else day
+
+
+def format_month(day: date, language: str) -> str:
+    return f"{day:%m/%Y}" if language == "vi" else f"{day:%Y-%m}"

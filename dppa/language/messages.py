@@ -76,3 +76,8 @@ def _render_value(value: object, language: str) -> str:
 @cache
 def _catalogue(language: str) -> gettext.NullTranslations:
     return gettext.translation("django", LOCALE_DIR, [language], fallback=True)
+
+
+def in_every_language(message: Message) -> dict[str, str]:
+    """For storing: the text stays readable when a later release rewords its template."""
+    return {language: message.render(language) for language in LANGUAGES}

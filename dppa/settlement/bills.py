@@ -54,9 +54,7 @@ def vat_on_last_day(days: Days, rates: SiteRates, month: Month) -> tuple[Rate | 
     rate = rates.timelines[RateName.VAT_PERCENT].at(days.last.day * INTERVALS_PER_DAY - 1)
     if rate:
         return rate, []
-    return None, found(
-        Fault.MISSING_RATE, RateName.VAT_PERCENT.value, month, month.mask(Days(days.last, days.end))
-    )
+    return None, found(Fault.MISSING_RATE, RateName.VAT_PERCENT.value, month, month.mask(Days(days.last, days.end)))
 
 
 def estimated_intervals(flows: Flows, row: int) -> Mask:
@@ -107,9 +105,7 @@ def _missing_input(flows: Flows, row: int, rates: SiteRates, inputs: MonthInputs
     month, prices, live = inputs.month, inputs.prices, flows.live[row]
     reasons = []
     for link in (flows.links[n] for n in flows.link_rows[row]):
-        reasons += found(
-            Fault.PLANT_READING, link.contract.plant, month, link.output.metered.unusable & link.live
-        )
+        reasons += found(Fault.PLANT_READING, link.contract.plant, month, link.output.metered.unusable & link.live)
     reasons += found(Fault.MISSING_PRICE, "FMP", month, prices.fmp.missing & live)
     reasons += found(Fault.MISSING_PRICE, "k, CFMP", month, prices.incomplete & prices.fmp.present & live)
     for timeline in (rates.losses, rates.timelines[RateName.SERVICE], rates.timelines[RateName.OFFSET]):

@@ -36,9 +36,7 @@ def settle(inputs: MonthInputs, *, rules: Rules = DECREE_57, rounding: Rounding 
         rounding=rounding.name,
         bills=tuple(sorted((o for o in outcomes if isinstance(o, Bill)), key=attrgetter("site"))),
         plants=tuple(sorted((o for o in outcomes if isinstance(o, SpotStatement)), key=attrgetter("plant"))),
-        forwards=tuple(
-            sorted((o for o in outcomes if isinstance(o, ForwardStatement)), key=attrgetter("contract"))
-        ),
+        forwards=tuple(sorted((o for o in outcomes if isinstance(o, ForwardStatement)), key=attrgetter("contract"))),
         holds=tuple(sorted((o for o in outcomes if isinstance(o, Hold)), key=attrgetter("party", "kind"))),
         warnings=tuple(sorted(warnings, key=attrgetter("subject", "fault"))),
     )

@@ -1,5 +1,6 @@
 """Scaled integers, and the few operations on them that would overflow 64 bits if written plainly."""
 
+from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
 
 import numpy as np
@@ -42,6 +43,11 @@ def nearest(numerator: int, denominator: int) -> int:
     """The nearest whole quotient, halves away from zero."""
     size = (2 * abs(numerator) + abs(denominator)) // (2 * abs(denominator))
     return size if (numerator < 0) == (denominator < 0) else -size
+
+
+def rounded_mean(counts: Sequence[int], places: int, *, shown: int) -> Decimal | None:
+    """The plain average of scaled values, for display."""
+    return unscaled(nearest(sum(counts), len(counts) * 10 ** (places - shown)), shown) if counts else None
 
 
 def nearest_each(numerators: Integers, denominator: int) -> Integers:

@@ -29,9 +29,7 @@ class Fault(StrEnum):
 
 _TEXTS = {
     Fault.MISSING_READING: msg("Meter {subject} has no reading for {when}. Supply the missing readings."),
-    Fault.NEGATIVE_READING: msg(
-        "Meter {subject} has a negative reading for {when}. Supply correct readings."
-    ),
+    Fault.NEGATIVE_READING: msg("Meter {subject} has a negative reading for {when}. Supply correct readings."),
     Fault.BEYOND_LIMIT: msg(
         "The meters of {subject} add up to over 100 GWh in a half-hour for {when}. Check their unit."
     ),
@@ -68,9 +66,7 @@ class Finding:
             "when": some((span.describe() for span in self.spans), most=MOST_SPANS_NAMED),
         }
         if self.fault is Fault.MISSING_RATE:
-            return Message(
-                _TEXTS[self.fault].template, {**values, "rate": RATE_LABELS[RateName(self.subject)]}
-            )
+            return Message(_TEXTS[self.fault].template, {**values, "rate": RATE_LABELS[RateName(self.subject)]})
         return Message(_TEXTS[self.fault].template, values)
 
 

@@ -81,9 +81,7 @@ def trace_flows(
         link_rows.append(range(first, len(links)))
 
     consumed = np.stack([load.wh for load in loads])
-    delivered = rounding.allocation(
-        _delivered_wh(links, k=inputs.prices.k.filled(FACTOR_UNIT), kpp=rates.kpp)
-    )
+    delivered = rounding.allocation(_delivered_wh(links, k=inputs.prices.k.filled(FACTOR_UNIT), kpp=rates.kpp))
     available, through = np.zeros_like(consumed), np.empty_like(delivered)
     live = np.zeros(consumed.shape, dtype=bool)
     for row, link in enumerate(links):

@@ -24,6 +24,10 @@ class Terms:
     rates: tuple[Rate, ...] = ()
     hours: tuple[TimeBands, ...] = ()
 
+    @property
+    def parties(self) -> tuple[Plant | Site, ...]:
+        return (*self.plants, *self.sites)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class MonthInputs:

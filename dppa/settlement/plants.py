@@ -1,6 +1,7 @@
 """A plant's output and its spot revenue (art. 12)."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 
@@ -30,13 +31,15 @@ def plant_output(plant: Plant, inputs: MonthInputs, rounding: Rounding) -> Outpu
     return Output(plant, energy, np.maximum(energy.wh, 0), energy.active & ~inputs.suspended(plant.code))
 
 
+def over_capacity(output_wh: Integers, capacity_mw: Decimal) -> Mask:
+    return output_wh > int(capacity_mw * WH_PER_MW_INTERVAL)
+
+
 def output_warnings(output: Output, month: Month) -> list[Finding]:
     plant = output.plant
     return [
         *found(Fault.OWN_USE, plant.code, month, output.metered.wh < 0),
-        *found(
-            Fault.OVER_CAPACITY, plant.code, month, output.wh > int(plant.capacity_mw * WH_PER_MW_INTERVAL)
-        ),
+        *found(Fault.OVER_CAPACITY, plant.code, month, over_capacity(output.wh, plant.capacity_mw)),
     ]
 
 

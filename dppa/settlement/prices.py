@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
-from dppa.settlement.exact import FACTOR_UNIT, PRICE_UNIT, nearest
+from dppa.settlement.exact import FACTOR_PLACES, FACTOR_UNIT, PRICE_PLACES, PRICE_UNIT, nearest
 from dppa.settlement.periods import Mask, Month
 from dppa.settlement.series import Quality, Series
 
 PRICE_CHANNELS = ("smp", "can", "fmp", "k", "cfmp")
+CHANNEL_PLACES = {name: FACTOR_PLACES if name == "k" else PRICE_PLACES for name in PRICE_CHANNELS}
 CFMP_TOLERANCE = PRICE_UNIT // 10
 
 

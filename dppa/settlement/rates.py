@@ -160,6 +160,8 @@ def rate_fault(name: RateName, value: Decimal) -> Message | None:
         least = -most
     elif name is RateName.VAT_PERCENT:
         most = Decimal(100)
+        if 0 < value < 1:
+            return msg("VAT is given in percent. Write 8 for 8%, not 0.08.")
     if least <= value <= most and value == round(value, rate_places(name)):
         return None
     return msg(

@@ -100,6 +100,10 @@ class Bill:
         return self.consumed_wh - self.matched_wh
 
     @property
+    def matched_percent(self) -> Decimal | None:
+        return unscaled(nearest(self.matched_wh * 1000, self.consumed_wh), 1) if self.consumed_wh else None
+
+    @property
     def subtotal(self) -> int:
         return sum(line.amount for line in self.lines)
 

@@ -55,6 +55,10 @@ class Series:
         """Where this series has something to say when it is laid over another."""
         return self.present | self.flagged(Quality.CLEARED)
 
+    def at(self, interval: int) -> int | None:
+        value = int(self.values[interval])
+        return None if value == MISSING else value
+
     def flagged(self, quality: Quality) -> Mask:
         return (self.flags & quality.value) != 0
 
@@ -70,12 +74,8 @@ class Series:
 
     def over(self, earlier: "Series") -> "Series":
         stated = self.stated
-        return Series(
-            np.where(stated, self.values, earlier.values), np.where(stated, self.flags, earlier.flags)
-        )
+        return Series(np.where(stated, self.values, earlier.values), np.where(stated, self.flags, earlier.flags))
 
     def differs_from(self, earlier: "Series") -> Mask:
         """Where laying this series over the earlier one would change it."""
-        return self.stated & (
-            (self.values != earlier.values) | (self.present & (self.flags != earlier.flags))
-        )
+        return self.stated & ((self.values != earlier.values) | (self.present & (self.flags != earlier.flags)))

@@ -1,0 +1,1 @@
+"""Reading and writing the CSV and Excel files that users bring. No Django."""

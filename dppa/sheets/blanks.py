@@ -1,0 +1,145 @@
+"""Empty workbooks to fill in, with a guide sheet in the user's language."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from dppa.language.messages import Message, msg
+from dppa.settlement.parties import Purpose, Technology
+from dppa.settlement.rates import RateName
+from dppa.sheets.table import GUIDE_SHEET
+from dppa.sheets.writing import workbook
+
+LAST_ROW = 1_048_575
+_FORMATS = {"text": "@", "number": "General", "day": "dd/mm/yyyy", "moment": "dd/mm/yyyy hh:mm"}
+
+
+@dataclass(frozen=True)
+class Field:
+    heading: str
+    kind: str
+    hint: Message
+    required: bool = True
+    choices: Sequence[str] = ()
+
+
+_CODE = Field("code", "text", msg("A code of your choice, used by the other tables."))
+_NAME = Field("name", "text", msg("The name to print."))
+_METER = Field("meter", "text", msg("The meter's code."))
+_START = Field("start", "moment", msg("When the half-hour starts, in Vietnam time."))
+_FROM = Field("from", "day", msg("The first day. Empty leaves it open."), False)
+_TO = Field("to", "day", msg("The last day, included. Empty leaves it open."), False)
+_OWNED = (
+    Field("meters", "text", msg("One or more meter codes, separated by spaces.")),
+    _FROM,
+    _TO,
+    Field("owner", "text", msg("The company that owns it."), False),
+    Field("tax_code", "text", msg("The owner's tax code."), False),
+    Field("backup_meters", "text", msg("A backup meter for each main meter, in the same order."), False),
+)
+TABLES = {
+    "plants": (
+        _CODE,
+        _NAME,
+        Field("technology", "text", msg("Choose from the list."), choices=list(Technology)),
+        Field("capacity_mw", "number", msg("Installed capacity, in MW.")),
+        *_OWNED,
+    ),
+    "sites": (
+        _CODE,
+        _NAME,
+        Field("distributor", "text", msg("The distributor's code, such as EVNSPC.")),
+        Field("purpose", "text", msg("Choose from the list."), choices=list(Purpose)),
+        Field("voltage_kv", "number", msg("The actual voltage of the connection, in kV.")),
+        *_OWNED,
+        Field("new_hours_from", "day", msg("The day its meter was set to the new time bands."), False),
+        Field("zone_mva", "number", msg("A zone retailer's transformer capacity, in MVA."), False),
+        Field("buys_reactive", "text", msg("Whether it pays for reactive power."), False, ("yes", "no")),
+    ),
+    "contracts": (
+        Field("code", "text", msg("The contract's code. Add a row with new dates when its terms change.")),
+        Field("plant", "text", msg("The plant's code.")),
+        Field("site", "text", msg("The site's code.")),
+        Field("share_percent", "number", msg("The site's share of the plant's output, in percent.")),
+        Field("price", "number", msg("VND/kWh, or the word schedule.")),
+        Field("quantity", "number", msg("kWh in each half-hour, or schedule, generated, delivered or matched.")),
+        _FROM,
+        _TO,
+        Field("vat", "text", msg("Whether VAT is added to the difference."), False, ("yes", "no")),
+    ),
+    "prices": (
+        _START,
+        *(
+            Field(name, "number", msg("VND/kWh. Give fmp, or both smp and can."), False)
+            for name in ("smp", "can", "fmp")
+        ),
+        Field("k", "number", msg("The transmission loss factor. Give k, cfmp or both."), False),
+        Field("cfmp", "number", msg("The buyers' spot price, in VND/kWh."), False),
+    ),
+    "readings": (
+        _METER,
+        _START,
+        Field("kwh", "number", msg("The half-hour's energy. Leave it empty, never 0, where it is missing.")),
+        Field("kvarh", "number", msg("The half-hour's reactive energy."), False),
+    ),
+    "quantities": (
+        Field("contract", "text", msg("The contract's code.")),
+        _START,
+        Field("kwh", "number", msg("The half-hour's committed quantity."), False),
+        Field("price", "number", msg("The half-hour's contract price, in VND/kWh."), False),
+    ),
+    "registers": (
+        _METER,
+        Field("month", "text", msg("The month, such as 2025-07.")),
+        *(
+            Field(name, "number", msg("The month's energy in this time band."))
+            for name in ("normal_kwh", "offpeak_kwh", "peak_kwh")
+        ),
+    ),
+    "rates": (
+        Field("name", "text", msg("Choose from the list."), choices=list(RateName)),
+        Field("value", "number", msg("VND/kWh before VAT; a factor for K_PP; percent for VAT.")),
+        _FROM,
+        _TO,
+        Field("site", "text", msg("A site's code. Empty applies to all."), False),
+        Field("source", "text", msg("The document that gives the value."), False),
+    ),
+    "suspensions": (
+        Field("party", "text", msg("The code of a site or a plant, or the word market.")),
+        Field("from", "text", msg("The first day, or a day and a time.")),
+        Field("to", "text", msg("The last day, included; or the day and time at which it ends.")),
+    ),
+}
+
+
+def blank_workbook(tables: Sequence[str], language: str) -> bytes:
+    target = io.BytesIO()
+    with workbook(target) as book:
+        heading = book.add_format({"bold": True, "bg_color": "#DDEBE7", "bottom": 1})
+        for table in tables:
+            _add_table(book, table, heading, language)
+        _add_guide(book, tables, heading, language)
+    return target.getvalue()
+
+
+def _add_table(book: Any, table: str, heading: Any, language: str) -> None:
+    sheet = book.add_worksheet(table)
+    sheet.freeze_panes(1, 0)
+    for column, field in enumerate(TABLES[table]):
+        sheet.set_column(column, column, 18, book.add_format({"num_format": _FORMATS[field.kind]}))
+        sheet.write_string(0, column, field.heading, heading)
+        rule = {"validate": "list", "source": list(map(str, field.choices))} if field.choices else {"validate": "any"}
+        sheet.data_validation(1, column, LAST_ROW, column, {**rule, "input_message": field.hint.render(language)})
+
+
+def _add_guide(book: Any, tables: Sequence[str], heading: Any, language: str) -> None:
+    sheet = book.add_worksheet(GUIDE_SHEET[language])
+    sheet.set_column(0, 2, 18)
+    sheet.set_column(3, 3, 90)
+    titles = (msg("Sheet"), msg("Column"), msg("Required"), msg("What to enter"))
+    sheet.write_row(0, 0, [title.render(language) for title in titles], heading)
+    fields = [(table, field) for table in tables for field in TABLES[table]]
+    for row, (table, field) in enumerate(fields, 1):
+        hint = " ".join([field.hint.render(language), ", ".join(field.choices)]).strip()
+        sheet.write_row(row, 0, [table, field.heading, "✓" if field.required else "", hint])

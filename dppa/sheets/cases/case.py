@@ -1,0 +1,83 @@
+"""A case that has been read, and one month of it as the engine's input."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from dppa.settlement.inputs import MonthInputs, Terms
+from dppa.settlement.parties import Contract, Plant, Site, Suspension
+from dppa.settlement.periods import Days, Month
+from dppa.settlement.prices import SpotPrices
+from dppa.settlement.rates import Rate, TimeBands
+from dppa.settlement.series import Series
+from dppa.sheets.cases.parties import ContractRow, Details
+from dppa.sheets.intervals import Monthly
+from dppa.sheets.meters.readings import Readings
+from dppa.sheets.records import Row
+from dppa.sheets.registers import MonthRegister
+from dppa.sheets.schedules import Schedules
+from dppa.sheets.sources import SourceFile
+
+
+@dataclass(kw_only=True)
+class Case:
+    name: str
+    files: Sequence[SourceFile]
+    tables: frozenset[str]
+    plants: Sequence[Row[tuple[Plant, Details]]]
+    sites: Sequence[Row[tuple[Site, Details]]]
+    contracts: Sequence[Row[ContractRow]]
+    prices: Mapping[Month, SpotPrices]
+    readings: Readings
+    schedules: Schedules = field(default_factory=Schedules)
+    registers: Sequence[Row[MonthRegister]] = ()
+    rates: Sequence[Row[Rate]] = ()
+    suspensions: Sequence[Row[Suspension]] = ()
+
+    @property
+    def parties(self) -> Sequence[Row[tuple[Plant, Details]] | Row[tuple[Site, Details]]]:
+        return [*self.plants, *self.sites]
+
+    @property
+    def meters(self) -> set[str]:
+        return {meter for row in self.parties for meter in (*row.value[0].meters, *row.value[1].backup_meters)}
+
+    @property
+    def months(self) -> list[Month]:
+        """Those for which it has readings."""
+        return sorted({month for monthly in self.readings.active.values() for month in monthly})
+
+    @cached_property
+    def days(self) -> Days | None:
+        """From its first month to its last."""
+        months = self.months
+        return Days(months[0].first_day, months[-1].days.end) if months else None
+
+    @cached_property
+    def terms(self) -> Terms:
+        by_code: dict[str, list[ContractRow]] = {}
+        for row in self.contracts:
+            by_code.setdefault(row.value.code, []).append(row.value)
+        return Terms(
+            plants=tuple(row.value[0] for row in self.plants),
+            sites=tuple(row.value[0] for row in self.sites),
+            contracts=tuple(
+                Contract(code=code, plant=rows[0].plant, site=rows[0].site, periods=tuple(r.period for r in rows))
+                for code, rows in by_code.items()
+            ),
+            suspensions=tuple(row.value for row in self.suspensions),
+            rates=tuple(row.value for row in self.rates),
+        )
+
+    def inputs(self, month: Month, *, published: Sequence[Rate], hours: Sequence[TimeBands]) -> MonthInputs:
+        def of_month(series: Mapping[str, Monthly]) -> dict[str, Series]:
+            return {code: monthly[month] for code, monthly in series.items() if month in monthly}
+
+        return MonthInputs(
+            month=month,
+            terms=replace(self.terms, rates=(*published, *self.terms.rates), hours=tuple(hours)),
+            prices=self.prices.get(month) or SpotPrices.of({}, month),
+            readings=of_month(self.readings.active),
+            scheduled_wh=of_month(self.schedules.wh),
+            scheduled_prices=of_month(self.schedules.prices),
+        )

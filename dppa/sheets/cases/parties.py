@@ -1,0 +1,191 @@
+"""A case's tables of plants, sites, contracts and suspensions."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+
+from dppa.language.messages import msg
+from dppa.settlement.exact import SHARE_PLACES
+from dppa.settlement.parties import (
+    MARKET,
+    ContractPeriod,
+    Plant,
+    Purpose,
+    QuantityRule,
+    Site,
+    Suspension,
+    Technology,
+)
+from dppa.settlement.periods import ONE_DAY, midnight
+from dppa.sheets.bounded import CONTRACT_PRICE, QUANTITY, Range
+from dppa.sheets.headings import PERIOD_HEADINGS, SITE, Headings, names
+from dppa.sheets.numbers import is_number
+from dppa.sheets.records import Record, Schema
+from dppa.sheets.text import squash
+
+SHARE = Range(SHARE_PLACES, Decimal(0), Decimal(100))
+CAPACITY_MW = Range(6, Decimal("0.001"), Decimal(200_000))
+VOLTAGE_KV = Range(3, Decimal("0.1"), Decimal(800))
+ZONE_MVA = Range(3, Decimal("0.001"), Decimal(100_000))
+
+TECHNOLOGIES = {
+    Technology.SOLAR: names("solar, mặt trời, điện mặt trời"),
+    Technology.WIND: names("wind, gió, điện gió"),
+    Technology.BIOMASS: names("biomass, sinh khối, điện sinh khối"),
+}
+PURPOSES = {
+    Purpose.MANUFACTURING: names("manufacturing, sản xuất"),
+    Purpose.EV_CHARGING: names("ev_charging, sạc xe điện, trạm sạc"),
+    Purpose.DATA_CENTRE: names("data_centre, data_center, trung tâm dữ liệu"),
+    Purpose.ZONE_RETAILER: names("zone_retailer, bán lẻ khu công nghiệp, đơn vị bán lẻ"),
+}
+SCHEDULE = names("schedule, biểu đồ, theo biểu đồ, theo lịch")
+QUANTITY_RULES = {
+    QuantityRule.SCHEDULE: SCHEDULE,
+    QuantityRule.GENERATED: names("generated, sản lượng phát"),
+    QuantityRule.DELIVERED: names("delivered, sản lượng quy đổi"),
+    QuantityRule.MATCHED: names("matched, sản lượng khớp"),
+}
+_OWNED: Headings = {
+    "meters": names("meters, meter, điểm đo, mã điểm đo, công tơ"),
+    **PERIOD_HEADINGS,
+    "owner": names("owner, chủ sở hữu, chủ đầu tư, doanh nghiệp"),
+    "tax_code": names("tax_code, mã số thuế, mst"),
+    "backup_meters": names("backup_meters, công tơ dự phòng, điểm đo dự phòng"),
+    "channel": names("channel, kênh"),
+}
+PLANTS = Schema(
+    headings={
+        "code": names("code, plant, mã, mã nhà máy"),
+        "name": names("name, tên, tên nhà máy"),
+        "technology": names("technology, công nghệ, loại hình"),
+        "capacity_mw": names("capacity_mw, capacity, công suất, công suất mw, công suất đặt"),
+        **_OWNED,
+    },
+    required=("code", "name", "technology", "capacity_mw", "meters"),
+    numbers=("capacity_mw",),
+    dates=("from", "to"),
+    small=lambda table: table["capacity_mw"].cells,
+)
+SITES = Schema(
+    headings={
+        "code": ("code", "mã", *SITE),
+        "name": names("name, tên, tên địa điểm, tên khách hàng"),
+        "distributor": names("distributor, điện lực, đơn vị điện lực, tổng công ty điện lực, công ty điện lực"),
+        "purpose": names("purpose, mục đích, mục đích sử dụng, mục đích sử dụng điện"),
+        "voltage_kv": names("voltage_kv, voltage, điện áp, cấp điện áp, điện áp kv"),
+        **_OWNED,
+        "new_hours_from": names("new_hours_from, khung giờ mới từ, khung giờ mới từ ngày"),
+        "zone_mva": names("zone_mva, công suất trạm, công suất trạm mva"),
+        "buys_reactive": names("buys_reactive, mua công suất phản kháng, mua cspk"),
+    },
+    required=("code", "name", "distributor", "purpose", "voltage_kv", "meters"),
+    numbers=("voltage_kv", "zone_mva"),
+    dates=("from", "to", "new_hours_from"),
+    small=lambda table: [*table["voltage_kv"].cells, *table["zone_mva"].cells],
+)
+CONTRACTS = Schema(
+    headings={
+        "code": names("code, contract, mã, mã hợp đồng, số hợp đồng, hợp đồng"),
+        "plant": names("plant, nhà máy, mã nhà máy"),
+        "site": SITE,
+        "share_percent": names("share_percent, share, tỷ lệ, tỷ lệ phân bổ, tỉ lệ, tỉ lệ phân bổ"),
+        "price": names("price, giá, giá hợp đồng, giá cam kết"),
+        "quantity": names("quantity, sản lượng, sản lượng cam kết"),
+        **PERIOD_HEADINGS,
+        "vat": names("vat, thuế gtgt"),
+    },
+    required=("code", "plant", "site", "share_percent", "price", "quantity"),
+    numbers=("share_percent", "price", "quantity"),
+    dates=("from", "to"),
+    small=lambda table: table["share_percent"].cells,
+)
+SUSPENSIONS = Schema(
+    headings={"party": names("party, bên, đối tượng, đơn vị"), **PERIOD_HEADINGS},
+    required=("party", "from", "to"),
+    dates=("from", "to"),
+)
+
+
+@dataclass(frozen=True)
+class Details:
+    """What a case says of a party that the arithmetic does not need."""
+
+    owner: str = ""
+    tax_code: str = ""
+    backup_meters: tuple[str, ...] = ()  # in the order of the main meters
+    channel: str = ""
+    buys_reactive: bool = False
+
+
+@dataclass(frozen=True)
+class ContractRow:
+    code: str
+    plant: str
+    site: str
+    period: ContractPeriod
+
+
+def plant_of(record: Record) -> tuple[Plant, Details]:
+    plant = Plant(
+        code=record.code("code"),
+        name=record.text("name"),
+        technology=record.choice("technology", TECHNOLOGIES),
+        capacity_mw=record.number("capacity_mw", CAPACITY_MW),
+        meters=record.codes("meters"),
+        days=record.days(),
+    )
+    return plant, _details(record, plant.meters)
+
+
+def site_of(record: Record) -> tuple[Site, Details]:
+    site = Site(
+        code=record.code("code"),
+        name=record.text("name"),
+        distributor=record.code("distributor"),
+        purpose=record.choice("purpose", PURPOSES),
+        voltage_kv=record.number("voltage_kv", VOLTAGE_KV),
+        meters=record.codes("meters"),
+        days=record.days(),
+        new_hours_from=record.day("new_hours_from"),
+        zone_mva=record.number("zone_mva", ZONE_MVA) if record.has("zone_mva") else None,
+    )
+    return site, _details(record, site.meters)
+
+
+def contract_of(record: Record) -> ContractRow:
+    code, plant, site = (record.code(name) for name in ("code", "plant", "site"))
+    fixed = is_number(record.cell("quantity"))
+    scheduled_price = squash(record.text("price")) in map(squash, SCHEDULE)
+    period = ContractPeriod(
+        share_percent=record.number("share_percent", SHARE),
+        price=None if scheduled_price else record.number("price", CONTRACT_PRICE),
+        quantity=QuantityRule.FIXED if fixed else record.choice("quantity", QUANTITY_RULES),
+        fixed_kwh=record.number("quantity", QUANTITY) if fixed else None,
+        vat=record.yes("vat"),
+        days=record.days(),
+    )
+    return ContractRow(code, plant, site, period)
+
+
+def suspension_of(record: Record) -> Suspension:
+    """A day in `to` is included; a moment there is when the suspension ends."""
+    party, first, last = record.code("party"), record.moment("from"), record.moment("to")
+    start = first if first is None or isinstance(first, datetime) else midnight(first)
+    end = last if last is None or isinstance(last, datetime) else midnight(last + ONE_DAY)
+    if start and end and end <= start:
+        raise record.ends_before_it_starts()
+    return Suspension(MARKET if squash(party) in (MARKET, "thitruong") else party, start, end)
+
+
+def _details(record: Record, meters: tuple[str, ...]) -> Details:
+    backups = record.codes("backup_meters") if record.has("backup_meters") else ()
+    if backups and len(backups) != len(meters):
+        raise record.error(msg("each main meter needs one backup meter. List them in the same order."))
+    return Details(
+        owner=record.optional_text("owner"),
+        tax_code=record.text("tax_code", longest=20) if record.has("tax_code") else "",
+        backup_meters=backups,
+        channel=record.optional_text("channel"),
+        buys_reactive=record.yes("buys_reactive"),
+    )

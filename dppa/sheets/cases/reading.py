@@ -1,0 +1,135 @@
+"""Finding a case's tables, and reading them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from dppa.language.messages import InputError, Message, msg
+from dppa.sheets.cases import parties
+from dppa.sheets.cases.case import Case
+from dppa.sheets.cases.checks import check_case
+from dppa.sheets.grid import Grid, Place
+from dppa.sheets.headings import names
+from dppa.sheets.limits import COMMAND_LIMITS, Limits
+from dppa.sheets.meters.readings import read_meter_grids
+from dppa.sheets.options import Options, Report, Undecided
+from dppa.sheets.prices import read_prices
+from dppa.sheets.rates import read_rates
+from dppa.sheets.records import read_records
+from dppa.sheets.registers import read_registers
+from dppa.sheets.schedules import read_schedules
+from dppa.sheets.sources import SourceFile, files_at, is_table_name, read_grids
+from dppa.sheets.text import squash
+
+TABLE_NAMES = {
+    "plants": names("plants, nhà máy"),
+    "sites": names("sites, địa điểm, khách hàng"),
+    "contracts": names("contracts, hợp đồng"),
+    "prices": names("prices, giá thị trường"),
+    "readings": names("readings, số liệu đo đếm"),
+    "quantities": names("quantities, sản lượng cam kết"),
+    "registers": names("registers, chỉ số tháng"),
+    "rates": names("rates, đơn giá"),
+    "suspensions": names("suspensions, tạm dừng"),
+}
+REQUIRED_TABLES = ("plants", "sites", "contracts", "prices", "readings")
+Tables = dict[str, Callable[[], Iterable[Grid]]]
+
+
+def read_case(path: Path, options: Options, report: Report, limits: Limits = COMMAND_LIMITS) -> Case:
+    """Refuses a case that cannot be read or contradicts itself, with every problem that it finds."""
+    if not path.exists():
+        raise Place(str(path)).error(msg("there is no such file or folder. Check the path."))
+    tables, files = _folder_tables(path, limits) if path.is_dir() else _packed_tables(path, limits)
+    if missing := [name for name in REQUIRED_TABLES if name not in tables]:
+        raise Place(str(path)).error(
+            msg(
+                "the case lacks these tables: {missing}. Add each as a file or a sheet of that name. "
+                "`dppa template case.xlsx` writes an empty case.",
+                missing=missing,
+            )
+        )
+    parts = _read_tables(tables, options, report, limits)
+    if "quantities" in parts:
+        parts["schedules"] = parts.pop("quantities")
+    case = Case(name=path.resolve().name, files=files, tables=frozenset(tables), **parts)
+    check_case(case, report)
+    return case
+
+
+def _read_tables(tables: Tables, options: Options, report: Report, limits: Limits) -> dict[str, Any]:
+    parts: dict[str, Any] = {}
+    shared = Options(dates=options.dates, decimal=options.decimal)  # The other options describe meter files.
+
+    def meter_options() -> Options:
+        rows = [*parts.get("plants", ()), *parts.get("sites", ())]
+        channels = {
+            meter: details.channel
+            for party, details in (row.value for row in rows)
+            for meter in (*party.meters, *details.backup_meters)
+            if details.channel
+        }
+        return replace(options, channels=channels)
+
+    readers: dict[str, Callable[[Iterable[Grid]], object]] = {
+        "prices": lambda grids: read_prices(grids, shared, report, limits),
+        "plants": lambda grids: read_records(grids, parties.PLANTS, parties.plant_of, shared, report),
+        "sites": lambda grids: read_records(grids, parties.SITES, parties.site_of, shared, report),
+        "readings": lambda grids: read_meter_grids(grids, meter_options(), report, limits),
+        "quantities": lambda grids: read_schedules(grids, shared, report, limits),
+        "rates": lambda grids: read_rates(grids, shared, report),
+        "contracts": lambda grids: read_records(grids, parties.CONTRACTS, parties.contract_of, shared, report),
+        "registers": lambda grids: read_registers(grids, shared, report),
+        "suspensions": lambda grids: read_records(grids, parties.SUSPENSIONS, parties.suspension_of, shared, report),
+    }
+    problems: list[Message] = []
+    # A table that cannot show its own habits is read again, once the others have shown theirs.
+    waiting = [name for name in readers if name in tables]
+    for last_try in (False, True):
+        for name in list(waiting):
+            try:
+                parts[name] = readers[name](tables[name]())
+            except InputError as error:
+                if not last_try and isinstance(error, Undecided) and error.option in ("decimal", "dates"):
+                    continue
+                problems += error.problems
+            waiting.remove(name)
+    if problems:
+        raise InputError(*problems)
+    return parts
+
+
+def _table_name(name: str) -> str | None:
+    return next((table for table, aliases in TABLE_NAMES.items() if squash(name) in map(squash, aliases)), None)
+
+
+def _folder_tables(folder: Path, limits: Limits) -> tuple[Tables, list[SourceFile]]:
+    entries: dict[str, Path] = {}
+    for entry in sorted(folder.iterdir()):
+        name = _table_name(entry.name if entry.is_dir() else entry.stem)
+        if not name or not (entry.is_dir() or is_table_name(entry.name)):
+            continue
+        if name in entries:
+            raise Place(entry.name).error(
+                msg("{other} holds the same table. Keep one of them in the case.", other=entries[name].name)
+            )
+        entries[name] = entry
+    files = {name: files_at(entry) for name, entry in entries.items()}
+
+    def grids_of(name: str) -> Callable[[], Iterator[Grid]]:
+        return lambda: (grid for file in files[name] for grid in read_grids(file, limits))
+
+    return {name: grids_of(name) for name in files}, [file for group in files.values() for file in group]
+
+
+def _packed_tables(path: Path, limits: Limits) -> tuple[Tables, list[SourceFile]]:
+    """A workbook's sheets, or the files of a zipped folder."""
+    file = SourceFile(path.name, path)
+    grids: dict[str, list[Grid]] = {}
+    for grid in read_grids(file, limits):
+        inner = PurePosixPath(grid.place.file).parts[1:]
+        candidates = [*(PurePosixPath(part).stem for part in inner), grid.place.sheet or ""]
+        if name := next(filter(None, map(_table_name, candidates)), None):
+            grids.setdefault(name, []).append(grid)
+    return {name: found.copy for name, found in grids.items()}, [file]

@@ -1,0 +1,121 @@
+"""CSV and its relatives: any separator, in UTF-8, UTF-16 or Windows-1258."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+from typing import IO
+
+from dppa.language.messages import msg
+from dppa.sheets.grid import Grid, Place, build_grid, too_many_columns, too_many_rows
+from dppa.sheets.limits import MEGABYTE, Limits
+
+SAMPLE_BYTES = 256 * 1024
+SAMPLE_ROWS = 200
+LONGEST_LINE = 256 * 1024
+SEPARATORS = {
+    "\t": msg("tabs"),
+    ";": msg("semicolons"),
+    "|": msg("bars"),
+    ",": msg("commas"),
+}
+_MARKED_ENCODINGS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ENCODING_NAMES = {"utf-8-sig": "UTF-8", "cp1258": "Windows-1258"}
+_DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[\t;,|]*\s*', re.IGNORECASE)
+
+
+def read_delimited(stream: IO[bytes], place: Place, limits: Limits) -> Grid:
+    encoding = _encoding(stream, place, limits)
+    stream.seek(0)
+    text = io.TextIOWrapper(stream, encoding, newline="")
+    try:
+        sample = text.read(SAMPLE_BYTES)
+        if "\0" in sample.rstrip("\0") or sample.startswith("%PDF"):
+            raise place.error(msg("this is not a table. Save it as CSV or as an Excel workbook (.xlsx)."))
+        if re.match(r"\s*<(\?xml|!doctype|html|table)", sample, re.IGNORECASE):
+            raise place.error(msg("this is a web page or XML. Open it in Excel and save it as .xlsx."))
+        declared = _DECLARED_SEPARATOR.match(sample)
+        separator = declared[1] if declared else _separator(sample)
+        text.seek(0)
+        kind = msg(
+            "text in {encoding}, separated by {separator}",
+            encoding=_ENCODING_NAMES.get(encoding, encoding.upper()),
+            separator=SEPARATORS.get(separator, f'"{separator}"'),
+        )
+        return build_grid(_rows(text, separator, place, limits), place, kind, limits, separator)
+    except UnicodeError:
+        raise place.error(msg("the text is damaged or in an unknown encoding. Save it as CSV UTF-8.")) from None
+    finally:
+        text.detach()
+
+
+def _encoding(stream: IO[bytes], place: Place, limits: Limits) -> str:
+    """One quick pass, which also refuses a file with too many lines before any is parsed."""
+    block = stream.read(MEGABYTE)
+    encoding = next((name for mark, name in _MARKED_ENCODINGS if block.startswith(mark)), None)
+    if not encoding and block[:1000].count(0) > len(block[:1000]) // 4:
+        encoding = "utf-16-le" if block[1:1000:2].count(0) > block[:1000:2].count(0) else "utf-16-be"
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    lines = 0
+    while block:
+        lines += block.count(b"\n")
+        if lines > limits.rows:
+            raise too_many_rows(place, limits)
+        try:
+            if not encoding:
+                decoder.decode(block)
+        except UnicodeDecodeError:
+            encoding = "cp1258"
+        block = stream.read(MEGABYTE)
+    return encoding or "utf-8"
+
+
+def _separator(sample: str) -> str:
+    """The one that cuts most rows to the same width. Commas come last: they also occur inside numbers."""
+
+    def regular_rows(separator: str) -> int:
+        reader = csv.reader(io.StringIO(sample, newline=""), delimiter=separator, skipinitialspace=True)
+        try:
+            widths = Counter(len(row) for row in islice(reader, SAMPLE_ROWS) if len(row) > 1)
+        except csv.Error:
+            return 0
+        return widths.total() if separator != "," else max(widths.values(), default=0)
+
+    return max(SEPARATORS, key=regular_rows)
+
+
+def _rows(text: IO[str], separator: str, place: Place, limits: Limits) -> Iterator[list[str]]:
+    def lines() -> Iterator[str]:
+        while line := text.readline(LONGEST_LINE):
+            if len(line) == LONGEST_LINE or line.count(separator) > 50 * limits.columns:
+                raise too_many_columns(place, limits)
+            yield line.rstrip("\x1a\0")
+
+    reader = csv.reader(lines(), delimiter=separator, skipinitialspace=True)
+    number = last_line = 0
+    try:
+        for number, row in enumerate(reader, 1):
+            # A cell may hold a line break, but one that holds whole rows comes from a stray quotation mark.
+            if reader.line_num - last_line > 1 and any(_swallowed_rows(cell, separator) for cell in row):
+                number -= 1
+                raise csv.Error
+            last_line = reader.line_num
+            yield row
+    except csv.Error:
+        raise place.error(
+            msg('a quotation mark (") is opened and not closed. Remove it, or export the file again.'),
+            number + 1,
+        ) from None
+
+
+def _swallowed_rows(cell: str, separator: str) -> bool:
+    return any(line.count(separator) >= 2 for line in cell.splitlines()[1:])

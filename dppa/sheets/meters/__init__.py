@@ -1,0 +1,1 @@
+"""Meter files, in the layouts that billing clerks bring."""

@@ -1,0 +1,89 @@
+"""One meter's rows, as energy, power or registers at any step, to Wh in each half-hour."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+import numpy as np
+
+from dppa.language.messages import InputError, msg
+from dppa.settlement.exact import ENERGY_PLACES, MOST_KWH, WH_PER_KWH, Integers, nearest_each
+from dppa.settlement.periods import Mask
+from dppa.settlement.series import MISSING, Quality
+from dppa.sheets.intervals import HALF_HOUR, Monthly, Samples, by_month
+from dppa.sheets.meters.measures import FINE_PLACES, MOST_FINE
+from dppa.sheets.options import Undecided
+from dppa.sheets.timeline import moment_of
+
+FINE_PER_WH = 10 ** (FINE_PLACES - ENERGY_PLACES)
+FEWEST_RISING_VALUES = 24
+
+
+def half_hours(samples: Samples, *, step: int, power: bool) -> Monthly:
+    """`samples` are in time order and stamped at the start. A part-filled half-hour is missing."""
+    samples = samples.take(samples.values != MISSING)
+    if step == 2 * HALF_HOUR:
+        whole = nearest_each(samples.values, FINE_PER_WH)
+        # An odd Wh goes to one half, so that the hour's total is kept.
+        halves = np.column_stack([whole - whole // 2, whole // 2]).ravel()
+        _refuse_excess(samples, np.arange(len(halves)) // 2, halves)
+        starts = np.column_stack([samples.minutes, samples.minutes + HALF_HOUR]).ravel()
+        return by_month(starts, halves, np.full(len(halves), Quality.SPLIT.value, dtype=np.uint8))
+    parts = HALF_HOUR // step
+    slots, firsts, counts = np.unique(samples.minutes // HALF_HOUR, return_index=True, return_counts=True)
+    if not len(slots):
+        return {}
+    full = counts == parts
+    sums = np.add.reduceat(samples.values, firsts)[full]
+    divisor = FINE_PER_WH * (2 * parts if power else 1)
+    wh = nearest_each(sums, divisor)
+    _refuse_excess(samples, firsts[full], wh)
+    rounded_up = (np.abs(wh) % WH_PER_KWH == WH_PER_KWH // 2) & (np.abs(sums) < np.abs(wh) * divisor)
+    return by_month(slots[full] * HALF_HOUR, wh, rounded_up * np.uint8(Quality.ROUNDED_UP.value))
+
+
+def register_differences(samples: Samples, *, step: int) -> tuple[Samples, Mask]:
+    """The energy between readings one step apart, and where the register went backwards."""
+    samples = samples.take(samples.values != MISSING)
+    # Across a lost reading the register still knows the half-hour, if both its ends were read.
+    samples = samples.take(samples.minutes % max(step, HALF_HOUR) == 0)
+    adjacent = np.diff(samples.minutes) == max(step, HALF_HOUR)
+    rises = np.diff(samples.values)[adjacent]
+    opening = samples.take(np.flatnonzero(adjacent))
+    backwards = rises < 0
+    values = np.where(backwards, MISSING, rises)
+    return Samples(samples.place, samples.subject, opening.minutes, values, opening.rows), backwards
+
+
+def multiplied(samples: Samples, multipliers: Sequence[Decimal]) -> Samples:
+    products = [
+        value if value == MISSING else max(-MOST_FINE, min(MOST_FINE, int(value * multiplier)))
+        for value, multiplier in zip(samples.values.tolist(), multipliers, strict=True)
+    ]
+    values = np.array(products, dtype=np.int64)
+    return Samples(samples.place, samples.subject, samples.minutes, values, samples.rows)
+
+
+def refuse_unlabelled_register(samples: Samples) -> None:
+    """A day of values that never fall, and are far above their rises, is probably a register."""
+    values = samples.values[samples.values != MISSING]
+    rises = np.diff(values)
+    if len(values) < FEWEST_RISING_VALUES or (rises < 0).any() or (rises > 0).mean() < 0.3:
+        return
+    if len(set(rises.tolist())) > 2 and values[0] > values[-1] - values[0]:
+        problem = msg(
+            "the values of {subject} only ever rise, as a register's do. "
+            "Say what they are: --values registers or --values intervals.",
+            subject=samples.subject,
+        )
+        raise Undecided(samples.place.says(problem), option="values")
+
+
+def _refuse_excess(samples: Samples, indexes: Integers, wh: Integers) -> None:
+    if (excess := np.abs(wh) > MOST_KWH * WH_PER_KWH).any():
+        index = indexes[excess.argmax()]
+        problem = msg(
+            "{subject} is past the limit of 100 GWh in a half-hour at {moment}. Check the value and its unit.",
+            subject=samples.subject,
+            moment=moment_of(samples.minutes[index]),
+        )
+        raise InputError(samples.place.says(problem, samples.rows[index]))

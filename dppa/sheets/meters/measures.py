@@ -1,0 +1,98 @@
+"""What a column or a channel measures, from its name."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from dppa.language.messages import msg
+from dppa.settlement.exact import Integers
+from dppa.settlement.series import MISSING
+from dppa.sheets.grid import Column, Grid, quoted
+from dppa.sheets.numbers import parse_column
+from dppa.sheets.options import Options, Undecided
+from dppa.sheets.text import fold
+
+FINE_PLACES = 9  # Values are summed at this precision, so that a half-hour is rounded once.
+MOST_FINE = 10**18
+UNIT_NAMES = {"kwh": "kWh", "mwh": "MWh", "wh": "Wh", "kw": "kW", "mw": "MW"}
+_KILO = {"kwh": 0, "kw": 0, "mwh": 3, "mw": 3, "wh": -3}
+_REACTIVE_UNITS = {"kvarh": "kwh", "mvarh": "mwh", "kvar": "kw", "mvar": "mw"}
+
+_UNIT = re.compile(r"(?:\b|(?<=[a-z]{4}))([km]varh|[km]var|[km]wh|[km]w|wh)(?:\b|(?=giao|nhan|imp|exp|del|rec))")
+_QUANTITY = re.compile(r"\b(san luong|dien nang|cong suat|energy|consumption|usage|load|output|value|gia tri)\b")
+_REGISTER = re.compile(r"\b(chi so|registers?|cumulative|luy ke|index)\b")
+_REACTIVE = re.compile(r"\b(reactive|phan khang|vo cong)\b")
+_NOT_ENERGY = re.compile(r"\b(vnd|dong|price|don gia|cost|tien|factor|he so|cos)\b")
+_DIRECTION = re.compile("giao|nhan|import|export|deliver|receiv")
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    unit: str | None
+    reactive: bool = False
+    register: bool = False
+
+    @property
+    def power(self) -> bool:
+        return self.unit in ("kw", "mw")
+
+
+def measure_of(name: str) -> Measure | None:
+    """None where the name speaks of neither energy nor power."""
+    words = re.sub(r"\b([km]w) h\b", r"\1h", fold(name))
+    unit = _UNIT.search(words)
+    if _NOT_ENERGY.search(words) or not (unit or _QUANTITY.search(words) or _REGISTER.search(words)):
+        return None
+    symbol = unit[1] if unit else None
+    return Measure(
+        name,
+        _REACTIVE_UNITS.get(symbol or "", symbol),
+        reactive=symbol in _REACTIVE_UNITS or bool(_REACTIVE.search(words)),
+        register=bool(_REGISTER.search(words)),
+    )
+
+
+def settled_measure(name: str, titles: Sequence[str], grid: Grid, options: Options) -> Measure:
+    """The measure of the chosen values, with the user's word first, then their name's, then the title's."""
+    named = measure_of(name) or Measure(name, None)
+    in_titles = {found.unit for title in titles if (found := measure_of(title)) and found.unit}
+    unit = options.unit or named.unit or (in_titles.pop() if len(in_titles) == 1 else None)
+    if not unit:
+        problem = msg("nothing says what unit {name} is in. Choose it: --unit kwh, mwh, kw or mw.", name=quoted(name))
+        raise Undecided(grid.place.says(problem), option="unit")
+    return Measure(name, unit, register=options.values == "registers" if options.values else named.register)
+
+
+def reactive_partner(active: Measure, names: Sequence[str]) -> Measure | None:
+    """The reactive energy that flows the same way, where just one does."""
+
+    def direction(name: str) -> list[str]:
+        return _DIRECTION.findall(fold(name))
+
+    reactive = [found for name in names if (found := measure_of(name)) and found.reactive and found.unit]
+    alike = [found for found in reactive if direction(found.name) == direction(active.name)]
+    if len(alike) > 1:
+        alike = [found for found in alike if "lagging" in fold(found.name)]
+    return alike[0] if len(alike) == 1 else None
+
+
+def fine_values(grid: Grid, column: Column, mark: str, measure: Measure) -> Integers:
+    """Each row's value in billionths of a kWh or a kW."""
+    places = FINE_PLACES + _KILO[measure.unit or "kwh"]
+    counts = [MISSING if n is None else int(n.scaleb(places)) for n in parse_column(grid, column, mark)]
+    for code, count in enumerate(counts):
+        if count != MISSING and abs(count) > MOST_FINE:
+            problem = msg(
+                "{cell} is past the limit of 100 GWh in a half-hour. Check the value and its unit.",
+                cell=quoted(column.cells[code]),
+            )
+            raise grid.error(problem, column.first_with(code))
+    return np.array(counts, dtype=np.int64)[column.codes]
+
+
+def in_own_unit(fine: int, measure: Measure) -> Decimal:
+    return Decimal(fine).scaleb(-FINE_PLACES - _KILO[measure.unit or "kwh"])

@@ -1,0 +1,262 @@
+"""Tables with a row for each thing, such as a site or a rate, read cell by cell."""
+
+import re
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Generic, TypeVar
+
+from dppa.language.messages import InputError, Message, msg
+from dppa.settlement.exact import scaled, unscaled
+from dppa.settlement.periods import ONE_DAY, Days, Month, midnight
+from dppa.sheets.bounded import Range
+from dppa.sheets.date_order import date_order
+from dppa.sheets.grid import Cell, Grid, as_text, quoted
+from dppa.sheets.headings import Headings
+from dppa.sheets.numbers import MARK_LABELS, decimal_mark, not_a_number, parse_number
+from dppa.sheets.options import Options, Report
+from dppa.sheets.stamps import VIETNAM_OFFSET, parse_stamp
+from dppa.sheets.table import Table, each_table, find_table, how_read, is_total_label
+from dppa.sheets.text import fold, squash
+
+T = TypeVar("T")
+LONGEST_CODE = 64
+LONGEST_TEXT = 200
+YES_OR_NO = {True: ("yes", "y", "true", "1", "x", "có"), False: ("no", "n", "false", "0", "không")}
+_MONTH = re.compile(r"(?:thang |t)?(\d{1,2}) (\d{4})|(\d{4}) (\d{1,2})")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Schema:
+    headings: Headings
+    required: Collection[str]
+    numbers: Collection[str] = ()
+    dates: Collection[str] = ()
+    small: Callable[[Table], Iterable[Cell]] = lambda table: ()  # cells known to be under 1000
+
+
+@dataclass(frozen=True)
+class Record:
+    """Each method returns a cell's value, or raises an error that names the row and the column."""
+
+    table: Table
+    index: int
+    mark: str
+    order: str
+    report: Report
+
+    @property
+    def place(self) -> Message:
+        return self.table.body.place.describe(self.table.body.rows[self.index])
+
+    def error(self, text: Message) -> InputError:
+        return self.table.body.error(text, self.index)
+
+    def cell(self, name: str) -> Cell:
+        return self.table[name][self.index] if name in self.table else None
+
+    def has(self, name: str) -> bool:
+        return self.cell(name) is not None
+
+    def text(self, name: str, *, longest: int = LONGEST_TEXT) -> str:
+        text = as_text(self.cell(name))
+        if not text:
+            raise self.error(msg("{column} is empty. Fill it in.", column=self.table.label(name)))
+        if len(text) > longest:
+            raise self.error(
+                msg(
+                    "{column} is over {most} characters. Shorten it.",
+                    column=self.table.label(name),
+                    most=longest,
+                )
+            )
+        return text
+
+    def optional_text(self, name: str) -> str:
+        return self.text(name) if self.has(name) else ""
+
+    def code(self, name: str) -> str:
+        return self.text(name, longest=LONGEST_CODE)
+
+    def codes(self, name: str) -> tuple[str, ...]:
+        codes = tuple(re.findall(r"[^\s,;]+", self.text(name, longest=100 * LONGEST_CODE)))
+        if not codes or max(map(len, codes)) > LONGEST_CODE:
+            raise self._wrong(name, msg("codes separated by spaces"))
+        return codes
+
+    def number(self, name: str, bounds: Range | None = None) -> Decimal:
+        self.text(name)
+        number = parse_number(self.cell(name), self.mark)
+        if number is None:
+            raise not_a_number(self.table.body, self.cell(name), self.mark, self.index)
+        if bounds and (fault := bounds.fault(self.table.label(name), number)):
+            raise self.error(fault)
+        return self.rounded(name, number, bounds.places) if bounds else number
+
+    def rounded(self, name: str, number: Decimal, places: int) -> Decimal:
+        kept = unscaled(scaled(number, places), places)
+        if kept == number:
+            return number if int(number.as_tuple().exponent) >= -places else kept
+        problem = msg(
+            "{column} keeps {places} decimals, so {value} was taken as {kept}.",
+            column=self.table.label(name),
+            places=places,
+            value=number,
+            kept=kept,
+        )
+        self.report.warnings.append(self.error(problem).problems[0])
+        return kept
+
+    def choice(self, name: str, choices: Mapping[T, Sequence[str]]) -> T:
+        key = squash(self.text(name))
+        for value, aliases in choices.items():
+            if key in map(squash, aliases):
+                return value
+        raise self._wrong(name, msg("one of {choices}", choices=[aliases[0] for aliases in choices.values()]))
+
+    def yes(self, name: str) -> bool:
+        return self.has(name) and self.choice(name, YES_OR_NO)
+
+    def moment(self, name: str) -> datetime | date | None:
+        """A day, or a moment where the cell has a time of day."""
+        if not self.has(name):
+            return None
+        stamp = parse_stamp(self.cell(name))
+        day = stamp.day(self.order) if stamp else None
+        if not stamp or not day:
+            raise self._wrong(name, msg("a date, such as 31/07/2025"))
+        if stamp.minute is None:
+            return day
+        shift = 0 if stamp.offset is None else VIETNAM_OFFSET - stamp.offset
+        return midnight(day) + timedelta(minutes=stamp.minute + shift)
+
+    def day(self, name: str) -> date | None:
+        moment = self.moment(name)
+        if not isinstance(moment, datetime):
+            return moment
+        if moment != midnight(moment.date()):
+            raise self._wrong(name, msg("a day, with no time"))
+        return moment.date()
+
+    def days(self) -> Days:
+        first, last = self.day("from"), self.day("to")
+        if first and last and last < first:
+            raise self.ends_before_it_starts()
+        return Days(first, last + ONE_DAY if last else None)
+
+    def ends_before_it_starts(self) -> InputError:
+        return self.error(msg("the period ends before it starts. Correct its dates."))
+
+    def month(self, name: str) -> Month:
+        text = self.text(name)
+        try:
+            if found := _MONTH.fullmatch(fold(text)):
+                return Month.parse(f"{found[2] or found[3]}-{int(found[1] or found[4]):02}")
+            if (stamp := parse_stamp(self.cell(name))) and (day := stamp.day(self.order)):
+                return Month.of(day)
+        except ValueError:
+            pass
+        raise self._wrong(name, msg("a month, such as 2025-07"))
+
+    def _wrong(self, name: str, wanted: Message) -> InputError:
+        return self.error(
+            msg(
+                "{column} cannot be {cell}. Enter {wanted}.",
+                column=self.table.label(name),
+                cell=quoted(self.cell(name)),
+                wanted=wanted,
+            )
+        )
+
+
+@dataclass(frozen=True)
+class Row(Generic[T]):
+    value: T
+    place: Message
+
+    def says(self, text: Message) -> Message:
+        return msg("{place}: {text}", place=self.place, text=text)
+
+
+def read_records(
+    grids: Iterable[Grid], schema: Schema, build: Callable[[Record], T], options: Options, report: Report
+) -> list[Row[T]]:
+    """Every faulty row is reported at once. A row that repeats another exactly counts once."""
+    rows: list[Row[T]] = []
+    problems: list[Message] = []
+
+    def read(grid: Grid) -> None:
+        table = find_table(
+            grid,
+            schema.headings,
+            lacking=lambda found, _: [name for name in schema.required if name not in found],
+        )
+        numbers = [table[name] for name in schema.numbers]
+        mark = decimal_mark(table.body, numbers, options, report, small=schema.small(table))
+        dated = [(table[name], [parse_stamp(cell) for cell in table[name].cells]) for name in schema.dates]
+        order, why = date_order(table.body, dated, options, report, series=False)
+        report.notes.append(how_read(grid, [*([MARK_LABELS[mark]] if numbers else []), *filter(None, [why])]))
+        _warn_of_unknown_columns(table, report)
+        for index in range(len(table.body)):
+            record = Record(table, index, mark, order, report)
+            try:
+                value = build(record)
+            except InputError as error:
+                if not _is_remark(record, schema, report):
+                    problems.extend(error.problems)
+            else:
+                rows.append(Row(value, record.place))
+
+    each_table(grids, read, report)
+    if problems:
+        raise InputError(*problems)
+    return distinct(rows)
+
+
+def distinct(rows: Iterable[Row[T]]) -> list[Row[T]]:
+    first: dict[T, Row[T]] = {}
+    for row in rows:
+        first.setdefault(row.value, row)
+    return list(first.values())
+
+
+def _is_remark(record: Record, schema: Schema, report: Report) -> bool:
+    """A total, or a sentence under the table, where a record would have its required cells."""
+    cells = [cell for cell in record.table.body.row(record.index) if cell is not None]
+    if is_total_label(cells[0]) and not all(map(record.has, schema.required)):
+        return True
+    if len(cells) == 1 and isinstance(cells[0], str) and " " in cells[0]:
+        report.warnings.append(record.error(msg("a remark was left out: {cell}.", cell=quoted(cells[0]))).problems[0])
+        return True
+    return False
+
+
+def _warn_of_unknown_columns(table: Table, report: Report) -> None:
+    """A misspelt optional heading would otherwise drop its dates without a word."""
+    known = set(table.positions.values())
+    unknown = [quoted(label) for n, label in enumerate(table.labels) if label and n not in known]
+    if unknown := [label for label in unknown if fold(label) not in ("stt", "tt", "no", "note", "notes", "ghi chu")]:
+        problem = msg("these columns are not known, and were left out: {columns}.", columns=unknown)
+        report.warnings.append(table.body.place.says(problem))
+
+
+def overlaps(
+    rows: Iterable[Row[T]], *, key: Callable[[T], Hashable], days: Callable[[T], Days], what: Message
+) -> list[Message]:
+    """A problem for each row whose days another row with the same key also covers."""
+    earlier: dict[Hashable, list[Row[T]]] = {}
+    problems = []
+    for row in rows:
+        for other in earlier.setdefault(key(row.value), []):
+            if shared := days(row.value).overlap(days(other.value)):
+                problem = msg(
+                    "{what} is also given in {other} for the same days ({days}). "
+                    "Change the dates so that the rows do not overlap.",
+                    what=what,
+                    other=other.place,
+                    days=shared.describe(),
+                )
+                problems.append(row.says(problem))
+        earlier[key(row.value)].append(row)
+    return problems
