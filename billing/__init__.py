@@ -1,0 +1,1 @@
+"""What is owed: runs, drafts, the data that feeds them, and the demo."""

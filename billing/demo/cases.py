@@ -1,0 +1,125 @@
+"""The demo's case and the repository's example, written as the files that a user would bring."""
+
+import csv
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+from billing.demo.profiles import factory_kwh, solar_kwh, spot_prices, wind_kwh
+from dppa.settlement.periods import Month
+
+Rows = Sequence[Sequence[object]]
+Profiles = Mapping[str, Callable[[Month], list[float]]]
+
+EXAMPLE_MONTH = Month(2025, 7)
+EXAMPLE_TABLES: dict[str, Rows] = {
+    "plants": [
+        ("code", "name", "technology", "capacity_mw", "meters"),
+        ("SOLAR", "Điện mặt trời Ví Dụ (made up)", "solar", 30, "M-SOLAR"),
+    ],
+    "sites": [
+        ("code", "name", "distributor", "purpose", "voltage_kv", "meters"),
+        ("FACTORY", "Nhà máy dệt Ví Dụ (made up)", "EVNSPC", "manufacturing", 22, "M-FACTORY"),
+    ],
+    "contracts": [
+        ("code", "plant", "site", "share_percent", "price", "quantity"),
+        ("FW-1", "SOLAR", "FACTORY", 20, 1100, "matched"),
+    ],
+}
+EXAMPLE_PROFILES: Profiles = {
+    "M-SOLAR": partial(solar_kwh, megawatts=30),
+    "M-FACTORY": partial(factory_kwh, peak_megawatts=4, shifts=2),
+}
+
+DEMO_MONTHS = [Month(2025, number) for number in (9, 10, 11, 12)]
+_GENERATOR, _TEXTILES = "Công ty Năng lượng Ví Dụ", "Tập đoàn Dệt may Ví Dụ"
+DEMO_TABLES: dict[str, Rows] = {
+    "plants": [
+        ("code", "name", "technology", "capacity_mw", "meters", "owner"),
+        ("MT-VIDU", "Điện mặt trời Ví Dụ", "solar", 50, "G101", _GENERATOR),
+        ("GIO-VIDU", "Điện gió Ví Dụ", "wind", 30, "G201", _GENERATOR),
+    ],
+    "sites": [
+        ("code", "name", "distributor", "purpose", "voltage_kv", "meters", "backup_meters", "owner", "from"),
+        ("DET", "Nhà máy dệt Ví Dụ", "EVNSPC", "manufacturing", 22, "PB001", "PB001D", _TEXTILES, ""),
+        ("MAY", "Xưởng may Ví Dụ", "EVNSPC", "manufacturing", 22, "PB002", "", _TEXTILES, "2025-10-15"),
+        (
+            "GIAY",
+            "Nhà máy giày Giả Định",
+            "EVNSPC",
+            "manufacturing",
+            22,
+            "PB003",
+            "PB003D",
+            "Công ty Giày Giả Định",
+            "",
+        ),
+        ("THEP", "Nhà máy thép Minh Họa", "EVNSPC", "manufacturing", 110, "PB004", "", "Công ty Thép Minh Họa", ""),
+        ("GOM", "Nhà máy gốm Mô Phỏng", "EVNNPC", "manufacturing", 35, "PA001", "", "Công ty Gốm Mô Phỏng", ""),
+    ],
+    "contracts": [
+        ("code", "plant", "site", "share_percent", "price", "quantity", "from", "to"),
+        ("KH-01", "MT-VIDU", "DET", 12, 1080, "matched", "", "2025-11-15"),
+        ("KH-01", "MT-VIDU", "DET", 15, 1060, "matched", "2025-11-16", ""),
+        ("KH-02", "GIO-VIDU", "DET", 10, 1650, "delivered", "", ""),
+        ("KH-03", "MT-VIDU", "MAY", 5, 780, "matched", "2025-10-15", ""),
+        ("KH-04", "MT-VIDU", "GIAY", 10, 1090, "generated", "", ""),
+        ("KH-05", "MT-VIDU", "THEP", 45, 1020, "delivered", "", ""),
+        ("KH-06", "GIO-VIDU", "THEP", 60, 1600, 2500, "", ""),
+        ("KH-07", "GIO-VIDU", "GOM", 20, 1680, "matched", "", ""),
+    ],
+    "suspensions": [("party", "from", "to"), ("GIO-VIDU", "2025-10-20", "2025-10-21")],
+}
+DEMO_PROFILES: Profiles = {
+    "G101": partial(solar_kwh, megawatts=50),
+    "G201": partial(wind_kwh, megawatts=30),
+    "PB001": partial(factory_kwh, peak_megawatts=6, shifts=2),
+    "PB002": partial(factory_kwh, peak_megawatts=2, shifts=1),
+    "PB003": partial(factory_kwh, peak_megawatts=4, shifts=1),
+    "PB004": partial(factory_kwh, peak_megawatts=28, shifts=3),
+    "PA001": partial(factory_kwh, peak_megawatts=5, shifts=3),
+}
+
+
+def write_example(folder: Path) -> None:
+    readings = {meter: profile(EXAMPLE_MONTH) for meter, profile in EXAMPLE_PROFILES.items()}
+    write_tables(
+        folder,
+        {**EXAMPLE_TABLES, "prices": price_rows([EXAMPLE_MONTH]), "readings": reading_rows({EXAMPLE_MONTH: readings})},
+    )
+
+
+def write_tables(folder: Path, tables: Mapping[str, Rows]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, rows in tables.items():
+        # With the byte-order mark, Excel shows the Vietnamese names correctly.
+        with (folder / f"{name}.csv").open("w", encoding="utf-8-sig", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+def price_rows(months: Iterable[Month]) -> Rows:
+    return [
+        ("start", "smp", "can", "k"),
+        *(
+            (_stamp(month, n), f"{smp:.1f}", f"{can:.1f}", f"{k:.6f}")
+            for month in months
+            for n, (smp, can, k) in enumerate(spot_prices(month))
+        ),
+    ]
+
+
+def reading_rows(readings: Mapping[Month, Mapping[str, Sequence[float | None]]]) -> Rows:
+    return [
+        ("meter", "start", "kwh"),
+        *(
+            (meter, _stamp(month, n), f"{value:.3f}")
+            for month, meters in readings.items()
+            for meter, values in meters.items()
+            for n, value in enumerate(values)
+            if value is not None
+        ),
+    ]
+
+
+def _stamp(month: Month, interval: int) -> str:
+    return f"{month.start_of(interval):%Y-%m-%d %H:%M}"

@@ -1,0 +1,107 @@
+"""Filling the demo database, through the same functions that users reach."""
+
+from pathlib import Path
+from random import Random
+
+from django.contrib.auth.hashers import make_password
+
+from billing.demo.cases import DEMO_MONTHS, DEMO_PROFILES, DEMO_TABLES, Rows, price_rows, reading_rows, write_tables
+from billing.intake.files import read_file
+from billing.intake.importing import import_files
+from billing.loading import load_case
+from billing.runs import run_month
+from contracts.models import Plant, Site
+from dppa.accounts.models import User
+from dppa.accounts.organisations import distributor_named, the_operator
+from dppa.metering.estimates import Method, approve, proposals
+from dppa.metering.models import Meter
+from dppa.metering.readings import stored_readings
+from dppa.settlement.periods import INTERVALS_PER_DAY, Month
+from dppa.settlement.rules import DECREE_57, WH
+from dppa.sheets.cases.reading import read_case
+from dppa.sheets.limits import COMMAND_LIMITS
+from dppa.sheets.options import Options, Report
+from dppa.sheets.sources import SourceFile
+from dppa.versions.ledger import latest_version
+from dppa.versions.models import Version
+
+Values = dict[str, list[float | None]]
+*EARLIER_MONTHS, LAST_MONTH = DEMO_MONTHS
+PROVISIONAL_DAYS = 3
+# In the last month: meter, day, first half-hour and count.
+GAPS = (("PB003", 18, 18, 14), ("PB002", 9, 20, 3))
+
+
+def fill_demo(folder: Path, password: str) -> list[User]:
+    """Three settled months, and a fourth with a gap, an estimate, a spike and provisional prices.
+
+    Leaves in `folder / "try"` a file that fills the gap, and returns a user for each role.
+    """
+    readings = {month: _readings(month) for month in EARLIER_MONTHS}
+    write_tables(
+        folder / "demo", {**DEMO_TABLES, "prices": price_rows(EARLIER_MONTHS), "readings": reading_rows(readings)}
+    )
+    report = Report()
+    load_case(read_case(folder / "demo", Options(), report), report)
+    users = _users(password)
+    _deliver_last_month(folder, users)
+    _estimate("PB002", users["distributor"])
+    for month in DEMO_MONTHS:
+        run_month(month, rules=DECREE_57.name, rounding=WH.name)
+    return list(users.values())
+
+
+def _readings(month: Month) -> Values:
+    values: Values = {meter: list(profile(month)) for meter, profile in DEMO_PROFILES.items()}
+    random = Random(f"backup {month}")
+    for main in ("PB001", "PB003"):
+        values[f"{main}D"] = [value * random.uniform(0.998, 1.002) for value in DEMO_PROFILES[main](month)]
+    return values
+
+
+def _users(password: str) -> dict[str, User]:
+    organisations = {
+        "customer": Site.objects.get(code="DET").owner,
+        "distributor": distributor_named("EVNSPC")[0],
+        "generator": Plant.objects.get(code="MT-VIDU").owner,
+        "operator": the_operator(),
+    }
+    hashed = make_password(password)
+    return {
+        name: User.objects.create(username=name, organisation=organisation, password=hashed)
+        for name, organisation in organisations.items()
+    }
+
+
+def _deliver_last_month(folder: Path, users: dict[str, User]) -> None:
+    def deliver(kind: str, name: str, rows: Rows, author: User | None, *, provisional: bool = False) -> None:
+        write_tables(folder, {name: rows})
+        file = SourceFile(f"{name}.csv", folder / f"{name}.csv")
+        import_files(kind, [read_file(kind, file, Options(), None, COMMAND_LIMITS)], author, provisional=provisional)
+
+    values = _readings(LAST_MONTH)
+    late = {meter: list(values[meter]) for meter, *_ in GAPS}
+    write_tables(folder / "try", {"late-readings": reading_rows({LAST_MONTH: late})})
+    for meter, day, first, count in GAPS:
+        start = (day - 1) * INTERVALS_PER_DAY + first
+        values[meter][start : start + count] = [None] * count
+    values["PB001"][11 * INTERVALS_PER_DAY + 29] = 9_640.0  # a spike, which its backup meter did not see
+    for prefix, author in (("PB", users["distributor"]), ("G", users["generator"]), ("PA", None)):
+        own = {meter: series for meter, series in values.items() if meter.startswith(prefix)}
+        deliver(Version.Kind.READINGS, f"{prefix}-{LAST_MONTH}", reading_rows({LAST_MONTH: own}), author)
+    prices = price_rows([LAST_MONTH])
+    deliver(Version.Kind.PRICES, f"provisional-{LAST_MONTH}", prices, users["operator"], provisional=True)
+    deliver(
+        Version.Kind.PRICES,
+        f"official-{LAST_MONTH}",
+        prices[: -PROVISIONAL_DAYS * INTERVALS_PER_DAY],
+        users["operator"],
+    )
+    write_tables(folder / "try", {"official-prices": prices})
+
+
+def _estimate(code: str, approver: User) -> None:
+    meter, version = Meter.objects.get(code=code), latest_version()
+    gap = stored_readings([meter], LAST_MONTH, version)[code].missing
+    line = next(p for p in proposals(meter, LAST_MONTH, gap, version) if p.method is Method.INTERPOLATION)
+    approve(meter, LAST_MONTH, gap, method=line.method, fingerprint=line.fingerprint, approver=approver, reason="")

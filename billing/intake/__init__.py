@@ -1,0 +1,1 @@
+"""Getting data in: uploads, the work list, estimates and rates."""

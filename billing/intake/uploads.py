@@ -1,0 +1,73 @@
+"""Uploads in the portal: files that wait, are previewed, and are confirmed or discarded."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import msgspec
+from django.core.files.uploadedfile import UploadedFile as IncomingFile
+
+from billing.intake.files import ReadFile, read_file
+from billing.intake.importing import Plan, import_files
+from billing.intake.permissions import upload_kinds
+from billing.models import Upload, UploadedFile
+from dppa.accounts.models import User
+from dppa.language.messages import InputError, msg
+from dppa.sheets.limits import MEGABYTE, UPLOAD_LIMITS
+from dppa.sheets.options import Options
+from dppa.sheets.sources import SourceFile
+from dppa.sheets.text import clean
+from dppa.versions import originals
+from dppa.versions.ledger import sole_writer
+from dppa.versions.models import Original, Version
+
+
+def start_upload(kind: str, files: Sequence[IncomingFile], author: User, *, provisional: bool) -> Upload:
+    if author.organisation is None or kind not in upload_kinds(author.organisation):
+        raise InputError(msg("Your organisation does not supply this kind of data."))
+    if sum(file.size or 0 for file in files) > UPLOAD_LIMITS.file_bytes:
+        most = UPLOAD_LIMITS.file_bytes // MEGABYTE
+        raise InputError(msg("The files are over {most} MB in all. Upload them in parts.", most=most))
+    with sole_writer():
+        upload = Upload.objects.create(
+            organisation=author.organisation, author=author, kind=kind, provisional=provisional
+        )
+        for file in files:
+            source = SourceFile(clean(file.name or ""), file.read())
+            upload.files.create(name=source.name, digest=originals.keep(source))
+    return upload
+
+
+def read_upload(upload: Upload) -> list[tuple[UploadedFile, ReadFile]]:
+    """The limit on months of meters is for the whole upload, so each file gets what is left of it."""
+    pairs, limits = [], UPLOAD_LIMITS
+    for row in upload.files.order_by("pk"):
+        with originals.open_kept(row.digest) as kept:
+            source = SourceFile(row.name, kept.read())
+        options = msgspec.convert(row.options or {}, Options)
+        # Naming the meter is what finds its habits. Any other choice is the user's whole word on the file.
+        habits = row.options is None or row.options.keys() == {"meter"}
+        read = read_file(upload.kind, source, options, upload.organisation, limits, habits=habits)
+        limits = replace(limits, meter_months_used=limits.meter_months_used + read.readings.meter_months)
+        pairs.append((row, read))
+    return pairs
+
+
+def confirm_upload(upload: Upload, user: User, *, previewed: str) -> tuple[Version | None, Plan]:
+    files = [read for _, read in read_upload(upload)]
+    with sole_writer():
+        if not Upload.objects.filter(pk=upload.pk).exists():
+            raise InputError(msg("This upload has already been confirmed or discarded."))
+        outcome = import_files(upload.kind, files, user, provisional=upload.provisional, previewed=previewed)
+        discard_files(upload, list(upload.files.all()))
+    return outcome
+
+
+def discard_files(upload: Upload, files: Sequence[UploadedFile]) -> None:
+    """An upload goes with its last file. Bytes that an import or another upload holds stay."""
+    with sole_writer():
+        upload.files.filter(pk__in=[file.pk for file in files]).delete()
+        if not upload.files.exists():
+            Upload.objects.filter(pk=upload.pk).delete()
+        for digest in {file.digest for file in files}:
+            if not any(model.objects.filter(digest=digest).exists() for model in (Original, UploadedFile)):
+                originals.discard(digest)

@@ -1,0 +1,59 @@
+"""An organisation's imports: what each held, its original files, and withdrawing it."""
+
+from collections.abc import Iterable
+from datetime import date
+from pathlib import PurePosixPath
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext
+
+from dppa.accounts.access import MemberRequest, members
+from dppa.language.messages import InputError
+from dppa.market.models import PriceBlock
+from dppa.metering.models import ReadingBlock
+from dppa.portal.pages import page_of, report_error
+from dppa.settlement.periods import Month
+from dppa.sheets.text import clean
+from dppa.versions.ledger import withdraw
+from dppa.versions.models import Original, Version
+from dppa.versions.originals import open_kept
+
+
+@members()
+def imports(request: MemberRequest) -> HttpResponse:
+    own = Version.objects.visible_to(request.organisation).select_related("author", "withdrawal")
+    page = page_of(request, own.prefetch_related("originals").order_by("-number"))
+    return render(request, "intake/imports.html", {"page": page})
+
+
+@members()
+def one_import(request: MemberRequest, number: int) -> HttpResponse:
+    version = get_object_or_404(Version.objects.visible_to(request.organisation), number=number)
+    if request.method == "POST":
+        try:
+            withdraw(version, request.user, reason=clean(request.POST.get("reason", ""))[:500])
+            messages.success(request, gettext("It is withdrawn. Run the months that it touched again."))
+        except InputError as error:
+            report_error(request, error)
+        return redirect("import", number)
+    context = {
+        "version": version,
+        "reading_months": _months(ReadingBlock.objects.filter(version=version).values_list("month", flat=True)),
+        "price_months": _months(PriceBlock.objects.filter(version=version).values_list("month", flat=True)),
+    }
+    return render(request, "intake/import.html", context)
+
+
+@members()
+def original(request: MemberRequest, pk: int) -> HttpResponse:
+    found = get_object_or_404(Original, pk=pk, version__in=Version.objects.visible_to(request.organisation))
+    with open_kept(found.digest) as kept:
+        headers = {"Content-Disposition": content_disposition_header(True, PurePosixPath(found.name).name)}
+        return HttpResponse(kept.read(), content_type="application/octet-stream", headers=headers)
+
+
+def _months(days: Iterable[date]) -> list[Month]:
+    return sorted(map(Month.of, set(days)))

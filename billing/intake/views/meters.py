@@ -1,0 +1,117 @@
+"""A month's completeness, and one meter's month and day."""
+
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from billing.intake.coverage import DAY_STATES, MeterMonth, meter_months, with_parties
+from billing.intake.permissions import own_meters
+from billing.intake.summaries import ENERGY_UNIT
+from billing.intake.views.history import History, history
+from billing.intake.views.viewpoint import Viewpoint, viewpoint
+from billing.months import months_with_data
+from dppa.accounts.access import MemberRequest, members
+from dppa.language.messages import msg
+from dppa.metering.models import Meter, ReadingBlock
+from dppa.metering.readings import stored_readings
+from dppa.metering.registers import stored_registers
+from dppa.portal.charts import Chart, Shading, Trace, series_chart
+from dppa.portal.pages import page_of, search_text
+from dppa.settlement.exact import ENERGY_PLACES
+from dppa.settlement.periods import Month
+from dppa.settlement.series import Quality, Series
+
+
+@members()
+def latest(request: MemberRequest, page: str) -> HttpResponse:
+    return redirect(page, months_with_data(request.organisation)[0])
+
+
+@members()
+def completeness(request: MemberRequest, month: Month) -> HttpResponse:
+    view, text = viewpoint(request, month), search_text(request)
+    meters = Meter.objects.visible_to(request.organisation)
+    named = Q(code__icontains=text) | Q(sites__name__icontains=text) | Q(plants__name__icontains=text)
+    entries = meter_months(list(with_parties(meters.filter(named).distinct())), month, view.version, view.now)
+    due = [entry for entry in entries if entry.due.any() and not entry.is_backup]
+    incomplete = [entry for entry in due if entry.lacking.any()]
+    listed = (
+        incomplete if request.GET.get("incomplete") else [e for e in entries if e.due.any() or e.series.present.any()]
+    )
+    context = {
+        "view": view,
+        "page": page_of(request, listed),
+        "states": DAY_STATES.items(),
+        "due": len(due),
+        "complete": len(due) - len(incomplete),
+    }
+    return render(request, "intake/completeness.html", context)
+
+
+@members()
+def meter(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
+    view = viewpoint(request, month)
+    entry = _meter_month(request, pk, view)
+    reactive = _reactive(entry, view)
+    context = {
+        "view": view,
+        "entry": entry,
+        "chart": _chart(entry, view, slice(0, None)),
+        "missing": int(entry.lacking.sum()),
+        "estimated": int(entry.series.flagged(Quality.ESTIMATED).sum()),
+        "reactive_varh": int(reactive.filled().sum()) if reactive.present.any() else None,
+        "register": stored_registers([month], view.version).get((entry.meter.code, month)),
+        "history": _history(request, entry, view),
+        "answers_for": own_meters(request.organisation).filter(pk=pk).exists(),
+    }
+    return render(request, "intake/meter.html", context)
+
+
+@members()
+def meter_day(request: MemberRequest, pk: int, month: Month, day: int) -> HttpResponse:
+    view = viewpoint(request, month)
+    shown, window = view.day(day)
+    entry = _meter_month(request, pk, view)
+    series, reactive, origins = entry.series, _reactive(entry, view), _history(request, entry, view).origins
+    rows = [
+        {
+            "start": month.start_of(index),
+            "wh": series.at(index),
+            "varh": reactive.at(index),
+            "estimated": series.flags[index] & Quality.ESTIMATED.value,
+            "split": series.flags[index] & Quality.SPLIT.value,
+            "origin": origins[index],
+        }
+        for index in range(window.start, window.stop)
+    ]
+    context = {"view": view, "entry": entry, "day": shown, "rows": rows, "chart": _chart(entry, view, window)}
+    return render(request, "intake/meter_day.html", context)
+
+
+def _meter_month(request: MemberRequest, pk: int, view: Viewpoint) -> MeterMonth:
+    found = get_object_or_404(with_parties(Meter.objects.visible_to(request.organisation)), pk=pk)
+    return meter_months([found], view.month, view.version, view.now)[0]
+
+
+def _reactive(entry: MeterMonth, view: Viewpoint) -> Series:
+    stored = stored_readings([entry.meter], view.month, view.version, ReadingBlock.REACTIVE)
+    return stored.get(entry.meter.code) or Series.empty(view.month)
+
+
+def _history(request: MemberRequest, entry: MeterMonth, view: Viewpoint) -> History:
+    blocks = ReadingBlock.objects.filter(meter=entry.meter, month=view.month.first_day, channel=ReadingBlock.ACTIVE)
+    return history(blocks, view, request.organisation)
+
+
+def _chart(entry: MeterMonth, view: Viewpoint, window: slice) -> Chart:
+    traces = [Trace(msg("Meter {code}", code=entry.meter.code), entry.series.values[window])]
+    if backup := entry.meter.backup:
+        for series in stored_readings([backup], view.month, view.version).values():
+            traces.insert(0, Trace(msg("Backup meter {code}", code=backup.code), series.values[window], "other"))
+    shadings = [
+        Shading(msg("Missing or negative"), entry.lacking[window], "missing"),
+        Shading(msg("Estimated"), entry.series.flagged(Quality.ESTIMATED)[window], "estimated"),
+    ]
+    return series_chart(
+        view.month.start_of(window.start), traces, places=ENERGY_PLACES, unit=ENERGY_UNIT, shadings=shadings
+    )

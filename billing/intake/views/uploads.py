@@ -1,0 +1,158 @@
+"""Uploading files, previewing them and confirming."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header
+from django.utils.translation import gettext
+from django.views.decorators.http import require_POST
+
+from billing.intake.files import ReadFile
+from billing.intake.forms import OptionsForm, UploadForm
+from billing.intake.importing import plan_import
+from billing.intake.permissions import own_meters, upload_kinds
+from billing.intake.summaries import summaries
+from billing.intake.uploads import confirm_upload, discard_files, read_upload, start_upload
+from billing.models import Upload, UploadedFile
+from dppa.accounts.access import MemberRequest, members
+from dppa.language.messages import InputError
+from dppa.portal.language import get_language
+from dppa.portal.pages import page_of, report_error, say
+from dppa.settlement.rates import RATE_LABELS
+from dppa.sheets.blanks import TABLES, blank_workbook
+from dppa.sheets.limits import MEGABYTE, UPLOAD_LIMITS
+from dppa.sheets.options import Undecided, chosen
+from dppa.sheets.writing import XLSX_TYPE
+from dppa.versions.ledger import latest_version
+from dppa.versions.models import Version
+
+MOST_CHARTS = 6
+TEMPLATES = {kind: [kind] for kind in ("readings", "registers", "prices", "rates")}
+TEMPLATES |= {"schedules": ["quantities"], "case": list(TABLES)}
+
+
+@members()
+def uploads(request: MemberRequest) -> HttpResponse:
+    organisation = request.organisation
+    data = (request.POST, request.FILES) if request.method == "POST" else ()
+    form = UploadForm(organisation, *data, kind=request.GET.get("kind"))
+    if form.is_valid():
+        kind = form.cleaned_data["kind"]
+        provisional = kind == Version.Kind.PRICES and form.cleaned_data.get("standing") != "official"
+        try:
+            return redirect(
+                "upload", start_upload(kind, form.cleaned_data["sources"], request.user, provisional=provisional).pk
+            )
+        except InputError as error:
+            report_error(request, error)
+    context = {
+        "form": form,
+        "kinds": upload_kinds(organisation),
+        "waiting": Upload.objects.visible_to(organisation)
+        .select_related("author")
+        .prefetch_related("files")
+        .order_by("-pk"),
+        "most_mb": UPLOAD_LIMITS.file_bytes // MEGABYTE,
+    }
+    return render(request, "intake/uploads.html", context)
+
+
+@members()
+def upload(request: MemberRequest, pk: int) -> HttpResponse:
+    waiting = _upload(request, pk)
+    pairs = read_upload(waiting)
+    files = [_file_context(waiting, row, read) for row, read in pairs]
+    context: dict[str, Any] = {
+        "upload": waiting,
+        "files": sorted(files, key=lambda file: not file["problems"]),
+        "meters": own_meters(request.organisation).order_by("code").values_list("code", flat=True),
+    }
+    if not any(read.error for _, read in pairs):
+        try:
+            plan = plan_import([read for _, read in pairs], latest_version(), provisional=waiting.provisional)
+        except InputError as error:
+            context["problems"] = error.lines(get_language())
+        else:
+            page = page_of(request, summaries(plan.pending))
+            charted = [summary for summary in page if summary.charted][:MOST_CHARTS]
+            context.update(plan=plan, page=page, charted=charted, rates=[(RATE_LABELS[r.name], r) for r in plan.rates])
+    return render(request, "intake/upload.html", context)
+
+
+@members()
+@require_POST
+def upload_file(request: MemberRequest, pk: int, file: int) -> HttpResponse:
+    """Corrects how one file is read, or leaves it out."""
+    waiting = _upload(request, pk)
+    row = get_object_or_404(waiting.files, pk=file)
+    if "remove" in request.POST:
+        discard_files(waiting, [row])
+        return redirect("upload", pk) if waiting.files.exists() else redirect("uploads")
+    form = OptionsForm(waiting.kind, request.POST, prefix=str(file))
+    if not form.is_valid():
+        for field in form:
+            for problem in field.errors:
+                messages.error(request, f"{field.label}: {problem}")
+        return redirect("upload", pk)
+    row.options = chosen(form.options)
+    row.save()
+    if "everywhere" in request.POST:
+        shared = {name: value for name, value in row.options.items() if name != "meter"}
+        for other in waiting.files.exclude(pk=file):
+            other.options = {name: value for name, value in (other.options or {}).items() if name == "meter"} | shared
+            other.save()
+    return redirect("upload", pk)
+
+
+@members()
+@require_POST
+def confirm(request: MemberRequest, pk: int) -> HttpResponse:
+    try:
+        version, plan = confirm_upload(_upload(request, pk), request.user, previewed=request.POST.get("previewed", ""))
+    except InputError as error:
+        report_error(request, error)
+        return redirect("upload", pk)
+    if version is None:
+        messages.info(request, gettext("Nothing changed, so nothing was stored."))
+        return redirect("uploads")
+    messages.success(request, f"{gettext('The files are imported.')} {say(plan.change.describe())}")
+    return redirect("import", version.number)
+
+
+@members()
+@require_POST
+def discard(request: MemberRequest, pk: int) -> HttpResponse:
+    waiting = _upload(request, pk)
+    discard_files(waiting, list(waiting.files.all()))
+    messages.info(request, gettext("The upload was discarded. Nothing was stored."))
+    return redirect("uploads")
+
+
+@members()
+def template(request: MemberRequest, name: str) -> HttpResponse:
+    if name not in TEMPLATES:
+        raise Http404
+    headers = {"Content-Disposition": content_disposition_header(True, f"{name}.xlsx")}
+    return HttpResponse(blank_workbook(TEMPLATES[name], get_language()), content_type=XLSX_TYPE, headers=headers)
+
+
+def _upload(request: MemberRequest, pk: int) -> Upload:
+    return get_object_or_404(Upload.objects.visible_to(request.organisation), pk=pk)
+
+
+def _file_context(waiting: Upload, row: UploadedFile, read: ReadFile) -> dict[str, Any]:
+    offered: dict[str, Sequence[str]] = dict(read.readings.choices)
+    asked = read.error.option if isinstance(read.error, Undecided) else None
+    if isinstance(read.error, Undecided):
+        offered[read.error.option] = read.error.choices
+    initial = {**chosen(read.options), "multiplier": read.options.multiplier}
+    return {
+        "row": row,
+        "read": read,
+        "problems": read.error.lines(get_language()) if read.error else [],
+        "asked": asked,
+        "form": OptionsForm(waiting.kind, offered=offered, initial=initial, prefix=str(row.pk)),
+    }

@@ -1,0 +1,121 @@
+"""Settling stored data into drafts."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import msgspec
+from django.db.models import F, Q, QuerySet
+from django.utils import timezone
+
+from billing.models import Draft, Figures, Run
+from contracts.models import Plant, ScheduleBlock, Site
+from contracts.schedules import stored_schedules
+from contracts.terms import stored_terms
+from dppa.accounts.audit import audit
+from dppa.accounts.models import Organisation, User
+from dppa.accounts.organisations import the_operator
+from dppa.language.messages import InputError, msg
+from dppa.market.prices import stored_prices
+from dppa.market.published import published_hours
+from dppa.market.rates import rates_for
+from dppa.metering.readings import meters_by_code, stored_readings
+from dppa.settlement.engine import settle
+from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.periods import Month
+from dppa.settlement.results import Hold, Kind, Settlement
+from dppa.settlement.rules import ROUNDINGS, RULES
+from dppa.versions.ledger import sole_writer
+
+
+def run_month(month: Month, *, rules: str, rounding: str, user: User | None = None) -> tuple[Run, Settlement]:
+    """A distributor's user settles its sites, the operator's all plants, and no user, everyone."""
+    organisation = user.organisation if user else None
+    plants, sites = _parties(organisation)
+    with sole_writer() as version:  # so that the terms and the series are from the same moment
+        terms = replace(stored_terms(plants, sites), rates=rates_for(month, version), hours=published_hours())
+    run = Run(
+        month=month.first_day,
+        rules=rules,
+        rounding=rounding,
+        version=version,
+        terms=msgspec.to_builtins(terms),
+        organisation=organisation,
+        started_by=user,
+    )
+    settlement = settle(pinned_inputs(run), rules=RULES[rules], rounding=ROUNDINGS[rounding])
+    if organisation and not organisation.is_operator:
+        settlement = _without_plants(settlement)
+    if not (settlement.bills or settlement.plants or settlement.holds):
+        raise InputError(
+            msg("No stored site or plant takes part in {month}. Check the month, or load a case.", month=str(month))
+        )
+    _store(run, settlement, plants, sites)
+    return run, settlement
+
+
+def pinned_inputs(run: Run) -> MonthInputs:
+    """The month exactly as the run saw it, whatever has been imported or withdrawn since."""
+    month, terms = run.billing_month, run.pinned_terms
+    meters = meters_by_code(meter for party in terms.parties for meter in party.meters)
+    return MonthInputs(
+        month=month,
+        terms=terms,
+        prices=stored_prices(month, run.version),
+        readings=stored_readings(meters.values(), month, run.version),
+        scheduled_wh=stored_schedules(month, run.version, ScheduleBlock.QUANTITY),
+        scheduled_prices=stored_schedules(month, run.version, ScheduleBlock.PRICE),
+    )
+
+
+def _parties(organisation: Organisation | None) -> tuple[QuerySet[Plant], QuerySet[Site]]:
+    if organisation is None:
+        return Plant.objects.all(), Site.objects.all()
+    if organisation.is_operator:
+        return Plant.objects.all(), Site.objects.none()
+    return Plant.objects.none(), Site.objects.filter(organisation.holds("agreement__distributor"))
+
+
+def _without_plants(settlement: Settlement) -> Settlement:
+    """A distributor's run reads plants' output, but their statements are the operator's."""
+    return replace(settlement, plants=(), holds=tuple(h for h in settlement.holds if h.kind is not Kind.SPOT))
+
+
+def _store(run: Run, settlement: Settlement, plants: QuerySet[Plant], sites: QuerySet[Site]) -> None:
+    with sole_writer():
+        run.warnings = msgspec.to_builtins(settlement.warnings)
+        run.save()
+        ours = Q(site__in=sites) | Q(kind=Kind.SPOT, plant__in=plants)
+        Draft.objects.filter(ours, month=run.month, is_current=True).update(is_current=False)
+        Draft.objects.bulk_create(_drafts(run, settlement), batch_size=500)
+        audit(run.started_by, "run", f"run {run.pk}", after={"month": run.month, "version": run.version})
+        run.finished_at = timezone.now()
+        run.save(update_fields=["finished_at"])
+
+
+def _drafts(run: Run, settlement: Settlement) -> Iterator[Draft]:
+    operator = the_operator()
+    plants = {plant.code: plant for plant in Plant.objects.all()}
+    sites = {site.code: site for site in Site.objects.annotate(distributor_id=F("agreement__distributor"))}
+    contracts = {contract.code: contract for contract in run.pinned_terms.contracts}
+    outcomes: list[tuple[Kind, str, Figures | Hold]] = [
+        *((Kind.BILL, bill.site, bill) for bill in settlement.bills),
+        *((Kind.SPOT, statement.plant, statement) for statement in settlement.plants),
+        *((Kind.FORWARD, statement.contract, statement) for statement in settlement.forwards),
+        *((hold.kind, hold.party, hold) for hold in settlement.holds),
+    ]
+    for kind, party, outcome in outcomes:
+        draft = Draft(run=run, month=run.month, kind=kind, party=party)
+        if kind is Kind.BILL:
+            draft.site = site = sites[party]
+            draft.issuer_id, draft.recipient_id = site.distributor_id, site.owner_id
+        elif kind is Kind.SPOT:
+            draft.plant = plant = plants[party]
+            draft.issuer_id, draft.recipient_id = operator.pk, plant.owner_id
+        else:
+            draft.plant, draft.site = plant, site = plants[contracts[party].plant], sites[contracts[party].site]
+            draft.issuer_id, draft.recipient_id = plant.owner_id, site.owner_id
+        if isinstance(outcome, Hold):
+            draft.holds = msgspec.to_builtins(outcome.reasons)
+        else:
+            draft.total, draft.figures = outcome.total, msgspec.to_builtins(outcome)
+        yield draft

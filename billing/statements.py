@@ -1,0 +1,89 @@
+"""The rows and remarks of a bill or a statement, as the terminal and the portal both show them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+
+from billing.models import Figures
+from dppa.language.messages import Message, msg
+from dppa.settlement.exact import kwh
+from dppa.settlement.rates import Source, Standing
+from dppa.settlement.results import Bill, ForwardStatement, SpotStatement
+
+
+@dataclass(frozen=True)
+class StatementRow:
+    label: Message
+    amount: int | None = None
+    energy_wh: int | None = None
+    rate: Decimal | None = None
+    symbol: str = ""
+    sources: tuple[Source, ...] = ()
+    emphasis: str = ""  # "subtotal" or "total"
+
+
+def rows_of(figures: Figures) -> list[StatementRow]:
+    if isinstance(figures, Bill):
+        return list(_bill_rows(figures))
+    return list(_spot_rows(figures) if isinstance(figures, SpotStatement) else _forward_rows(figures))
+
+
+def cautions(figures: Figures) -> Iterator[Message]:
+    """Why the amount may still change."""
+    if count := figures.doubt.estimated_intervals:
+        yield msg("Half-hours that rest on estimated readings: {count}. Real readings will replace them.", count=count)
+    if not isinstance(figures, ForwardStatement) and figures.estimated_wh:
+        yield msg("Of the metered energy, {energy} kWh is estimated.", energy=kwh(figures.estimated_wh))
+    if count := figures.doubt.provisional_intervals:
+        yield msg("Half-hours with provisional spot prices: {count}.", count=count)
+
+
+def footnotes(figures: Figures) -> Iterator[Message]:
+    if isinstance(figures, ForwardStatement):
+        yield msg("The prices shown are weighted averages; the amounts are summed by half-hour.")
+    elif isinstance(figures, SpotStatement):
+        yield msg("Before VAT. The plant invoices EVN on the strength of this statement.")
+    else:
+        sources = [source for line in figures.lines for source in line.sources] + [figures.vat_source]
+        if figures.matched_wh:
+            yield msg("The rate of C_DN is a weighted average, K_PP included; its amount is summed by half-hour.")
+        if any(source.provisional for source in sources):
+            yield msg("A rate on this bill is provisional. The bill is settled again when the final one is known.")
+        if any(source.standing in (Standing.SECONDARY, Standing.INFERRED) for source in sources):
+            yield msg("Some rates are unverified: they come from secondary sources, not from the official text.")
+
+
+def who_pays(statement: ForwardStatement) -> Message:
+    if statement.total == 0:
+        return msg("Nothing is owed")
+    return msg("The customer pays the generator") if statement.total > 0 else msg("The generator pays the customer")
+
+
+def _bill_rows(bill: Bill) -> Iterator[StatementRow]:
+    for line in bill.lines:
+        yield StatementRow(line.label, line.amount, line.energy_wh, line.rate, line.component.name, line.sources)
+    yield StatementRow(msg("Subtotal before VAT"), bill.subtotal, emphasis="subtotal")
+    yield StatementRow(msg("VAT {percent}%", percent=bill.vat_percent), bill.vat, sources=(bill.vat_source,))
+    yield StatementRow(msg("Total"), bill.total, emphasis="total")
+
+
+def _spot_rows(statement: SpotStatement) -> Iterator[StatementRow]:
+    label = msg("Energy sold at the spot price FMP")
+    yield StatementRow(label, statement.revenue, statement.generated_wh, statement.average_price, "R_g")
+    if statement.suspended_wh:
+        yield StatementRow(msg("Energy during suspension, paid as agreed with EVN"), None, statement.suspended_wh)
+    yield StatementRow(msg("Total"), statement.total, emphasis="total")
+
+
+def _forward_rows(statement: ForwardStatement) -> Iterator[StatementRow]:
+    quantity = statement.quantity_wh
+    label = msg("Committed quantity at the contract price")
+    yield StatementRow(label, statement.contract_value, quantity, statement.average_contract_price, "Pc")
+    label = msg("Less the same quantity at the spot price")
+    yield StatementRow(label, -statement.spot_value, quantity, statement.average_spot_price, "FMP")
+    if statement.rounding_difference:
+        yield StatementRow(msg("Rounding difference"), statement.rounding_difference)
+    yield StatementRow(msg("Forward difference"), statement.difference, symbol="R_c", emphasis="subtotal")
+    if statement.vat_percent is not None:
+        yield StatementRow(msg("VAT {percent}%", percent=statement.vat_percent), statement.vat)
+    yield StatementRow(msg("Total"), statement.total, emphasis="total")

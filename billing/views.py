@@ -1,0 +1,146 @@
+"""Pages for bills, statements and runs."""
+
+from typing import Any
+
+import msgspec
+from django import forms
+from django.conf import settings
+from django.db.models import Count, Q, QuerySet
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext_lazy as _
+
+from billing.models import Draft, Run
+from billing.months import months_with_data
+from billing.runs import run_month
+from billing.statements import cautions, footnotes, rows_of, who_pays
+from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.models import Organisation
+from dppa.language.formats import format_month
+from dppa.language.messages import InputError
+from dppa.metering.models import Meter
+from dppa.portal.forms import Form, set_choices
+from dppa.portal.language import get_language
+from dppa.portal.pages import page_of, report_error, search_text
+from dppa.settlement.findings import Finding
+from dppa.settlement.parties import PURPOSE_LABELS, QUANTITY_LABELS, Purpose
+from dppa.settlement.periods import Month
+from dppa.settlement.results import ForwardStatement, Kind
+
+RUNNERS = (Organisation.Kind.DISTRIBUTOR, Organisation.Kind.OPERATOR)
+
+
+class RunForm(Form):
+    month = forms.TypedChoiceField(label=_("Month"), coerce=Month.parse)
+
+    def __init__(self, months: list[Month], *args: Any) -> None:
+        super().__init__(*args)
+        labels = [(str(month), format_month(month.first_day, get_language())) for month in months]
+        set_choices(self, "month", labels)
+
+
+@members()
+def home(request: MemberRequest) -> HttpResponse:
+    return redirect("runs" if request.organisation.kind in RUNNERS else "drafts")
+
+
+@members()
+def drafts(request: MemberRequest) -> HttpResponse:
+    own = Draft.objects.visible_to(request.organisation).filter(is_current=True)
+    months = [Month.of(day) for day in own.order_by("-month").values_list("month", flat=True).distinct()]
+    month = next((month for month in months if str(month) == request.GET.get("month")), None)
+    listed = _searched(own.filter(month=month.first_day) if month else own, request)
+    context = {
+        "page": page_of(request, _with_parties(listed).order_by("-month", "kind", "party")),
+        "months": months,
+        "month": month,
+        "latest": months[0] if months else None,
+        "sums": _sums(own.filter(month=months[0].first_day)) if months else None,
+    }
+    return render(request, "billing/drafts.html", context)
+
+
+@members()
+def draft(request: MemberRequest, pk: int) -> HttpResponse:
+    own = Draft.objects.visible_to(request.organisation)
+    shown = get_object_or_404(_with_parties(own).select_related("run").defer("run__terms"), pk=pk)
+    context: dict[str, Any] = {
+        "draft": shown,
+        "newer": own.filter(month=shown.month, kind=shown.kind, party=shown.party, is_current=True)
+        .exclude(pk=pk)
+        .first(),
+    }
+    if shown.kind == Kind.BILL and shown.site:
+        context["purpose"] = PURPOSE_LABELS[Purpose(shown.site.purpose)]
+    if party := {Kind.BILL: shown.site, Kind.SPOT: shown.plant}.get(Kind(shown.kind)):
+        context["meters"] = Meter.objects.visible_to(request.organisation).filter(pk__in=party.meters.all())
+    if figures := shown.result:
+        context.update(rows=rows_of(figures), cautions=list(cautions(figures)), footnotes=list(footnotes(figures)))
+    if isinstance(figures, ForwardStatement):
+        context["who_pays"] = who_pays(figures)
+        context["periods"] = [(period, QUANTITY_LABELS[period.quantity]) for period in figures.periods]
+    return render(request, "billing/draft.html", context)
+
+
+@members(*RUNNERS)
+def runs(request: MemberRequest) -> HttpResponse:
+    organisation = request.organisation
+    form = RunForm(months_with_data(organisation), request.POST or None)
+    if form.is_valid():
+        try:
+            started, _settlement = run_month(
+                form.cleaned_data["month"],
+                rules=settings.DPPA_RULES,
+                rounding=settings.DPPA_ROUNDING,
+                user=request.user,
+            )
+            return redirect("run", started.pk)
+        except InputError as error:
+            report_error(request, error)
+    listed = Run.objects.visible_to(organisation).select_related("started_by").defer("terms", "warnings")
+    page = page_of(request, listed.order_by("-month", "-pk"))
+    issued = Draft.objects.filter(organisation.holds("issuer"), run__in=[row.pk for row in page])
+    tallies = issued.values("run").annotate(
+        settled=Count("total"), held=Count("pk", filter=Q(total=None)), current=Count("pk", filter=Q(is_current=True))
+    )
+    by_run = {tally["run"]: tally for tally in tallies}
+    context = {"form": form, "page": page, "rows": [(row, by_run.get(row.pk, {})) for row in page]}
+    return render(request, "billing/runs.html", context)
+
+
+@members(*RUNNERS)
+def run(request: MemberRequest, pk: int) -> HttpResponse:
+    organisation = request.organisation
+    shown = get_object_or_404(Run.objects.visible_to(organisation).defer("terms"), pk=pk)
+    own = shown.drafts.filter(organisation.holds("issuer"))
+    warnings = msgspec.convert(shown.warnings, list[Finding])
+    context = {
+        "run": shown,
+        "sums": _sums(own),
+        "held": _with_parties(own.filter(total=None)).order_by("party"),
+        "page": page_of(request, _with_parties(_searched(own.exclude(total=None), request)).order_by("party")),
+        "replaced": own.filter(is_current=False).exists(),
+        # A plant's warnings are for the operator; a distributor sees those about prices.
+        "warnings": [warning for warning in warnings if organisation.is_operator or warning.subject == "CFMP"],
+    }
+    return render(request, "billing/run.html", context)
+
+
+def _with_parties(rows: QuerySet[Draft]) -> QuerySet[Draft]:
+    return rows.select_related("site", "plant", "issuer", "recipient")
+
+
+def _searched(rows: QuerySet[Draft], request: MemberRequest) -> QuerySet[Draft]:
+    text = search_text(request)
+    return rows.filter(Q(party__icontains=text) | Q(site__name__icontains=text) | Q(plant__name__icontains=text))
+
+
+def _sums(rows: QuerySet[Draft]) -> dict[str, int | None]:
+    """The total of each kind, or None where none is settled. Python adds them: SQLite's sum can overflow."""
+    totals = list(rows.values_list("kind", "total"))
+    settled = [(kind, total) for kind, total in totals if total is not None]
+    sums: dict[str, int | None] = {"settled": len(settled), "held": len(totals) - len(settled)}
+    for kind in Kind:
+        amounts = [total for of_kind, total in settled if of_kind == kind]
+        sums[kind.value] = sum(amounts) if amounts else None
+    return sums

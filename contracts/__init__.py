@@ -1,0 +1,1 @@
+"""Who trades: plants, sites, shares, the three contracts and suspensions."""

@@ -1,0 +1,1 @@
+"""Storing a case's parties and contracts, as already operating."""

@@ -1,0 +1,72 @@
+"""A case's forward contracts."""
+
+from dataclasses import replace
+
+from contracts import models
+from contracts.terms import contract_terms, in_date_order, with_contract_terms
+from dppa.accounts.audit import audit
+from dppa.language.messages import InputError, msg
+from dppa.settlement.parties import Contract
+from dppa.settlement.periods import Days
+from dppa.sheets.cases.case import Case
+from dppa.sheets.options import Report
+
+
+def store_forwards(case: Case, report: Report) -> int:
+    """Returns how many were added, changed or ended."""
+    stored = {c.code: contract_terms(c) for c in with_contract_terms(models.ForwardContract.objects.all())}
+    for row in case.contracts:
+        before = stored.get(row.value.code)
+        if before and (before.plant, before.site) != (row.value.plant, row.value.site):
+            problem = msg(
+                "contract {code} is stored between {plant} and {site}. Give this one its own code.",
+                code=before.code,
+                plant=before.plant,
+                site=before.site,
+            )
+            raise InputError(row.says(problem))
+    wanted = [replace(contract, periods=in_date_order(contract.periods)) for contract in case.terms.contracts]
+    changed = [contract for contract in wanted if stored.get(contract.code) != contract]
+    changed += _no_longer_listed(case, stored, report)
+    plants = models.Plant.objects.in_bulk({contract.plant for contract in changed}, field_name="code")
+    sites = models.Site.objects.in_bulk({contract.site for contract in changed}, field_name="code")
+    for contract in changed:
+        _save(contract, plants[contract.plant], sites[contract.site])
+        audit(None, "load", f"contract {contract.code}", before=stored.get(contract.code), after=contract)
+    return len(changed)
+
+
+def _no_longer_listed(case: Case, stored: dict[str, Contract], report: Report) -> list[Contract]:
+    """A contract between two of the case's parties that it leaves out ends before the case's first month."""
+    if not case.days:
+        return []
+    listed = {contract.code for contract in case.terms.contracts}
+    parties = {row.value[0].code for row in case.parties}
+    earlier = Days(None, case.days.start)
+    ended = []
+    for contract in stored.values():
+        absent = contract.code not in listed and {contract.plant, contract.site} <= parties
+        if absent and any(period.days.overlap(case.days) for period in contract.periods):
+            kept = (replace(p, days=days) for p in contract.periods if (days := p.days.overlap(earlier)))
+            ended.append(replace(contract, periods=tuple(kept)))
+            report.warnings.append(
+                msg(
+                    "Contract {code} is stored but not in the case. It now ends on {day}.",
+                    code=contract.code,
+                    day=earlier.last,
+                )
+            )
+    return ended
+
+
+def _save(contract: Contract, plant: models.Plant, site: models.Site) -> None:
+    saved, created = models.ForwardContract.objects.get_or_create(code=contract.code, plant=plant, site=site)
+    if not created:
+        saved.shares.all().delete()
+        saved.terms.all().delete()
+    for period in contract.periods:
+        dates = {"start": period.days.start, "end": period.days.end}
+        saved.shares.create(percent=period.share_percent, **dates)
+        saved.terms.create(
+            price=period.price, quantity=period.quantity, fixed_kwh=period.fixed_kwh, vat=period.vat, **dates
+        )

@@ -1,0 +1,1 @@
+"""Spot prices, published rates and tariffs."""

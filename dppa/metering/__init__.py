@@ -1,0 +1,1 @@
+"""Meters, their versioned readings, validation and estimates."""

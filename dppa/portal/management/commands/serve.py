@@ -1,0 +1,24 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.contrib.auth import get_user_model
+
+from dppa.commands import DppaCommand, port_argument
+from dppa.language.messages import msg
+from dppa.portal.server import DEFAULT_PORT, LOOPBACK, listen
+
+
+class Command(DppaCommand):
+    help = "Serves the portal on the real data"
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=port_argument, default=DEFAULT_PORT, help="default: %(default)s")
+        parser.add_argument("--host", default=LOOPBACK, help="default: %(default)s, this machine alone")
+
+    def work(self, **options: Any) -> None:
+        server, address = listen(options["host"], options["port"])
+        if not get_user_model().objects.exists():
+            self.note(msg("No one can sign in yet. Create a sign-in with `dppa adduser NAME ORGANISATION`."))
+        self.say(msg("The portal is at {address} (Ctrl+C stops it).", address=address))
+        self.stdout.flush()
+        server.run()

@@ -1,0 +1,56 @@
+"""Filters that write figures, dates and messages in the reader's language."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from django import template
+
+from dppa.clock import wall_clock
+from dppa.language.formats import format_date, format_month, format_number
+from dppa.language.messages import Message
+from dppa.portal.language import get_language
+from dppa.settlement.exact import ENERGY_PLACES, kwh
+from dppa.settlement.periods import Month
+from dppa.settlement.rates import STANDING_LABELS, Source
+
+register = template.Library()
+ABSENT = "–"
+
+
+@register.filter
+def number(value: Decimal | int | None) -> str:
+    return ABSENT if value is None else format_number(value, get_language()).replace("-", "−")
+
+
+@register.filter
+def energy(wh: int | None) -> str:
+    """In kWh, to the Wh."""
+    return ABSENT if wh is None else format_number(kwh(wh), get_language(), places=ENERGY_PLACES).replace("-", "−")
+
+
+@register.filter
+def unsigned(amount: int) -> int:
+    return abs(amount)
+
+
+@register.filter
+def when(value: date | None) -> str:
+    if isinstance(value, datetime) and value.tzinfo:
+        value = wall_clock(value)
+    return ABSENT if value is None else format_date(value, get_language())
+
+
+@register.filter
+def month_name(value: Month | date) -> str:
+    return format_month(value.first_day if isinstance(value, Month) else value, get_language())
+
+
+@register.filter
+def say(message: Message | dict[str, str]) -> str:
+    """A message, or one that was stored in every language."""
+    return message.render(get_language()) if isinstance(message, Message) else message[get_language()]
+
+
+@register.filter
+def standing(source: Source) -> str:
+    return say(STANDING_LABELS[source.standing])

@@ -1,0 +1,11 @@
+from django.urls import include, path, register_converter
+
+from dppa.portal.pages import MonthConverter
+
+register_converter(MonthConverter, "month")
+
+urlpatterns = [
+    path("", include("dppa.accounts.urls")),
+    path("", include("billing.urls")),
+    path("data/", include("billing.intake.urls")),
+]

@@ -1,0 +1,1 @@
+"""Numbered versions of stored data. Nothing is overwritten, so any earlier state can be read again."""
