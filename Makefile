@@ -1,0 +1,39 @@
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+BIN := .venv/bin
+READY := .venv/.ready
+
+.PHONY: install demo test lint translations example lock
+
+install: $(READY)
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+demo: $(READY)
+	$(BIN)/dppa demo $(if $(PORT),--port $(PORT))
+
+# On SQLite, whatever the shell has set, and with no server or browser.
+test: $(READY)
+	env -u DATABASE_URL $(BIN)/pytest --numprocesses auto --maxprocesses 4
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+translations: $(READY)
+	$(BIN)/python -m tools.translations
+
+example: $(READY)
+	$(BIN)/python -m tools.example_case
+
+# Names and versions only, so that no package index is recorded.
+lock:
+	rm -rf build/lock && $(PYTHON) -m venv build/lock
+	build/lock/bin/python -m pip install --quiet '.[dev]'
+	build/lock/bin/python -m pip list --format freeze --exclude dppa --exclude pip --exclude setuptools > requirements.txt
+	rm -rf build/lock
