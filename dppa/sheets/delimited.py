@@ -64,19 +64,19 @@ def _encoding(stream: IO[bytes], place: Place, limits: Limits) -> str:
     encoding = next((name for mark, name in _MARKED_ENCODINGS if block.startswith(mark)), None)
     if not encoding and block[:1000].count(0) > len(block[:1000]) // 4:
         encoding = "utf-16-le" if block[1:1000:2].count(0) > block[:1000:2].count(0) else "utf-16-be"
-    decoder = codecs.getincrementaldecoder("utf-8")()
-    lines = 0
+    decoder = codecs.getincrementaldecoder("utf-8")("replace")
+    lines = accented = invalid = 0
     while block:
         lines += block.count(b"\n")
         if lines > limits.rows:
             raise too_many_rows(place, limits)
-        try:
-            if not encoding:
-                decoder.decode(block)
-        except UnicodeDecodeError:
-            encoding = "cp1258"
+        if not encoding and not block.isascii():
+            text = decoder.decode(block)
+            invalid += text.count("\ufffd")
+            accented += len(text) - len(text.encode("ascii", "ignore"))
         block = stream.read(MEGABYTE)
-    return encoding or "utf-8"
+    # Text that is mostly good UTF-8 is damaged UTF-8, which a code page would turn into other letters.
+    return encoding or ("cp1258" if invalid * 2 > accented else "utf-8")
 
 
 def _separator(sample: str) -> str:

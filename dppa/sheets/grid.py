@@ -1,5 +1,6 @@
 """A sheet's cells, whatever file they came from."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -97,6 +98,7 @@ class Grid:
     rows: NDArray[np.int32]  # each row's number, as a spreadsheet shows it
     kind: Message
     separator: str | None = None
+    widths: Sequence[int] = ()  # of every line of text, by row number less one
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -120,7 +122,9 @@ def build_grid(
     indexes: list[dict[Cell, int]] = []
     parts: list[list[NDArray[np.int32]]] = []
     total = 0
+    widths = array("H")
     for chunk in _chunks(rows, place, limits):
+        widths.extend(map(len, chunk) if separator else ())
         for number, cells in enumerate(zip_longest(*chunk)):
             if number == len(indexes):
                 indexes.append(defaultdict(count(1).__next__, {None: 0}))
@@ -135,7 +139,7 @@ def build_grid(
     filled = np.zeros(total, dtype=bool)
     for column in columns:
         filled |= ~column.blank
-    return Grid(place, columns, np.arange(1, total + 1, dtype=np.int32), kind, separator).take(filled)
+    return Grid(place, columns, np.arange(1, total + 1, dtype=np.int32), kind, separator, widths).take(filled)
 
 
 def too_many_rows(place: Place, limits: Limits) -> InputError:

@@ -131,6 +131,7 @@ def _layout(
     table = timed_rows(table, [table.body.columns[n] for n in slots])
     if not len(table.body):
         raise table.body.error(msg("there are headings but no rows under them. Export the file again."))
+    _refuse_short_rows(table.body, slots)
     meters = meter_column(table, options, in_name=in_name)
     wanted = wanted_meters(meters, options)
     table, meters = table.take(wanted), meters.take(wanted)
@@ -156,6 +157,17 @@ def _layout(
     if "total" in table:
         notes.append(msg("each day checked against its total"))
     return Layout(streams, notes, {"channel": channel_names(channels)})
+
+
+def _refuse_short_rows(grid: Grid, slots: Sequence[int]) -> None:
+    """A value that was dropped with its separator would shift all the later ones."""
+    for index, row in enumerate(grid.rows.tolist() if grid.separator else ()):
+        if min(slots) < grid.widths[row - 1] <= max(slots):
+            problem = msg(
+                "the row has fewer than {count} values, so their times are not known. Export the file again.",
+                count=len(slots),
+            )
+            raise grid.error(problem, index)
 
 
 def _stream(

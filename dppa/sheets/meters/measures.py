@@ -43,7 +43,7 @@ class Measure:
 
 def measure_of(name: str) -> Measure | None:
     """None where the name speaks of neither energy nor power."""
-    words = re.sub(r"\b([km]w) h\b", r"\1h", fold(name))
+    words = re.sub(r"\b([km]) ?(w|var)(?: ?(h))?\b", r"\1\2\3", fold(name))
     unit = _UNIT.search(words)
     if _NOT_ENERGY.search(words) or not (unit or _QUANTITY.search(words) or _REGISTER.search(words)):
         return None

@@ -109,6 +109,8 @@ def _read_stream(
         notes.append(msg("values in {unit} from {name}", unit=unit, name=quoted(measure.name)))
     if stream.multipliers:
         notes.append(msg("multiplied by {factors}", factors=some(sorted(set(stream.multipliers)))))
+    elif measure.register:
+        notes.append(msg("no multiplier (--multiplier gives one)"))
     steps, repeats = set(), 0
     for code, rows in groups(stream.meters.codes):
         meter = as_text(stream.meters.cells[code])

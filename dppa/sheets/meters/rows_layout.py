@@ -131,7 +131,10 @@ def _multipliers(table: Table, mark: str, measure: Measure, options: Options) ->
     """A multiplier column belongs to registers: energy that is printed beside one is already multiplied."""
     if options.multiplier:
         return [options.multiplier] * len(table.body)
-    if "multiplier" not in table or not measure.register:
+    if not measure.register:
+        return None
+    if "multiplier" not in table:
+        _refuse_possible_multiplier(table)
         return None
     column = table["multiplier"].filled_down()
     numbers = []
@@ -143,3 +146,16 @@ def _multipliers(table: Table, mark: str, measure: Measure, options: Options) ->
             )
         numbers.append(number)
     return [numbers[code] for code in column.codes.tolist()]
+
+
+def _refuse_possible_multiplier(table: Table) -> None:
+    """One number, the same in every row, under a heading that we do not know."""
+    for position, label in enumerate(table.labels):
+        cells = [cell for cell in table.body.columns[position].cells if cell is not None]
+        unknown = position not in table.positions.values() and not measure_of(label)
+        if unknown and len(cells) == 1 and is_number(cells[0]) and as_text(cells[0]) not in ("0", "1"):
+            problem = msg(
+                "column {label} may be the registers' multiplier. Give it with --multiplier; 1 means none.",
+                label=quoted(label),
+            )
+            raise Undecided(table.body.place.says(problem), option="multiplier")

@@ -1,0 +1,79 @@
+import io
+import json
+from dataclasses import dataclass
+
+import pytest
+from django.core.management import call_command
+from django.test import Client
+
+from dppa.accounts.models import Organisation, User
+from tests.cases import write_case
+
+
+def pytest_addoption(parser):
+    parser.addoption("--fail-on-skip", action="store_true", help="for CI, where everything must run")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("--fail-on-skip"):
+        report.outcome = "failed"
+    return report
+
+
+@pytest.fixture(autouse=True)
+def home(settings, tmp_path):
+    settings.DPPA_HOME = tmp_path / "home"
+    settings.MEDIA_ROOT = tmp_path / "home" / "files"
+    return settings.DPPA_HOME
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def dppa():
+    def run(*arguments):
+        out, err, status = io.StringIO(), io.StringIO(), 0
+        try:
+            call_command(arguments[0], "--language", "en", *map(str, arguments[1:]), stdout=out, stderr=err)
+        except SystemExit as exit:
+            status = exit.code
+        return Outcome(status, out.getvalue(), err.getvalue())
+
+    return run
+
+
+@pytest.fixture
+def case(tmp_path):
+    """Writes the standard case, with any tables replaced."""
+    return lambda **tables: write_case(tmp_path / "case", **tables)
+
+
+@pytest.fixture
+def loaded(db, dppa, case):
+    outcome = dppa("load", case())
+    assert outcome.status == 0, outcome.err
+
+
+@pytest.fixture
+def member(db):
+    """A signed-in client for the organisation with this code."""
+
+    def sign_in(code):
+        user, _ = User.objects.get_or_create(username=code.lower(), organisation=Organisation.objects.get(code=code))
+        client = Client()
+        client.force_login(user)
+        client.user = user
+        return client
+
+    return sign_in

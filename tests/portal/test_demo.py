@@ -1,0 +1,27 @@
+from billing.demo.cases import write_example
+from billing.demo.fill import fill_demo
+from billing.models import Draft
+from tests.cases import ROOT
+
+
+def test_the_demos_files_mend_what_it_leaves_open(db, dppa, tmp_path):
+    users = fill_demo(tmp_path, "a password")
+    assert [user.organisation.kind for user in users] == [user.username for user in users]
+    assert set(Draft.objects.filter(total=None).values_list("party", flat=True)) == {"GIAY", "KH-04"}
+    dppa("upload", tmp_path / "try" / "late-readings.csv")
+    dppa("upload", tmp_path / "try" / "official-prices.csv", "--kind", "prices")
+    outcome = dppa("run", "--month", "2025-12", "--json")
+    assert outcome.status == 0
+    assert {(bill["estimated_intervals"], bill["provisional_intervals"]) for bill in outcome.json["bills"]} == {(0, 0)}
+
+
+def test_the_demo_refuses_to_fill_a_real_database(dppa):
+    assert dppa("demo").status == 1
+
+
+def test_the_example_is_what_its_generator_writes(tmp_path):
+    write_example(tmp_path)
+    kept = ROOT / "examples" / "july-2025"
+    assert {p.name: p.read_text("utf-8") for p in tmp_path.glob("*.csv")} == {
+        p.name: p.read_text("utf-8") for p in kept.iterdir()
+    }

@@ -1,0 +1,44 @@
+import re
+
+from django.core.management import call_command
+
+from tests.cases import ROOT
+from tools import translations
+
+PLACEHOLDER = re.compile(r"\{\w+\}|%\(\w+\)s")
+
+
+def test_every_text_is_translated_with_the_same_placeholders():
+    catalogue = {message.id: message.string for message in translations.read_catalogue() if message.id}
+    assert set(catalogue) == set(translations.source_texts()), "Run `make translations`."
+    for text, translated in catalogue.items():
+        assert translated, text
+        assert set(PLACEHOLDER.findall(text)) == set(PLACEHOLDER.findall(translated)), text
+
+
+def test_the_compiled_catalogue_is_current():
+    assert translations.CATALOGUE.with_suffix(".mo").read_bytes() == translations.compiled(
+        translations.read_catalogue()
+    )
+
+
+def test_the_migrations_match_the_models(db, capsys):
+    call_command("makemigrations", "--check", "--dry-run")
+    assert "No changes" in capsys.readouterr().out
+
+
+def test_the_readmes_bill_is_the_examples(dppa):
+    printed = dppa("settle", ROOT / "examples" / "july-2025", "--month", "2025-07").out
+    figures = re.findall(r"\d{1,3}(?:,\d{3}){2,}", (ROOT / "README.md").read_text("utf-8"))
+    assert figures
+    assert all(figure in printed for figure in figures)
+
+
+def test_the_manuals_links_lead_somewhere():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            target = page.parent / path if path else page
+            assert target.exists(), (page.name, path)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (page.name, anchor)
