@@ -111,7 +111,7 @@ class Draft(models.Model):
 
 class UploadQuerySet(models.QuerySet["Upload"]):
     def visible_to(self, organisation: Organisation) -> Self:
-        return self.filter(organisation=organisation)
+        return self.filter(Q(organisation=organisation) | Q(counterparty=organisation))
 
 
 class Upload(models.Model):
@@ -121,6 +121,8 @@ class Upload(models.Model):
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     kind = models.CharField(max_length=20, choices=Version.Kind)
     provisional = models.BooleanField(default=False)
+    # Set once its author has confirmed a schedule, which then waits for the contract's other party.
+    counterparty = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
 
     objects = UploadQuerySet.as_manager()

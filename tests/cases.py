@@ -44,7 +44,7 @@ WIND,Wind plant,wind,30,G2,{DAY},{DAY}""",
     "sites": f"""code,name,distributor,purpose,voltage_kv,meters,backup_meters,from,to
 MILL,Cotton mill,EVNSPC,manufacturing,22,L1,L1B,{DAY},{DAY}
 KILN,Brick kiln,EVNNPC,manufacturing,110,L2,,{DAY},{DAY}""",
-    "contracts": CONTRACT_HEADINGS + "F1,SUN,MILL,25,1234.5,matched,,\nF2,WIND,KILN,50,1777,delivered,,",
+    "contracts": CONTRACT_HEADINGS + "F1,SUN,MILL,25,1234.75,matched,,\nF2,WIND,KILN,50,1777,delivered,,",
     "prices": prices(),
     "readings": readings(**LEVELS),
     "rates": "name,value\nkpp_mv,1.25\nkpp_hv,1.25",

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import numpy as np
 from django.db.models import QuerySet
@@ -101,5 +101,5 @@ def meter_months(meters: Sequence[Meter], month: Month, version: int, now: datet
 
 def elapsed(month: Month, now: datetime) -> Mask:
     over = np.zeros(month.intervals, dtype=bool)
-    over[month.between(None, now - INTERVAL)] = True
+    over[month.between(None, now - INTERVAL + timedelta(microseconds=1))] = True
     return over

@@ -13,7 +13,7 @@ from dppa.market.site_classes import CLASS_LABELS, SITE_CLASSES
 from dppa.portal.forms import DayField, Form, NumberField, set_choices
 from dppa.portal.pages import say
 from dppa.settlement.periods import Days
-from dppa.settlement.rates import RATE_LABELS, Rate, RateName, Source, Standing
+from dppa.settlement.rates import LEAST_LIKELY_PRICE, RATE_LABELS, RETAIL_RATES, Rate, RateName, Source, Standing
 from dppa.sheets.meters.measures import UNIT_NAMES
 from dppa.sheets.options import STEPS, Options
 from dppa.sheets.sources import TABLE_SUFFIXES
@@ -133,6 +133,9 @@ class RateForm(Form):
         first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
         if first and last and last < first:
             self.add_error("last", gettext("The last day is before the first."))
+        priced = self.cleaned_data.get("name") in RETAIL_RATES.values()
+        if priced and 0 < self.cleaned_data.get("value", 0) < LEAST_LIKELY_PRICE:
+            self.add_error("value", gettext("Write it without a thousands separator, such as 1811 or 1.025."))
 
     @property
     def rate(self) -> Rate:

@@ -7,9 +7,11 @@ import msgspec
 from django.core.files.uploadedfile import UploadedFile as IncomingFile
 
 from billing.intake.files import ReadFile, read_file
-from billing.intake.importing import Plan, import_files
+from billing.intake.importing import Plan, import_files, plan_import
 from billing.intake.permissions import upload_kinds
 from billing.models import Upload, UploadedFile
+from contracts.models import ForwardContract
+from dppa.accounts.audit import audit
 from dppa.accounts.models import User
 from dppa.language.messages import InputError, msg
 from dppa.sheets.limits import MEGABYTE, UPLOAD_LIMITS
@@ -17,7 +19,7 @@ from dppa.sheets.options import Options
 from dppa.sheets.sources import SourceFile
 from dppa.sheets.text import clean
 from dppa.versions import originals
-from dppa.versions.ledger import sole_writer
+from dppa.versions.ledger import latest_version, sole_writer
 from dppa.versions.models import Original, Version
 
 
@@ -57,9 +59,28 @@ def confirm_upload(upload: Upload, user: User, *, previewed: str) -> tuple[Versi
     with sole_writer():
         if not Upload.objects.filter(pk=upload.pk).exists():
             raise InputError(msg("This upload has already been confirmed or discarded."))
+        if upload.counterparty not in (None, user.organisation):
+            raise InputError(msg("This schedule waits for the contract's other party."))
+        if upload.kind == Version.Kind.SCHEDULES and not upload.counterparty:
+            return None, _ask_counterparty(upload, files)
         outcome = import_files(upload.kind, files, user, provisional=upload.provisional, previewed=previewed)
         discard_files(upload, list(upload.files.all()))
     return outcome
+
+
+def _ask_counterparty(upload: Upload, files: Sequence[ReadFile]) -> Plan:
+    """A schedule sets what one party owes the other, so neither changes it alone."""
+    plan = plan_import(files, latest_version())
+    contracts = ForwardContract.objects.filter(code__in={item.subject for item in plan.pending})
+    others = {pk for pair in contracts.values_list("plant__owner", "site__owner") for pk in pair} - {
+        upload.organisation_id
+    }
+    if len(others) != 1:
+        raise InputError(msg("These contracts have different other parties. Upload each party's schedules apart."))
+    upload.counterparty_id = others.pop()
+    upload.save()
+    audit(upload.author, "propose schedule", f"upload {upload.pk}", after=[read.file.name for read in files])
+    return plan
 
 
 def discard_files(upload: Upload, files: Sequence[UploadedFile]) -> None:

@@ -1,13 +1,15 @@
 """A case's forward contracts."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from contracts import models
 from contracts.terms import contract_terms, in_date_order, with_contract_terms
 from dppa.accounts.audit import audit
-from dppa.language.messages import InputError, msg
-from dppa.settlement.parties import Contract
-from dppa.settlement.periods import Days
+from dppa.language.messages import InputError, Message, msg, some
+from dppa.metering.models import ReadingBlock
+from dppa.settlement.parties import Contract, ContractPeriod
+from dppa.settlement.periods import Days, Month
 from dppa.sheets.cases.case import Case
 from dppa.sheets.options import Report
 
@@ -27,6 +29,7 @@ def store_forwards(case: Case, report: Report) -> int:
             raise InputError(row.says(problem))
     wanted = [replace(contract, periods=in_date_order(contract.periods)) for contract in case.terms.contracts]
     changed = [contract for contract in wanted if stored.get(contract.code) != contract]
+    report.warnings += _rewritten_months(case, changed, stored)
     changed += _no_longer_listed(case, stored, report)
     plants = models.Plant.objects.in_bulk({contract.plant for contract in changed}, field_name="code")
     sites = models.Site.objects.in_bulk({contract.site for contract in changed}, field_name="code")
@@ -36,24 +39,45 @@ def store_forwards(case: Case, report: Report) -> int:
     return len(changed)
 
 
+def _rewritten_months(case: Case, changed: list[Contract], stored: dict[str, Contract]) -> Iterator[Message]:
+    """A row with no dates speaks for every month, which a user who loads one month may not intend."""
+    months = sorted(
+        {Month.of(day) for day in ReadingBlock.objects.values_list("month", flat=True).distinct()} - set(case.months)
+    )
+
+    def terms_in(contract: Contract, month: Month) -> list[ContractPeriod]:
+        return [replace(p, days=days) for p in contract.periods if (days := p.days.overlap(month.days))]
+
+    for contract in (contract for contract in changed if contract.code in stored):
+        if touched := [str(m) for m in months if terms_in(contract, m) != terms_in(stored[contract.code], m)]:
+            yield msg(
+                "The terms of contract {code} also change for {months}. If they should not, list its earlier "
+                "terms too, each row with its dates, and load the case again.",
+                code=contract.code,
+                months=some(touched),
+            )
+
+
 def _no_longer_listed(case: Case, stored: dict[str, Contract], report: Report) -> list[Contract]:
-    """A contract between two of the case's parties that it leaves out ends before the case's first month."""
+    """A contract between two of the case's parties that it leaves out does not apply to its months."""
     if not case.days:
         return []
     listed = {contract.code for contract in case.terms.contracts}
     parties = {row.value[0].code for row in case.parties}
-    earlier = Days(None, case.days.start)
+    # Loading an earlier month must not end a contract that later, stored months rely on.
+    later = ReadingBlock.objects.filter(month__gte=case.days.end).exists()
+    sides = [Days(None, case.days.start), *([Days(case.days.end, None)] if later else [])]
     ended = []
     for contract in stored.values():
         absent = contract.code not in listed and {contract.plant, contract.site} <= parties
         if absent and any(period.days.overlap(case.days) for period in contract.periods):
-            kept = (replace(p, days=days) for p in contract.periods if (days := p.days.overlap(earlier)))
+            kept = (replace(p, days=days) for p in contract.periods for side in sides if (days := p.days.overlap(side)))
             ended.append(replace(contract, periods=tuple(kept)))
             report.warnings.append(
                 msg(
-                    "Contract {code} is stored but not in the case. It now ends on {day}.",
+                    "Contract {code} is stored but not in the case, so it no longer applies: {days}.",
                     code=contract.code,
-                    day=earlier.last,
+                    days=(case.days if later else Days(case.days.start)).describe(),
                 )
             )
     return ended

@@ -17,6 +17,7 @@ from dppa.settlement.parties import Purpose, Site
 from dppa.settlement.periods import Days
 
 HIGH_VOLTAGE_KV = 110
+LEAST_LIKELY_PRICE = 10  # VND/kWh. Under it, "1.811" was probably meant as 1811.
 
 
 class RateName(StrEnum):

@@ -36,6 +36,7 @@ class Range:
 
     def read(self, table: Table, name: str, mark: str, *, factor: int = 1) -> Integers:
         """The column's scaled values, with MISSING for empty cells."""
+        table.refuse_other_unit(name, known=("mwh",) if factor == 1000 else ())
         column, counts = table[name], []
         for code, number in enumerate(parse_column(table.body, column, mark)):
             if number is not None and (fault := self.fault(table.label(name), number * factor)):

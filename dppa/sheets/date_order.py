@@ -25,22 +25,33 @@ def date_order(
     if options.dates or not possible:
         order = options.dates or max(days, key=lambda order: len(days[order]))
         _refuse_misfit(grid, columns, order)
+        if series and len(possible) == 2 and _missing_days(days[order]) > min(map(_missing_days, days.values())):
+            report.warnings.append(
+                grid.place.says(msg("the days would follow one another in the other order. Check it."))
+            )
         return order, msg("dates {order}, as you chose", order=ORDER_LABELS[order])
     if len(possible) == 1:
-        report.proved("dates", possible[0])
+        report.proved("dates", possible[0], grid)
         return possible[0], msg("dates {order}", order=ORDER_LABELS[possible[0]])
+    habit, witnesses = report.habit("dates", grid)
     if series and len(days["dmy"]) > 1:
         gaps = {order: _missing_days(days[order]) for order in days}
         if unbroken := [order for order in days if not gaps[order]]:
-            report.proved("dates", unbroken[0])
+            report.proved("dates", unbroken[0], grid)
             return unbroken[0], msg("dates {order}, as the unbroken run of days shows", order=ORDER_LABELS[unbroken[0]])
-        if gaps["mdy"] < gaps["dmy"] and not report.habit("dates"):
+        if gaps["mdy"] < gaps["dmy"] and not habit:
             problem = msg(
                 "the dates can be read day first or month first, and either way some days are missing. "
                 "Choose the order: --dates dmy or --dates mdy."
             )
             raise Undecided(grid.place.says(problem), option="dates")
-    if report.habit("dates") == "mdy":
+    if habit == "mdy" and witnesses == 1 and not series:
+        problem = msg(
+            "the dates can be read either way, and another table has the month first. "
+            "Write them as 2025-07-31, or if these have the month first too, say so: --dates mdy."
+        )
+        raise Undecided(grid.place.says(problem), option="dates")
+    if habit == "mdy":
         return "mdy", msg("dates month first, as in the other tables")
     return "dmy", msg("dates day first, the default (--dates mdy changes it)")
 

@@ -13,6 +13,7 @@ METER = names(
     "meter, meter code, meter id, meter no, meter number, metering point, mã điểm đo, mã công tơ, số công tơ,"
     "điểm đo, công tơ, mã ddo, tên điểm đo, meter name, serial"
 )
+MULTIPLIER = names("multiplier, hệ số nhân, hệ số nhân công tơ, hsn, hs nhân, hệ số")
 DAY = names("date, day, ngày, ngày tháng, ngày giao dịch, ngày đo, trading date, trading day")
 TIME_HEADINGS: Headings = {
     "start": names(

@@ -8,14 +8,16 @@ from numpy.typing import NDArray
 
 from dppa.language.messages import InputError, Message, msg
 from dppa.settlement.exact import Integers
-from dppa.settlement.periods import Month
+from dppa.settlement.periods import Month, runs
 from dppa.settlement.series import MISSING, Series
 from dppa.sheets.grid import Place
 from dppa.sheets.options import STEPS, Undecided
+from dppa.sheets.sides import stamp_note
 from dppa.sheets.stamps import DAY_MINUTES
-from dppa.sheets.timeline import EPOCH, Timeline, moment_of, stamp_note
+from dppa.sheets.timeline import EPOCH, Timeline, moment_of
 
 HALF_HOUR = 30
+FEWEST_SLOW_ROWS = 10
 Monthly = dict[Month, Series]
 
 
@@ -69,7 +71,26 @@ def step_of(samples: Samples, stated: int | None) -> int:
             moment=moment_of(samples.minutes[index]),
         )
         raise Undecided(samples.place.says(problem, samples.rows[index]), option="minutes")
+    if not stated:
+        _refuse_longer_intervals(samples, step)
     return step
+
+
+def _refuse_longer_intervals(samples: Samples, step: int) -> None:
+    """Rows that keep to a slower beat hold longer intervals, whose energy is not one half-hour's."""
+    distances = np.diff(samples.minutes)
+    slow = (distances[1:] == distances[:-1]) & (distances[1:] > step)
+    for start, end in runs(slow) if step >= HALF_HOUR else ():
+        if end - start + 2 >= FEWEST_SLOW_ROWS:
+            problem = msg(
+                "from {moment}, the rows of {subject} are {distance} minutes apart, not {step}. Export those "
+                "days on their own, or if the rows between are missing, say so: --minutes {step}.",
+                moment=moment_of(samples.minutes[start]),
+                subject=samples.subject,
+                distance=int(distances[start]),
+                step=step,
+            )
+            raise Undecided(samples.place.says(problem, samples.rows[start]), option="minutes")
 
 
 def side_of(timeline: Timeline, place: Place) -> tuple[str, list[Message]]:
@@ -77,14 +98,15 @@ def side_of(timeline: Timeline, place: Place) -> tuple[str, list[Message]]:
     if timeline.side:
         return timeline.side, []
     earliest, latest = int(timeline.minutes.min()), int(timeline.minutes.max())
-    first, last = earliest % DAY_MINUTES, latest % DAY_MINUTES
     step = timeline.step or int(np.gcd.reduce(timeline.minutes % 60, initial=60))
-    if first == step and last == 0:
-        return "end", [stamp_note("end", msg("as the last row is at midnight"))]
-    if first == 0 and last != 0:
-        return "start", [stamp_note("start", msg("as the first row is at midnight"))]
-    if last == DAY_MINUTES - step and first != step:
-        return "start", [stamp_note("start", msg("as the last interval ends at midnight"))]
+    for shift in (0, timeline.shift):
+        first, last = (earliest - shift) % DAY_MINUTES, (latest - shift) % DAY_MINUTES
+        if first == step and last == 0:
+            return "end", [stamp_note("end", msg("as the last row is at midnight"))]
+        if first == 0 and last != 0:
+            return "start", [stamp_note("start", msg("as the first row is at midnight"))]
+        if last == DAY_MINUTES - step and first != step:
+            return "start", [stamp_note("start", msg("as the last interval ends at midnight"))]
     problem = msg(
         "the times run from {first} to {last}, which does not show whether they mark the start or the end "
         "of each interval. Choose: --stamps start or --stamps end.",

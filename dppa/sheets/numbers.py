@@ -70,11 +70,12 @@ def decimal_mark(
             comma.first_with(comma_code),
         )
     if proofs:
-        report.proved("decimal", next(iter(proofs)))
+        _refuse_half_converted(grid, columns, proofs)
+        report.proved("decimal", next(iter(proofs)), grid)
         return next(iter(proofs))
     if not doubtful or (grid.separator == "," and "." in doubtful):
         return "point"
-    if habit := report.habit("decimal"):
+    if habit := report.habit("decimal", grid)[0]:
         return habit
     column, code = next(iter(doubtful.values()))
     cell = column.cells[code]
@@ -144,3 +145,17 @@ def _evidence(columns: Sequence[Column], small: Collection[Cell]) -> tuple[Witne
         if len(here) == 1 and any(isinstance(c, str) and _UNGROUPED.fullmatch(c) for c in column.cells):
             ungrouped["point" if "." in here else "comma"] = next(iter(here.values()))
     return proofs or ungrouped, doubtful
+
+
+def _refuse_half_converted(grid: Grid, columns: Sequence[Column], proofs: Witnesses) -> None:
+    """Excel in English turns a pasted 1.104 into a number just over 1, and leaves 1.104,5 as text."""
+    for column in columns if "comma" in proofs else ():
+        if any(isinstance(cell, str) and "." in cell for cell in column.cells):
+            for code, cell in enumerate(column.cells):
+                if isinstance(cell, Decimal) and cell != int(cell) and 1 < cell < 1000:
+                    problem = msg(
+                        "Excel may have taken the thousands separator in {cell} for a decimal point, as other cells "
+                        "here are still text. Export the file again, or if it is right, say so: --decimal comma.",
+                        cell=quoted(cell),
+                    )
+                    raise Undecided(grid.place.says(problem, grid.rows[column.first_with(code)]), option="decimal")

@@ -8,6 +8,7 @@ from typing import Any
 import msgspec
 
 from dppa.language.messages import InputError, Message
+from dppa.sheets.grid import Grid, Place
 
 STEPS = (5, 10, 15, 30, 60)
 CHOICES: dict[str, tuple[str, ...]] = {
@@ -56,11 +57,12 @@ class Report:
 
     notes: list[Message] = field(default_factory=list)
     warnings: list[Message] = field(default_factory=list)
-    habits: dict[str, set[str]] = field(default_factory=dict)
+    habits: dict[tuple[str, str | None], dict[Place, str]] = field(default_factory=dict)
 
-    def proved(self, option: str, value: str) -> None:
-        self.habits.setdefault(option, set()).add(value)
+    def proved(self, option: str, value: str, grid: Grid) -> None:
+        self.habits.setdefault((option, grid.separator), {})[grid.place] = value
 
-    def habit(self, option: str) -> str | None:
-        seen = self.habits.get(option, set())
-        return next(iter(seen)) if len(seen) == 1 else None
+    def habit(self, option: str, grid: Grid) -> tuple[str | None, int]:
+        """What the tables that were saved like this one all show, and how many they are."""
+        seen = list(self.habits.get((option, grid.separator), {}).values())
+        return (seen[0], len(seen)) if len(set(seen)) == 1 else (None, 0)

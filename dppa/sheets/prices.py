@@ -17,9 +17,10 @@ from dppa.sheets.intervals import HALF_HOUR, Monthly, Samples, by_month, side_of
 from dppa.sheets.limits import Limits
 from dppa.sheets.numbers import MARK_LABELS, decimal_mark
 from dppa.sheets.options import Options, Report
+from dppa.sheets.series_rows import timed_rows
 from dppa.sheets.table import MOST_TITLE_ROWS, Table, each_table, find_table, how_read
 from dppa.sheets.text import squash
-from dppa.sheets.timeline import check_span, lacks_time, moment_of, read_timeline, timed_rows
+from dppa.sheets.timeline import check_span, lacks_time, moment_of, read_timeline
 
 PRICE_HEADINGS: Headings = {
     **TIME_HEADINGS,

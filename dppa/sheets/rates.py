@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from dppa.language.messages import InputError, msg
 from dppa.settlement.exact import PRICE_PLACES
-from dppa.settlement.rates import Rate, RateName, Source, Standing, rate_fault, rate_places
+from dppa.settlement.rates import RETAIL_RATES, Rate, RateName, Source, Standing, rate_fault, rate_places
 from dppa.sheets.grid import Cell, Grid, as_text
 from dppa.sheets.headings import PERIOD_HEADINGS, SITE, names
 from dppa.sheets.options import Options, Report
@@ -61,6 +61,8 @@ def _rate(record: Record) -> Rate:
         value = record.rounded("value", value, PRICE_PLACES)
     if fault := rate_fault(name, value):
         raise record.error(fault)
+    if name in RETAIL_RATES.values():
+        record.doubt_small_price("value", value)
     return Rate(
         name=name,
         value=value,

@@ -10,6 +10,7 @@ from typing import Generic, TypeVar
 from dppa.language.messages import InputError, Message, msg
 from dppa.settlement.exact import scaled, unscaled
 from dppa.settlement.periods import ONE_DAY, Days, Month, midnight
+from dppa.settlement.rates import LEAST_LIKELY_PRICE
 from dppa.sheets.bounded import Range
 from dppa.sheets.date_order import date_order
 from dppa.sheets.grid import Cell, Grid, as_text, quoted
@@ -87,7 +88,10 @@ class Record:
 
     def number(self, name: str, bounds: Range | None = None) -> Decimal:
         self.text(name)
-        number = parse_number(self.cell(name), self.mark)
+        cell, unit = self.cell(name), name.rpartition("_")[2]
+        if isinstance(cell, str) and unit in ("kv", "mw", "mva"):
+            cell = cell.lower().removesuffix(unit).strip()
+        number = parse_number(cell, self.mark)
         if number is None:
             raise not_a_number(self.table.body, self.cell(name), self.mark, self.index)
         if bounds and (fault := bounds.fault(self.table.label(name), number)):
@@ -105,8 +109,21 @@ class Record:
             value=number,
             kept=kept,
         )
-        self.report.warnings.append(self.error(problem).problems[0])
+        self.warn(problem)
         return kept
+
+    def warn(self, text: Message) -> None:
+        self.report.warnings.append(self.error(text).problems[0])
+
+    def doubt_small_price(self, name: str, price: Decimal) -> None:
+        if 0 < price < LEAST_LIKELY_PRICE:
+            self.warn(
+                msg(
+                    "{column} is only {value} VND/kWh. Check its decimal mark.",
+                    column=self.table.label(name),
+                    value=price,
+                )
+            )
 
     def choice(self, name: str, choices: Mapping[T, Sequence[str]]) -> T:
         key = squash(self.text(name))
@@ -120,7 +137,7 @@ class Record:
 
     def moment(self, name: str) -> datetime | date | None:
         """A day, or a moment where the cell has a time of day."""
-        if not self.has(name):
+        if not self.has(name) or (name == "to" and "9999" in as_text(self.cell(name))):
             return None
         stamp = parse_stamp(self.cell(name))
         day = stamp.day(self.order) if stamp else None
@@ -135,6 +152,8 @@ class Record:
         moment = self.moment(name)
         if not isinstance(moment, datetime):
             return moment
+        if re.search("23:59|24:00", as_text(self.cell(name))):
+            return (moment - timedelta(minutes=1)).date()
         if moment != midnight(moment.date()):
             raise self._wrong(name, msg("a day, with no time"))
         return moment.date()
@@ -191,7 +210,10 @@ def read_records(
             grid,
             schema.headings,
             lacking=lambda found, _: [name for name in schema.required if name not in found],
+            series=False,
         )
+        for name in schema.numbers:
+            table.refuse_other_unit(name)
         numbers = [table[name] for name in schema.numbers]
         mark = decimal_mark(table.body, numbers, options, report, small=schema.small(table))
         dated = [(table[name], [parse_stamp(cell) for cell in table[name].cells]) for name in schema.dates]
@@ -203,7 +225,7 @@ def read_records(
             try:
                 value = build(record)
             except InputError as error:
-                if not _is_remark(record, schema, report):
+                if not _is_remark(record, schema):
                     problems.extend(error.problems)
             else:
                 rows.append(Row(value, record.place))
@@ -221,13 +243,13 @@ def distinct(rows: Iterable[Row[T]]) -> list[Row[T]]:
     return list(first.values())
 
 
-def _is_remark(record: Record, schema: Schema, report: Report) -> bool:
+def _is_remark(record: Record, schema: Schema) -> bool:
     """A total, or a sentence under the table, where a record would have its required cells."""
     cells = [cell for cell in record.table.body.row(record.index) if cell is not None]
-    if is_total_label(cells[0]) and not all(map(record.has, schema.required)):
+    if is_total_label(cells[0]) and sum(not record.has(name) for name in schema.required) > 1:
         return True
     if len(cells) == 1 and isinstance(cells[0], str) and " " in cells[0]:
-        report.warnings.append(record.error(msg("a remark was left out: {cell}.", cell=quoted(cells[0]))).problems[0])
+        record.warn(msg("a remark was left out: {cell}.", cell=quoted(cells[0])))
         return True
     return False
 

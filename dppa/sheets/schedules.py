@@ -12,11 +12,12 @@ from dppa.sheets.grid import Grid, as_text
 from dppa.sheets.headings import TIME_HEADINGS, Headings, names
 from dppa.sheets.intervals import HALF_HOUR, Monthly, Samples, by_month, groups, side_of, step_of
 from dppa.sheets.limits import Limits
+from dppa.sheets.meters.measures import measure_of, unit_in_titles
 from dppa.sheets.numbers import MARK_LABELS, decimal_mark
 from dppa.sheets.options import Options, Report
+from dppa.sheets.series_rows import timed_rows
 from dppa.sheets.table import each_table, find_table, how_read
-from dppa.sheets.text import fold
-from dppa.sheets.timeline import check_span, lacks_time, read_timeline, timed_rows
+from dppa.sheets.timeline import check_span, lacks_time, read_timeline
 
 SCHEDULE_HEADINGS: Headings = {
     "contract": names("contract, contract code, hợp đồng, mã hợp đồng, số hợp đồng"),
@@ -61,7 +62,8 @@ def _read_grid(grid: Grid, *, into: Schedules, options: Options, report: Report,
     timeline = read_timeline(table, options, report, series=contracts)
     check_span(body, timeline.minutes, limits)
     side, side_notes = side_of(timeline, grid.place)
-    per_unit = 1000 if "mwh" in fold(table.label("kwh")).split() else 1
+    named = measure_of(table.label("kwh"))
+    per_unit = 1000 if ((named and named.unit) or unit_in_titles(table.titles)) == "mwh" else 1
     for name, bounds, target in (("kwh", QUANTITY, into.wh), ("price", CONTRACT_PRICE, into.prices)):
         if name not in table:
             continue

@@ -15,7 +15,7 @@ DAY_MINUTES = 24 * 60
 VIETNAM_OFFSET = 7 * 60
 EXCEL_EPOCH = datetime(1899, 12, 30)
 EXCEL_SERIALS = range(36526, 73051)  # the years 2000 to 2099
-DRIFT_SECONDS = 2  # Times built by adding 1/48 drift off the grid.
+DRIFT_SECONDS = 15  # Times built by adding 1/48 drift off the grid, and a meter is read a moment late.
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = r"(\d{1,2}) ?(?::(?=\d)|h|gio|g)(?: ?(\d{2})(?:p|phut|')?)?(?::(\d{2})(?:[.,]\d+)?)? ?([ap]\.?m\.?|sa|ch)?"
@@ -69,6 +69,13 @@ def parse_stamp(cell: Cell) -> Stamp | None:
     return None
 
 
+def zone_in(text: str) -> int | None:
+    """The offset that a heading or a title states, as in "Time (UTC)" or "GMT+08:00"."""
+    found = re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z]).*", text.lower())
+    zone = _OFFSET.match(found[0].replace("+ ", "+")) if found else None
+    return _offset(zone) if zone else None
+
+
 def fraction_of_day(number: Decimal) -> Stamp | None:
     """A time whose cell has lost its format."""
     return _from_seconds(float(number * 86400))
@@ -103,8 +110,12 @@ def _from_text(text: str) -> Stamp | None:
     before = text[: clock.start()]
     length = offset = None
     until = None if before.endswith("t") else _RANGE_END.match(rest)
-    if until and (end := _minute(until)) is not None and (end - minute) % DAY_MINUTES in STEPS:
-        length, rest = (end - minute) % DAY_MINUTES, rest[until.end() :]
+    if until and (end := _minute(until)) is not None:
+        span = (end - minute + (end % 5 == 4)) % DAY_MINUTES  # 00:00-00:29 is a half-hour too.
+        if span in STEPS:
+            length, rest = span, rest[until.end() :]
+        elif not before:  # A time with no date has no offset either.
+            return None
     if zone := _OFFSET.match(rest):
         offset, rest = _offset(zone), rest[zone.end() :]
     remainder = f"{before.removesuffix('t')} {rest}".strip(" ,-_")

@@ -10,15 +10,19 @@ import numpy as np
 from dppa.language.messages import InputError, Message, msg, some
 from dppa.settlement.periods import Mask
 from dppa.sheets.grid import Cell, Column, Grid, as_text, quoted
-from dppa.sheets.headings import Headings
+from dppa.sheets.headings import METER, Headings
+from dppa.sheets.numbers import is_number
 from dppa.sheets.options import Report
+from dppa.sheets.stamps import parse_stamp
 from dppa.sheets.text import fold, squash, without_brackets
 
 MOST_TITLE_ROWS = 40
 GUIDE_SHEET = {"vi": "Hướng dẫn", "en": "Guide"}  # as our own templates name it
 _TOTAL = re.compile(
-    r"(tong( cong| so)?|cong|(grand |sub ?)?totals?|sum|trung binh|average|max|min|lon nhat|nho nhat)\b"
+    r"(tong|cong|(grand |sub ?)?totals?|trung binh)\b(?! (cong )?(ty|to|suat|nghiep|trinh)\b)"  # not "Công ty"
+    r"|(sum|average|max|min|lon nhat|nho nhat)$"
 )
+_OTHER_UNITS = {"mwh", "gwh", "wh", "mw", "kw", "nghin", "ngan", "trieu", "1000", "thousand", "usd", "cent", "cents"}
 
 
 class NoSuchTable(InputError):
@@ -43,6 +47,16 @@ class Table:
     def label(self, name: str) -> str:
         return self.labels[self.positions[name]] if name in self.positions else name
 
+    def refuse_other_unit(self, name: str, *, known: Collection[str] = ()) -> None:
+        """A column of kWh or VND/kWh whose heading says something else. `known` units are converted or right."""
+        if (set(fold(self.label(name)).split()) & _OTHER_UNITS) - {*known, *name.split("_")}:
+            problem = msg(
+                "the heading {label} names a unit that this column does not take. "
+                "Convert the values as the template shows, and rename the column.",
+                label=quoted(self.label(name)),
+            )
+            raise self.body.error(problem)
+
     def take(self, rows: Mask) -> "Table":
         return replace(self, body=self.body.take(rows))
 
@@ -64,16 +78,20 @@ def find_table(
     headings: Headings,
     *,
     lacking: Callable[[Mapping[str, int], Sequence[str]], Collection[str]],
+    series: bool = True,
 ) -> Table:
     """`lacking` names the columns that a candidate heading row still needs."""
-    best: tuple[int, int, Collection[str]] = (-1, 0, ())
+    best: tuple[int, int, Collection[str]] = (-1, 0, ["start"])
     for index in range(min(len(grid), MOST_TITLE_ROWS)):
         labels = [as_text(cell) for cell in grid.row(index)]
         positions = match_headings(labels, headings)
         missing = lacking(positions, labels)
-        if not missing:
-            return _table(grid, index, labels, positions)
-        if len(positions) > best[0]:
+        # A title such as "Ngày: | 01/07/2025 | Đơn vị: | kWh" is no heading row.
+        if not missing and not any(map(_is_date, grid.row(index))):
+            if series and (joined := _with_subheadings(grid, index, labels)):
+                return table_at(grid, index + 1, joined, headings)
+            return table_at(grid, index, labels, headings)
+        if missing and len(positions) > best[0]:
             best = (len(positions), index, missing)
     _, index, missing = best
     problem = msg(
@@ -122,7 +140,31 @@ def match_headings(labels: Sequence[str], headings: Headings) -> dict[str, int]:
     return positions
 
 
-def _table(grid: Grid, index: int, labels: Sequence[str], positions: Mapping[str, int]) -> Table:
+def _is_date(cell: Cell) -> bool:
+    stamp = parse_stamp(cell)
+    return bool(stamp and stamp.has_date and not is_number(cell))
+
+
+def _with_subheadings(grid: Grid, index: int, labels: Sequence[str]) -> list[str] | None:
+    """A second row of headings, under merged cells or with the units. A series' first row has a time."""
+    below = grid.row(index + 1) if index + 1 < len(grid) else []
+    words = [cell for cell in below if isinstance(cell, str) and not re.search("[0-9]", cell)]
+    if not any(below[1:]) or len(words) < sum(cell is not None for cell in below) or _names_meter(words[0]):
+        return None
+    joined, parent = [], ""
+    for label, cell in zip(labels, below, strict=True):
+        parent = label or parent
+        joined.append(f"{parent} ({as_text(cell).strip('()')})".strip() if cell else label)
+    return joined
+
+
+def _names_meter(text: str) -> bool:
+    return squash(text.partition(":")[0]) in map(squash, METER)
+
+
+def table_at(grid: Grid, index: int, labels: Sequence[str], headings: Headings) -> Table:
+    """The table whose last row of headings is at `index`."""
+    positions = match_headings(labels, headings)
     for position in positions.values():
         if [fold(label) for label in labels].count(fold(labels[position])) > 1:
             raise grid.error(
@@ -130,12 +172,18 @@ def _table(grid: Grid, index: int, labels: Sequence[str], positions: Mapping[str
                 index,
             )
     repeated = np.ones(len(grid), dtype=bool)  # A printed report repeats its headings on every page.
-    for position in positions.values():
-        repeated &= grid.columns[position].codes == grid.columns[position].codes[index]
-    body = grid.take((np.arange(len(grid)) > index) & ~repeated)
+    for column in grid.columns:
+        repeated &= column.codes == column.codes[index]
+    body = grid.take((np.arange(len(grid)) > index + _numbers_columns(grid, index + 1)) & ~repeated)
     _refuse_spilled_cells(body, labels)
     titles = [as_text(cell) for above in range(index) for cell in grid.row(above) if cell is not None]
     return Table(body, labels, positions, titles)
+
+
+def _numbers_columns(grid: Grid, index: int) -> bool:
+    """Official forms number their columns under the headings: (1), (2), (3)."""
+    texts = [as_text(cell).strip("()-") for cell in grid.row(index) if cell is not None] if index < len(grid) else []
+    return len(texts) > 1 and texts == [str(n + 1) for n in range(len(texts))]
 
 
 def _refuse_spilled_cells(body: Grid, labels: Sequence[str]) -> None:

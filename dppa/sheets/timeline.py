@@ -1,26 +1,27 @@
 """The moment that each row of a series speaks of, from whichever time columns the table has."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
 import numpy as np
 
 from dppa.language.messages import InputError, Message, msg
 from dppa.settlement.exact import Integers
-from dppa.settlement.periods import Mask
 from dppa.sheets.date_order import date_order, mend_swapped
-from dppa.sheets.grid import Column, Grid, quoted
+from dppa.sheets.grid import Column, Grid, as_text, quoted
 from dppa.sheets.headings import TIME_HEADINGS
 from dppa.sheets.limits import Limits
-from dppa.sheets.numbers import is_number, parse_number
+from dppa.sheets.numbers import parse_number
 from dppa.sheets.options import STEPS, Options, Report, Undecided
-from dppa.sheets.stamps import DAY_MINUTES, VIETNAM_OFFSET, Stamp, fraction_of_day, parse_stamp
+from dppa.sheets.sides import SIDE_LABELS, closing_midnights, side_in, stamp_note
+from dppa.sheets.stamps import DAY_MINUTES, VIETNAM_OFFSET, Stamp, fraction_of_day, parse_stamp, zone_in
 from dppa.sheets.table import Table
-from dppa.sheets.text import fold
+from dppa.sheets.text import squash
 
 EPOCH = date(2000, 1, 1)
-SIDE_LABELS = {"start": msg("start"), "end": msg("end")}
+_DATE_IN_TITLE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}|ngày \d+ tháng \d+ năm \d+", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class Timeline:
     side: str | None  # whether they mark an interval's start or end, where the file or the user says so
     step: int | None
     notes: Sequence[Message] = ()
+    spans: bool = False  # each row names a whole interval, not a moment
+    shift: int = 0  # from the file's clock to Vietnam's
 
 
 def moment_of(minutes: int) -> datetime:
@@ -36,23 +39,7 @@ def moment_of(minutes: int) -> datetime:
 
 
 def lacks_time(positions: Mapping[str, int]) -> list[str]:
-    return [] if any(name in positions for name in ("start", "end", "time", "day")) else ["start"]
-
-
-def timed_rows(table: Table, values: Collection[Column]) -> Table:
-    """Without totals, section titles and footers. A row with a value and no time stays, to be refused."""
-    timed = np.zeros(len(table.body), dtype=bool)
-    for name in TIME_HEADINGS:
-        column = table[name]
-        counted = name in ("hour", "interval")
-        timed |= column.where(bool(parse_stamp(cell) or (counted and is_number(cell))) for cell in column.cells)
-    untimed = table.take(~timed)
-    valued = np.zeros(len(untimed.body), dtype=bool)
-    for column in (column.take(~timed) for column in values):
-        valued |= column.where(map(is_number, column.cells))
-    keep = timed & ~_dated_totals(table)
-    keep[~timed] = valued & ~untimed.totals
-    return table.take(keep)
+    return [] if positions.keys() & TIME_HEADINGS.keys() else ["start"]
 
 
 def read_days(table: Table, column: Column, options: Options, report: Report) -> tuple[Integers, list[Message]]:
@@ -68,20 +55,25 @@ def read_timeline(table: Table, options: Options, report: Report, *, series: Col
     """`series` tells the rows of one meter or contract from another's."""
     named = [name for name in TIME_HEADINGS if name in table and not table[name].blank.all()]
     parsed = {name: [stamp for stamp in map(parse_stamp, table[name].cells) if stamp] for name in named}
-    clock = next((name for name in named if any(s.minute is not None for s in parsed[name])), None)
     dated = [name for name in named if any(stamp.has_date for stamp in parsed[name])]
-    day = clock if clock in dated else next(iter(dated), next(iter(named), "start"))
-    day_column = table[day] if day == clock else table[day].filled_down()
+    counter = next((name for name in reversed(named) if not parsed[name]), None)
+    clock = next((name for name in named if any(stamp.minute for stamp in parsed[name])), None)
+    if not clock and not counter:  # Beside an interval's number, a 00:00 in every row is only a date's filler.
+        clock = next((name for name in named if any(stamp.minute == 0 for stamp in parsed[name])), None)
+    day = clock if clock in dated else next(iter(dated), None)
+    if day is None:
+        day_column = _day_in_titles(table) or table[next(iter(named), "start")]
+    else:
+        day_column = table[day] if day == clock else table[day].filled_down()
     days, notes = read_days(table, day_column, options, report)
-    if clock is None and (counter := next((name for name in reversed(named) if name not in dated), None)):
+    if clock is None and counter:
         return _counted(table, counter, days, options, notes)
-    column = table[clock or day]
-    stamps = _stamps(table.body, column, dated=False)
     if clock is None and len(table.body) > 1 and not options.minutes:
         raise table.body.error(
             msg("the rows have a date but no time. Export the half-hourly values, with their times.")
         )
-    return _clocked(table, clock or day, stamps, days, options, notes, series)
+    name = clock or day or "start"
+    return _clocked(table, name, _stamps(table.body, table[name], dated=False), days, options, notes, series)
 
 
 def check_span(grid: Grid, minutes: Integers, limits: Limits) -> None:
@@ -96,14 +88,9 @@ def check_span(grid: Grid, minutes: Integers, limits: Limits) -> None:
         raise grid.error(problem, index)
 
 
-def _dated_totals(table: Table) -> Mask:
-    """A day's subtotal keeps its date, and has its label where the time or the meter would be."""
-    if "day" not in table or not any(name in table for name in TIME_HEADINGS if name != "day"):
-        return np.zeros(len(table.body), dtype=bool)
-    totals = table.totals
-    for column in (table[name] for name in TIME_HEADINGS if name != "day"):
-        totals &= ~column.where(bool(parse_stamp(cell) or is_number(cell)) for cell in column.cells)
-    return totals
+def _day_in_titles(table: Table) -> Column | None:
+    found = {text for title in table.titles for text in _DATE_IN_TITLE.findall(title) if parse_stamp(text)}
+    return Column.constant(found.pop(), len(table.body)) if len(found) == 1 else None
 
 
 def _stamps(grid: Grid, column: Column, *, dated: bool) -> list[Stamp]:
@@ -124,6 +111,26 @@ def _not_a_time(grid: Grid, column: Column, code: int) -> InputError:
     return grid.error(problem, column.first_with(code))
 
 
+def _shifts(table: Table, stamps: Sequence[Stamp], notes: list[Message]) -> Integers:
+    """Minutes to Vietnam's clock, for each stamp: by its own offset, else by one that the sheet states."""
+    columns = zip(table.labels, table.body.columns, strict=True)
+    zones = [
+        as_text(c) for label, column in columns if squash(label) in ("timezone", "tz", "muigio") for c in column.cells
+    ]
+    texts = [*(table.label(name) for name in TIME_HEADINGS), *zones, *table.titles]
+    stated = next((offset for offset in map(zone_in, texts) if offset is not None), VIETNAM_OFFSET)
+    shifts = np.array([VIETNAM_OFFSET - (stated if s.offset is None else s.offset) for s in stamps], dtype=np.int64)
+    if shifts.any():
+        notes.append(msg("times moved to Vietnam's clock (UTC+7)"))
+    return shifts
+
+
+def _clock(stamps: Sequence[Stamp], column: Column) -> Integers:
+    """A system that cannot write 24:00 closes its day at 23:59."""
+    minutes = np.array([stamp.minute or 0 for stamp in stamps], dtype=np.int64)
+    return np.where(minutes == DAY_MINUTES - 1, DAY_MINUTES, minutes)[column.codes]
+
+
 def _clocked(
     table: Table,
     name: str,
@@ -133,63 +140,43 @@ def _clocked(
     notes: list[Message],
     series: Column | None,
 ) -> Timeline:
-    codes = table[name].codes
-    clock = np.array([stamp.minute or 0 for stamp in stamps], dtype=np.int64)[codes]
-    heading = fold(table.label(name)).split()
-    unstated = 0 if heading[-1] in ("utc", "gmt") else VIETNAM_OFFSET
-    shifts = [VIETNAM_OFFSET - (unstated if stamp.offset is None else stamp.offset) for stamp in stamps]
-    if any(shifts):
-        notes.append(msg("times moved to Vietnam's clock (UTC+7)"))
+    clock, shifts = _clock(stamps, table[name]), _shifts(table, stamps, notes)[table[name].codes]
     lengths = {stamp.length for stamp in stamps}
     step = lengths.pop() if len(lengths) == 1 else None
+    if name == "start" and "end" in table and not table["end"].blank.any():
+        step = _length_to_end(table, clock)
     side, why = None, None
-    if step or (name == "start" and "end" in table):
+    if step:
         side, why = "start", msg("each row names both ends")
     elif options.stamps:
         side, why = options.stamps, msg("as you chose")
-    elif name in SIDE_LABELS or {"start", "end"} & set(heading):
-        side, why = "end" if name == "end" or "end" in heading else "start", msg("as the heading says")
+    elif side := name if name in SIDE_LABELS else side_in(table.label(name)):
+        why = msg("as the heading says")
     elif (clock == DAY_MINUTES).any():
         side, why = "end", msg("as 24:00 shows")
-    if side != "start" and (closing := _closing_midnights(days, clock, series)).any():
+    if side != "start" and (closing := closing_midnights(days, clock, series)).any():
         clock = np.where(closing, DAY_MINUTES, clock)
         side, why = "end", why or msg("as each day's closing 00:00 shows")
-    if side:
+    if side and why:
         notes.append(stamp_note(side, why))
-    return Timeline(days + clock + np.array(shifts, dtype=np.int64)[codes], side, options.minutes or step, notes)
+    return Timeline(days + clock + shifts, side, options.minutes or step, notes, bool(step), int(shifts[0]))
 
 
-def stamp_note(side: str, why: Message | None) -> Message:
-    return msg("times mark the {side} of each interval, {why}", side=SIDE_LABELS[side], why=why)
-
-
-def _closing_midnights(days: Integers, clock: Integers, series: Column | None) -> Mask:
-    """In file order, a 00:00 that follows its own date's last slot means 24:00."""
-    owners = series.codes if series else np.zeros(len(days), dtype=np.int32)
-    closing = np.zeros(len(days), dtype=bool)
-    order = np.argsort(owners, kind="stable")
-    days, clock, owners = days[order], clock[order], owners[order]
-    same_day = (days[1:] == days[:-1]) & (owners[1:] == owners[:-1])
-    wraps = same_day & (clock[1:] == 0) & (clock[:-1] > 0)
-    # Shuffled or reversed rows, and a repeated block of rows, prove nothing.
-    if not wraps.any() or (same_day & ~wraps & (clock[1:] < clock[:-1])).any():
-        return closing
-    if not np.isin(DAY_MINUTES - clock[:-1][wraps], STEPS).any():
-        return closing
-    last_of_day = np.append(~same_day[1:], True)
-    opens_at_midnight = np.append(True, ~same_day) & (clock == 0)
-    if not opens_at_midnight.any() and last_of_day[wraps].any():
-        closing[order[clock == 0]] = True
-    return closing
+def _length_to_end(table: Table, starts: Integers) -> int:
+    lengths = (_clock(_stamps(table.body, table["end"], dated=False), table["end"]) - starts) % DAY_MINUTES
+    lengths += lengths % 5 == 4  # as in 00:00 to 00:29
+    if (odd := (lengths != lengths[0]) | ~np.isin(lengths, STEPS)).any():
+        problem = msg("the rows must all be 5, 10, 15, 30 or 60 minutes long, and the same. Export the file again.")
+        raise table.body.error(problem, int(odd.argmax()))
+    return int(lengths[0])
 
 
 def _counted(table: Table, name: str, days: Integers, options: Options, notes: list[Message]) -> Timeline:
-    """A day, and an interval's number or a time that Excel left as a fraction of a day."""
+    """A day with an interval's number, an hour, or a time that Excel left as a fraction of a day."""
     column = table[name]
     numbers = []
     for code, cell in enumerate(column.cells):
-        text = cell.lstrip("HhCcKk ").replace(",", ".") if isinstance(cell, str) else cell
-        number = parse_number(text, "point")
+        number = parse_number(cell.lstrip("HhCcKk ").replace(",", ".") if isinstance(cell, str) else cell, "point")
         if number is None or not 0 <= number <= DAY_MINUTES // min(STEPS):
             raise _not_a_time(table.body, column, code)
         numbers.append(number)
@@ -198,22 +185,38 @@ def _counted(table: Table, name: str, days: Integers, options: Options, notes: l
         if None in fractions:
             raise _not_a_time(table.body, column, fractions.index(None))
         return _clocked(table, name, [stamp for stamp in fractions if stamp], days, options, notes, None)
+    if name != "interval" and max(numbers) <= 24 and options.minutes in (None, 60):
+        return _hours(table, name, [int(number) for number in numbers], days, options, notes)
     first = 0 if 0 in numbers else 1
     count = int(max(numbers)) + 1 - first
-    step = options.minutes or _step_of_count(table, name, count, days)
+    step = options.minutes or _step_of_count(table, count, days)
     if count * step > DAY_MINUTES:
         raise _not_a_time(table.body, column, numbers.index(max(numbers)))
     notes.append(msg("intervals numbered from {first}", first=first))
     starts = np.array([(int(number) - first) * step for number in numbers], dtype=np.int64)
-    return Timeline(days + starts[column.codes], "start", step, notes)
+    return Timeline(days + starts[column.codes] + _shifts(table, [Stamp()], notes), "start", step, notes, spans=True)
 
 
-def _step_of_count(table: Table, name: str, count: int, days: Integers) -> int:
-    if name == "hour" and count <= 24:
+def _hours(
+    table: Table, name: str, hours: list[int], days: Integers, options: Options, notes: list[Message]
+) -> Timeline:
+    """Hour 5 is 05:00, which may start or end its interval. A column of minutes may go with it."""
+    minute = next((n for n, label in enumerate(table.labels) if squash(label) in ("minute", "phut")), None)
+    if minute is None:
+        return _clocked(table, name, [Stamp(minute=hour * 60) for hour in hours], days, options, notes, None)
+    hour, minutes = table[name], table.body.columns[minute]
+    times = [f"{hours[hour.codes[n]]}:{as_text(minutes[n]).zfill(2)}" for n in range(len(table.body))]
+    columns = list(table.body.columns)
+    columns[table.positions[name]] = Column(np.arange(len(times), dtype=np.int32), times)
+    table = replace(table, body=replace(table.body, columns=columns))
+    return _clocked(table, name, _stamps(table.body, table[name], dated=False), days, options, notes, None)
+
+
+def _step_of_count(table: Table, count: int, days: Integers) -> int:
+    several_days = bool(np.ptp(days))
+    if count == 24 and several_days:
         return 60
-    if count == 24 and np.ptp(days):
-        return 60
-    if count <= 48 and count != 24:
+    if 24 < count <= 48 or (count < 24 and not several_days):
         return 30
     if count > 48 and DAY_MINUTES / count in STEPS:
         return DAY_MINUTES // count

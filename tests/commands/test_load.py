@@ -48,6 +48,17 @@ def test_a_case_for_another_month_leaves_this_one_alone(dppa, case):
     assert dppa("run", *JULY).json["bills"][1]["total"] == MILL_TOTAL
 
 
+def test_terms_that_reach_into_a_stored_month_are_warned_of(dppa, case):
+    contracts = TABLES["contracts"].replace("1234.75", "900")
+    outcome = dppa("load", case(readings=readings("2025-08-01", **LEVELS), contracts=contracts))
+    assert "contract F1 also change for 2025-07" in outcome.err
+
+
+def test_loading_an_earlier_month_leaves_a_later_months_contracts(dppa, case):
+    dppa("load", case(readings=readings("2025-06-01", **LEVELS), contracts=C))
+    assert dppa("run", *JULY).json["bills"][1]["total"] == MILL_TOTAL
+
+
 def test_shares_are_checked_against_stored_contracts(dppa, case):
     sites = "code,name,distributor,purpose,voltage_kv,meters\nSHED,Shed,EVNSPC,manufacturing,22,L9"
     outcome = dppa("load", case(sites=sites, contracts=C + "F9,SUN,SHED,80,1,matched,,", readings=readings(L9=1)))
@@ -84,9 +95,9 @@ def test_a_run_can_be_recomputed_whatever_changes_later(dppa, case):
 
 
 def test_changes_are_audited_with_values_before_and_after(dppa, case):
-    dppa("load", case(contracts=TABLES["contracts"].replace("1234.5", "1300")))
+    dppa("load", case(contracts=TABLES["contracts"].replace("1234.75", "1300")))
     entry = AuditEntry.objects.filter(subject="contract F1").last()
-    assert (entry.before["periods"][0]["price"], entry.after["periods"][0]["price"]) == ("1234.50000000", "1300")
+    assert (entry.before["periods"][0]["price"], entry.after["periods"][0]["price"]) == ("1234.75000000", "1300")
 
 
 def test_registers_and_reactive_energy_are_stored(dppa, case):

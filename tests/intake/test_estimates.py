@@ -10,7 +10,8 @@ pytestmark = pytest.mark.django_db
 class Gap:
     def __init__(self, client, meter):
         self.client = client
-        self.url = f"/data/meter/{Meter.objects.get(code=meter).pk}/2025-07/estimate/?from=2025-07-01T00:00&to=2025-07-02T00:00"
+        pk = Meter.objects.get(code=meter).pk
+        self.url = f"/data/meter/{pk}/2025-07/estimate/?from=2025-07-01T00:00&to=2025-07-02T00:00"
         self.offered = {proposal.method: proposal for proposal, _ in client.get(self.url).context["offered"]}
 
     def values(self, method):

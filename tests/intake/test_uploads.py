@@ -143,10 +143,15 @@ def test_prices_go_from_provisional_to_official_and_never_back(preview, dppa, mi
     assert stored_prices(Month(2025, 7), latest_version()).fmp.values[0] == 1000 * 10**8
 
 
-def test_schedules_come_from_a_contracts_own_parties(preview):
+def test_a_schedule_needs_both_of_the_contracts_parties(preview, member):
     schedule = "\n".join(["contract,start,kwh", *(f"F1,{at},5" for at in stamps())])
     assert "contract F1 is not one of yours" in preview("KILN", schedule, "schedules").text
-    assert "new: 48" in preview("MILL", schedule, "schedules").confirm().text
+    proposed = preview("MILL", schedule, "schedules")
+    assert "when Sun plant confirms it" in proposed.confirm().text
+    assert "waits for the contract" in proposed.confirm().text
+    assert (latest_version(), member("WIND").get(proposed.url).status_code) == (1, 404)
+    proposed.client = member("SUN")
+    assert "imported. Values new: 48" in proposed.confirm().text
 
 
 def test_registers_are_uploaded_and_shown(preview):

@@ -98,11 +98,11 @@ def test_a_visitor_is_sent_to_sign_in(routes):
 @pytest.mark.parametrize(
     ("code", "secrets"),
     [
-        ("KILN", ["Cotton mill", "Sun plant", "1,234.5"]),
-        ("WIND", ["Cotton mill", "Sun plant", "1,234.5"]),
-        ("EVNNPC", ["Cotton mill", "1,234.5"]),
-        ("EVNSPC", ["Brick kiln", "1,234.5"]),
-        ("NSMO", ["1,234.5", "1,777"]),
+        ("KILN", ["Cotton mill", "Sun plant", "1,234.75"]),
+        ("WIND", ["Cotton mill", "Sun plant", "1,234.75"]),
+        ("EVNNPC", ["Cotton mill", "1,234.75"]),
+        ("EVNSPC", ["Brick kiln", "1,234.75"]),
+        ("NSMO", ["1,234.75", "1,777"]),
     ],
 )
 def test_no_page_shows_another_partys_name_or_price(routes, member, code, secrets):

@@ -44,7 +44,7 @@ def test_a_customer_reads_its_bill_and_its_forward_statement(member):
     client = member("MILL")
     bill, forward = (client.get(f"/bills/{draft.pk}/").text for draft in client.get("/bills/").context["page"])
     assert all(words in bill for words in ("9,600.000", "360.14", "3,457,344", f"{MILL_TOTAL:,}", "Unverified"))
-    assert all(words in forward for words in ("The customer pays the generator", "2,251,200", "25%"))
+    assert all(words in forward for words in ("The customer pays the generator", "2,253,600", "25%"))
 
 
 def test_a_replaced_draft_leads_to_the_current_one(member):

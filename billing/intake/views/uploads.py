@@ -1,5 +1,6 @@
 """Uploading files, previewing them and confirming."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,7 +19,7 @@ from billing.intake.summaries import summaries
 from billing.intake.uploads import confirm_upload, discard_files, read_upload, start_upload
 from billing.models import Upload, UploadedFile
 from dppa.accounts.access import MemberRequest, members
-from dppa.language.messages import InputError
+from dppa.language.messages import InputError, msg
 from dppa.portal.language import get_language
 from dppa.portal.pages import page_of, report_error, say
 from dppa.settlement.rates import RATE_LABELS
@@ -30,6 +31,7 @@ from dppa.versions.ledger import latest_version
 from dppa.versions.models import Version
 
 MOST_CHARTS = 6
+MOST_NOTES = 10
 TEMPLATES = {kind: [kind] for kind in ("readings", "registers", "prices", "rates")}
 TEMPLATES |= {"schedules": ["quantities"], "case": list(TABLES)}
 
@@ -87,7 +89,7 @@ def upload(request: MemberRequest, pk: int) -> HttpResponse:
 def upload_file(request: MemberRequest, pk: int, file: int) -> HttpResponse:
     """Corrects how one file is read, or leaves it out."""
     waiting = _upload(request, pk)
-    row = get_object_or_404(waiting.files, pk=file)
+    row = get_object_or_404(waiting.files, pk=file, upload__counterparty=None)
     if "remove" in request.POST:
         discard_files(waiting, [row])
         return redirect("upload", pk) if waiting.files.exists() else redirect("uploads")
@@ -110,15 +112,18 @@ def upload_file(request: MemberRequest, pk: int, file: int) -> HttpResponse:
 @members()
 @require_POST
 def confirm(request: MemberRequest, pk: int) -> HttpResponse:
+    waiting = _upload(request, pk)
     try:
-        version, plan = confirm_upload(_upload(request, pk), request.user, previewed=request.POST.get("previewed", ""))
+        version, plan = confirm_upload(waiting, request.user, previewed=request.POST.get("previewed", ""))
     except InputError as error:
         report_error(request, error)
+        return redirect("upload", pk)
+    if waiting.counterparty not in (None, request.organisation):
         return redirect("upload", pk)
     if version is None:
         messages.info(request, gettext("Nothing changed, so nothing was stored."))
         return redirect("uploads")
-    messages.success(request, f"{gettext('The files are imported.')} {say(plan.change.describe())}")
+    messages.success(request, say(msg("The files are imported. {values}", values=plan.change.describe())))
     return redirect("import", version.number)
 
 
@@ -152,7 +157,13 @@ def _file_context(waiting: Upload, row: UploadedFile, read: ReadFile) -> dict[st
     return {
         "row": row,
         "read": read,
-        "problems": read.error.lines(get_language()) if read.error else [],
+        "problems": [_without_flags(line) for line in read.error.lines(get_language())] if read.error else [],
+        "notes": [_without_flags(say(note)) for note in read.report.notes[:MOST_NOTES]],
         "asked": asked,
         "form": OptionsForm(waiting.kind, offered=offered, initial=initial, prefix=str(row.pk)),
     }
+
+
+def _without_flags(text: str) -> str:
+    """The reader names command-line options. The page has a control for each instead."""
+    return re.sub(r": --[a-z]+ .*$", ".", re.sub(r" \([^()]*--[a-z]+ [^()]*\)", "", text))

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from dppa.settlement.inputs import MonthInputs, Terms
 from dppa.settlement.parties import Contract, Plant, Site, Suspension
-from dppa.settlement.periods import Days, Month
+from dppa.settlement.periods import INTERVALS_PER_DAY, Days, Month
 from dppa.settlement.prices import SpotPrices
 from dppa.settlement.rates import Rate, TimeBands
 from dppa.settlement.series import Series
@@ -49,8 +49,14 @@ class Case:
 
     @cached_property
     def days(self) -> Days | None:
-        """From its first month to its last."""
-        months = self.months
+        """From its first month to its last. A few readings that spill into another month do not count."""
+        filled = (
+            m
+            for monthly in self.readings.active.values()
+            for m, s in monthly.items()
+            if s.present.sum() >= INTERVALS_PER_DAY
+        )
+        months = sorted(filled)
         return Days(months[0].first_day, months[-1].days.end) if months else None
 
     @cached_property

@@ -21,7 +21,7 @@ def check_case(case: Case, report: Report) -> None:
     problems = problems or [*_overallocated(case), *_beyond_limit(case)]
     if problems:
         raise InputError(*problems)
-    report.warnings += _ineligible(case)
+    report.warnings += _doubts(case)
 
 
 def unknown_meters(case: Case) -> dict[str, Message]:
@@ -151,7 +151,10 @@ def _beyond_limit(case: Case) -> Iterator[Message]:
                 )
 
 
-def _ineligible(case: Case) -> Iterator[Message]:
+def _doubts(case: Case) -> Iterator[Message]:
+    shares = [row.value.period.share_percent for row in case.contracts]
+    if shares and 0 < max(shares) <= 1:
+        yield case.contracts[0].says(msg("no share is over 1%. Shares are in percent: write 25 for a quarter."))
     for plant in case.plants:
         if plant.value[0].capacity_mw < LEAST_PLANT_MW:
             yield plant.says(msg("a plant under 10 MW is not eligible (art. 2). It is settled all the same."))

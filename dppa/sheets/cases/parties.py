@@ -165,6 +165,7 @@ def contract_of(record: Record) -> ContractRow:
         vat=record.yes("vat"),
         days=record.days(),
     )
+    record.doubt_small_price("price", period.price or Decimal(0))
     return ContractRow(code, plant, site, period)
 
 
@@ -172,6 +173,9 @@ def suspension_of(record: Record) -> Suspension:
     """A day in `to` is included; a moment there is when the suspension ends."""
     party, first, last = record.code("party"), record.moment("from"), record.moment("to")
     start = first if first is None or isinstance(first, datetime) else midnight(first)
+    if isinstance(record.cell("to"), datetime) and isinstance(last, datetime) and last == midnight(last.date()):
+        last = last.date()  # Excel shows a day that is typed into a column of times as its midnight.
+        record.warn(msg("the suspension is taken to include all of {day}. If not, enter the day before.", day=last))
     end = last if last is None or isinstance(last, datetime) else midnight(last + ONE_DAY)
     if start and end and end <= start:
         raise record.ends_before_it_starts()

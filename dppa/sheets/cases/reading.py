@@ -41,7 +41,7 @@ def read_case(path: Path, options: Options, report: Report, limits: Limits = COM
     """Refuses a case that cannot be read or contradicts itself, with every problem that it finds."""
     if not path.exists():
         raise Place(str(path)).error(msg("there is no such file or folder. Check the path."))
-    tables, files = _folder_tables(path, limits) if path.is_dir() else _packed_tables(path, limits)
+    tables, files = _folder_tables(path, report, limits) if path.is_dir() else _packed_tables(path, limits)
     if missing := [name for name in REQUIRED_TABLES if name not in tables]:
         raise Place(str(path)).error(
             msg(
@@ -87,11 +87,13 @@ def _read_tables(tables: Tables, options: Options, report: Report, limits: Limit
     # A table that cannot show its own habits is read again, once the others have shown theirs.
     waiting = [name for name in readers if name in tables]
     for last_try in (False, True):
+        if last_try:
+            shared = replace(shared, stamps=options.stamps, minutes=options.minutes)
         for name in list(waiting):
             try:
                 parts[name] = readers[name](tables[name]())
             except InputError as error:
-                if not last_try and isinstance(error, Undecided) and error.option in ("decimal", "dates"):
+                if not last_try and isinstance(error, Undecided) and error.option not in ("meter", "channel"):
                     continue
                 problems += error.problems
             waiting.remove(name)
@@ -104,10 +106,12 @@ def _table_name(name: str) -> str | None:
     return next((table for table, aliases in TABLE_NAMES.items() if squash(name) in map(squash, aliases)), None)
 
 
-def _folder_tables(folder: Path, limits: Limits) -> tuple[Tables, list[SourceFile]]:
+def _folder_tables(folder: Path, report: Report, limits: Limits) -> tuple[Tables, list[SourceFile]]:
     entries: dict[str, Path] = {}
     for entry in sorted(folder.iterdir()):
         name = _table_name(entry.name if entry.is_dir() else entry.stem)
+        if not name and is_table_name(entry.name) and squash(entry.stem).startswith(tuple(t[:-1] for t in TABLE_NAMES)):
+            report.warnings.append(Place(entry.name).says(msg("left out, as its name is not exactly a table's.")))
         if not name or not (entry.is_dir() or is_table_name(entry.name)):
             continue
         if name in entries:

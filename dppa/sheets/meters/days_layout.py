@@ -1,7 +1,7 @@
 """A row for each day: the H1–H48 table, and the market's daily file, which has no headings."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import PurePosixPath
@@ -12,6 +12,7 @@ from dppa.language.messages import InputError, Message, msg
 from dppa.settlement.exact import Integers
 from dppa.sheets.grid import Cell, Column, Grid, as_text
 from dppa.sheets.headings import DAY, Headings, names
+from dppa.sheets.meters.context import multipliers, with_context_columns
 from dppa.sheets.meters.layout import (
     METER_HEADINGS,
     Layout,
@@ -22,13 +23,14 @@ from dppa.sheets.meters.layout import (
     rows_of_channel,
     wanted_meters,
 )
-from dppa.sheets.meters.measures import Measure, fine_values, reactive_partner, settled_measure
+from dppa.sheets.meters.measures import Measure, fine_values, measure_of, reactive_partner, settled_measure
 from dppa.sheets.numbers import MARK_LABELS, decimal_mark, is_number, parse_column
 from dppa.sheets.options import STEPS, Options, Report
+from dppa.sheets.series_rows import timed_rows
 from dppa.sheets.stamps import DAY_MINUTES, parse_stamp
-from dppa.sheets.table import MOST_TITLE_ROWS, Table, find_table
-from dppa.sheets.text import squash
-from dppa.sheets.timeline import Timeline, moment_of, read_days, timed_rows
+from dppa.sheets.table import MOST_TITLE_ROWS, Table, match_headings, table_at
+from dppa.sheets.text import squash, without_brackets
+from dppa.sheets.timeline import Timeline, moment_of, read_days
 
 DAYS_HEADINGS: Headings = {
     **METER_HEADINGS,
@@ -43,7 +45,9 @@ _DAILY_FILE_NAME = re.compile(r"([0-3][0-9])([01][0-9])([0-9])(\w+)")
 def slot_columns(cells: Sequence[Cell]) -> list[int]:
     """The positions of headings that count a day's intervals, by number or by time, in the day's order."""
     numbered = [
-        (int(found[1]), n) for n, cell in enumerate(cells) if (found := _NUMBERED.fullmatch(squash(as_text(cell))))
+        (int(found[1]), n)
+        for n, cell in enumerate(cells)
+        if (found := _NUMBERED.fullmatch(squash(without_brackets(as_text(cell)))))
     ]
     if DAY_MINUTES / max(len(numbered), 1) in STEPS and sorted(n for n, _ in numbered) in (
         list(range(len(numbered))),
@@ -69,8 +73,7 @@ def read_days_layout(grid: Grid, options: Options, report: Report) -> Layout | N
         if _is_daily_file_row(row):
             return _daily_file(grid.take(np.arange(len(grid)) >= index), options, report)
         if slots := slot_columns(row):
-            table = find_table(grid, DAYS_HEADINGS, lacking=_lacking)
-            return _layout(table, slots, options, report, msg("a row for each day"))
+            return _layout(with_context_columns(_table(grid, index)), slots, options, report, msg("a row for each day"))
     return None
 
 
@@ -80,13 +83,21 @@ def meter_in_file_name(name: str) -> str | None:
     return found[4] if found else None
 
 
-def _lacking(positions: Mapping[str, int], labels: Sequence[str]) -> list[str]:
-    return [] if "day" in positions and sum(map(bool, labels)) > DAY_MINUTES // max(STEPS) else ["date"]
+def _table(grid: Grid, index: int) -> Table:
+    """Headings may take two rows: the intervals in the lower, and the others merged down from the upper."""
+    labels = [as_text(cell) for cell in grid.row(index)]
+    if "day" not in match_headings(labels, DAYS_HEADINGS) and index:
+        labels = [label or as_text(above) for label, above in zip(labels, grid.row(index - 1), strict=True)]
+    table = table_at(grid, index, labels, DAYS_HEADINGS)
+    if "day" not in table:
+        raise grid.error(msg("no column is headed date. Add or rename the column."), index)
+    return table
 
 
 def _is_daily_file_row(row: Sequence[Cell]) -> bool:
     stamp = parse_stamp(row[0])
-    return bool(stamp and stamp.has_date and isinstance(row[1], str) and not is_number(row[1]))
+    named = isinstance(row[1], str) and not is_number(row[1])
+    return bool(stamp and stamp.has_date and named and any(map(is_number, row[2:])))
 
 
 def _daily_file(grid: Grid, options: Options, report: Report) -> Layout:
@@ -135,12 +146,13 @@ def _layout(
     meters = meter_column(table, options, in_name=in_name)
     wanted = wanted_meters(meters, options)
     table, meters = table.take(wanted), meters.take(wanted)
-    grid, channels = table.body, table["channel"]
+    grid, channels = table.body, table["channel"].filled_down()
     mark = decimal_mark(grid, [*(grid.columns[n] for n in slots), table["total"]], options, report)
     days, notes = read_days(table, table["day"], options, report)
 
     if channels.blank.all():
-        label = table.label("total") if "total" in table else "H1"
+        labels = [table.labels[slots[0]], table.label("total")]
+        label = next((name for name in labels if (found := measure_of(name)) and found.unit), labels[0])
         parts = [(settled_measure(label, table.titles, grid, options), np.ones(len(grid), dtype=bool))]
     else:
         parts = []
@@ -150,7 +162,7 @@ def _layout(
             if partner := reactive_partner(active, [as_text(cell) for cell in channels.take(rows).cells]):
                 parts.append((partner, rows & rows_of_channel(channels, partner.name)))
     streams = [
-        _stream(table.take(rows), slots, meters.take(rows), days[rows], measure, mark, options)
+        _stream(table.take(rows), slots, meters.take(rows), days[rows], measure, mark, options, report)
         for measure, rows in parts
     ]
     notes = [description, MARK_LABELS[mark], *notes]
@@ -162,7 +174,7 @@ def _layout(
 def _refuse_short_rows(grid: Grid, slots: Sequence[int]) -> None:
     """A value that was dropped with its separator would shift all the later ones."""
     for index, row in enumerate(grid.rows.tolist() if grid.separator else ()):
-        if min(slots) < grid.widths[row - 1] <= max(slots):
+        if grid.widths and min(slots) < grid.widths[row - 1] <= max(slots):
             problem = msg(
                 "the row has fewer than {count} values, so their times are not known. Export the file again.",
                 count=len(slots),
@@ -178,19 +190,21 @@ def _stream(
     measure: Measure,
     mark: str,
     options: Options,
+    report: Report,
 ) -> Stream:
     grid, step = table.body, DAY_MINUTES // len(slots)
     values = np.column_stack([fine_values(grid, grid.columns[n], mark, measure) for n in slots]).ravel()
     if "total" in table:
         _check_totals(table, slots, meters, days, mark, hours=Decimal(step) / 60 if measure.power else None)
     minutes = (days[:, np.newaxis] + np.arange(len(slots)) * step).ravel()
+    factors = multipliers(table, mark, measure, options, report)
     return Stream(
         measure,
         Column(np.repeat(meters.codes, len(slots)), meters.cells),
-        Timeline(minutes, "start", step),
+        Timeline(minutes, "start", step, spans=True),
         values,
         np.repeat(grid.rows, len(slots)),
-        [options.multiplier] * len(values) if options.multiplier else None,
+        [factor for factor in factors for _ in slots] if factors else None,
     )
 
 

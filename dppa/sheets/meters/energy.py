@@ -7,7 +7,7 @@ import numpy as np
 
 from dppa.language.messages import InputError, msg
 from dppa.settlement.exact import ENERGY_PLACES, MOST_KWH, WH_PER_KWH, Integers, nearest_each
-from dppa.settlement.periods import Mask
+from dppa.settlement.periods import INTERVALS_PER_DAY, Mask
 from dppa.settlement.series import MISSING, Quality
 from dppa.sheets.intervals import HALF_HOUR, Monthly, Samples, by_month
 from dppa.sheets.meters.measures import FINE_PLACES, MOST_FINE
@@ -50,7 +50,9 @@ def register_differences(samples: Samples, *, step: int) -> tuple[Samples, Mask]
     rises = np.diff(samples.values)[adjacent]
     opening = samples.take(np.flatnonzero(adjacent))
     backwards = rises < 0
-    values = np.where(backwards, MISSING, rises)
+    # After a reading that dropped out, as to 0, the climb back to the old level is no energy either.
+    returning = np.append(False, backwards[:-1] & (rises[1:] >= -rises[:-1]))[: len(rises)]
+    values = np.where(backwards | returning, MISSING, rises)
     return Samples(samples.place, samples.subject, opening.minutes, values, opening.rows), backwards
 
 
@@ -69,7 +71,7 @@ def refuse_unlabelled_register(samples: Samples) -> None:
     rises = np.diff(values)
     if len(values) < FEWEST_RISING_VALUES or (rises < 0).any() or (rises > 0).mean() < 0.3:
         return
-    if len(set(rises.tolist())) > 2 and values[0] > values[-1] - values[0]:
+    if len(set(rises.tolist())) > 2 and (values[0] > 20 * rises.mean() or len(values) > 2 * INTERVALS_PER_DAY):
         problem = msg(
             "the values of {subject} only ever rise, as a register's do. "
             "Say what they are: --values registers or --values intervals.",

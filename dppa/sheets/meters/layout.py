@@ -11,8 +11,9 @@ from dppa.language.messages import Message, msg, some
 from dppa.settlement.exact import Integers
 from dppa.settlement.periods import Mask
 from dppa.sheets.grid import Column, Grid, as_text, quoted
-from dppa.sheets.headings import METER, Headings, names
+from dppa.sheets.headings import METER, MULTIPLIER, Headings, names
 from dppa.sheets.intervals import groups
+from dppa.sheets.meters.context import meter_in
 from dppa.sheets.meters.measures import Measure, measure_of
 from dppa.sheets.options import Options, Undecided
 from dppa.sheets.table import Table
@@ -22,7 +23,7 @@ from dppa.sheets.timeline import Timeline
 METER_HEADINGS: Headings = {
     "meter": METER,
     "channel": names("channel, kênh, kênh đo, loại kênh, chiều"),
-    "multiplier": names("multiplier, hệ số nhân, hsn, hs nhân"),
+    "multiplier": MULTIPLIER,
 }
 
 
@@ -66,7 +67,7 @@ def meter_column(table: Table, options: Options, *, in_name: str | None = None) 
                 found=some(codes),
             )
             raise Undecided(table.body.place.says(problem), option="meter", choices=codes)
-    if meter := options.meter or in_name or _meter_in_titles(table.titles):
+    if meter := options.meter or in_name or meter_in(table.titles):
         return Column.constant(meter, rows)
     problem = msg("the file does not say which meter it is from. Name it: --meter CODE.")
     raise Undecided(table.body.place.says(problem), option="meter")
@@ -96,7 +97,7 @@ def chosen_channels(grid: Grid, meters: Column, channels: Column, options: Optio
             problem = msg(
                 "meter {meter} has the channels {channels}. Choose the one to bill: --channel NAME.",
                 meter=meter,
-                channels=some(quoted(name) for name in offered),
+                channels=some(quoted(name) for name in offered or own.cells),
             )
             raise Undecided(grid.place.says(problem), option="channel", choices=offered)
         chosen.setdefault((matches or offered)[0], np.zeros(len(grid), dtype=bool))[rows] = True
@@ -105,14 +106,3 @@ def chosen_channels(grid: Grid, meters: Column, channels: Column, options: Optio
 
 def rows_of_channel(channels: Column, name: str) -> Mask:
     return channels.where(squash(as_text(cell)) == squash(name) for cell in channels.cells)
-
-
-def _meter_in_titles(titles: Sequence[str]) -> str | None:
-    """As in "Mã điểm đo: PB01", in one cell or two."""
-    known = {squash(name) for name in METER}
-    for title, following in zip(titles, [*titles[1:], ""], strict=False):
-        label, _, code = title.partition(":")
-        code = code.strip() or following
-        if squash(label) in known and code and " " not in code:
-            return code
-    return None

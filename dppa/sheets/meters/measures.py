@@ -23,7 +23,7 @@ _REACTIVE_UNITS = {"kvarh": "kwh", "mvarh": "mwh", "kvar": "kw", "mvar": "mw"}
 
 _UNIT = re.compile(r"(?:\b|(?<=[a-z]{4}))([km]varh|[km]var|[km]wh|[km]w|wh)(?:\b|(?=giao|nhan|imp|exp|del|rec))")
 _QUANTITY = re.compile(r"\b(san luong|dien nang|cong suat|energy|consumption|usage|load|output|value|gia tri)\b")
-_REGISTER = re.compile(r"\b(chi so|registers?|cumulative|luy ke|index)\b")
+_REGISTER = re.compile(r"\b(chi so|registers?|cumulative|accumulated|meter reading|luy ke|index)\b")
 _REACTIVE = re.compile(r"\b(reactive|phan khang|vo cong)\b")
 _NOT_ENERGY = re.compile(r"\b(vnd|dong|price|don gia|cost|tien|factor|he so|cos)\b")
 _DIRECTION = re.compile("giao|nhan|import|export|deliver|receiv")
@@ -48,6 +48,8 @@ def measure_of(name: str) -> Measure | None:
     if _NOT_ENERGY.search(words) or not (unit or _QUANTITY.search(words) or _REGISTER.search(words)):
         return None
     symbol = unit[1] if unit else None
+    if scale := re.search(r"\b(nghin|ngan|1 ?000|trieu) kwh\b", words):
+        symbol = None if scale[1] == "trieu" else "mwh"
     return Measure(
         name,
         _REACTIVE_UNITS.get(symbol or "", symbol),
@@ -56,11 +58,21 @@ def measure_of(name: str) -> Measure | None:
     )
 
 
+def unit_in_titles(titles: Sequence[str]) -> str | None:
+    """The one unit that the titles give for the values. A figure such as a plant's "50 MW" is not one."""
+    units = set()
+    for before, title in zip(["", *titles], titles, strict=False):
+        found = measure_of(re.sub(r"\d ?[km]wp?\b", "", title, flags=re.IGNORECASE))
+        announced = re.search(r"\b(don vi|dvt|unit)\b", fold(f"{before} {title}")) or title.endswith(")")
+        if found and found.unit and not found.reactive and (announced or not found.power):
+            units.add(found.unit)
+    return units.pop() if len(units) == 1 else None
+
+
 def settled_measure(name: str, titles: Sequence[str], grid: Grid, options: Options) -> Measure:
     """The measure of the chosen values, with the user's word first, then their name's, then the title's."""
     named = measure_of(name) or Measure(name, None)
-    in_titles = {found.unit for title in titles if (found := measure_of(title)) and found.unit}
-    unit = options.unit or named.unit or (in_titles.pop() if len(in_titles) == 1 else None)
+    unit = options.unit or named.unit or unit_in_titles(titles)
     if not unit:
         problem = msg("nothing says what unit {name} is in. Choose it: --unit kwh, mwh, kw or mw.", name=quoted(name))
         raise Undecided(grid.place.says(problem), option="unit")

@@ -22,15 +22,17 @@ from dppa.sheets.intervals import (
     without_repeats,
 )
 from dppa.sheets.limits import COMMAND_LIMITS, Limits
+from dppa.sheets.meters.across_layout import with_days_down
 from dppa.sheets.meters.days_layout import read_days_layout
 from dppa.sheets.meters.energy import half_hours, multiplied, refuse_unlabelled_register, register_differences
 from dppa.sheets.meters.layout import Stream
 from dppa.sheets.meters.measures import UNIT_NAMES, in_own_unit
 from dppa.sheets.meters.rows_layout import read_rows_layout
-from dppa.sheets.options import Options, Report
+from dppa.sheets.options import Options, Report, Undecided
+from dppa.sheets.sides import side_in
 from dppa.sheets.sources import SourceFile, read_grids
 from dppa.sheets.table import each_table, how_read
-from dppa.sheets.timeline import check_span, moment_of
+from dppa.sheets.timeline import Timeline, check_span, moment_of
 
 
 @dataclass
@@ -81,7 +83,7 @@ def read_meter_grids(grids: Iterable[Grid], options: Options, report: Report, li
 
 
 def _read_grid(grid: Grid, *, into: Readings, options: Options, report: Report, limits: Limits) -> None:
-    layout = read_days_layout(grid, options, report) or read_rows_layout(grid, options, report)
+    layout = read_days_layout(grid, options, report) or read_rows_layout(with_days_down(grid, limits), options, report)
     into.choices.update({option: names for option, names in layout.choices.items() if names})
     notes = list(layout.notes)
     for stream in layout.streams:
@@ -103,6 +105,7 @@ def _read_stream(
     measure, timeline = stream.measure, stream.timeline
     unit = UNIT_NAMES[measure.unit or "kwh"]
     if measure.register:
+        timeline = _register_moments(stream, place, options)
         side, notes = "start", [msg("registers in {unit} from {name}", unit=unit, name=quoted(measure.name))]
     else:
         side, notes = side_of(timeline, place)
@@ -140,6 +143,20 @@ def _read_stream(
     if empty := int((stream.values == MISSING).sum()):
         notes.append(msg("empty or error cells, left missing: {count}", count=empty))
     return [*timeline.notes, *notes]
+
+
+def _register_moments(stream: Stream, place: Place, options: Options) -> Timeline:
+    """A register is read at a moment. Where a row names a whole interval, that is one of its ends."""
+    timeline = stream.timeline
+    if not timeline.spans or not timeline.step:
+        return replace(timeline, notes=[note for note in timeline.notes if "side" not in note.values])
+    side = options.stamps or side_in(stream.measure.name)
+    if not side:
+        problem = msg(
+            "each register may be read at its interval's start or end. Choose: --stamps start or --stamps end."
+        )
+        raise Undecided(place.says(problem), option="stamps")
+    return replace(timeline, minutes=timeline.minutes + timeline.step * (side == "end"))
 
 
 def _from_registers(samples: Samples, step: int, report: Report) -> Samples:

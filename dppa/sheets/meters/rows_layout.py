@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from decimal import Decimal
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from dppa.language.messages import msg, some
 from dppa.settlement.periods import Mask
 from dppa.sheets.grid import Column, Grid, as_text, quoted
 from dppa.sheets.headings import TIME_HEADINGS
+from dppa.sheets.meters.context import multipliers, with_context_columns
 from dppa.sheets.meters.layout import (
     METER_HEADINGS,
     Layout,
@@ -21,15 +21,16 @@ from dppa.sheets.meters.layout import (
     wanted_meters,
 )
 from dppa.sheets.meters.measures import Measure, fine_values, measure_of, reactive_partner, settled_measure
-from dppa.sheets.numbers import MARK_LABELS, decimal_mark, is_number, parse_column
+from dppa.sheets.numbers import MARK_LABELS, decimal_mark, is_number
 from dppa.sheets.options import Options, Report, Undecided
+from dppa.sheets.series_rows import timed_rows
 from dppa.sheets.table import Table, find_table
 from dppa.sheets.text import fold, squash, without_brackets
-from dppa.sheets.timeline import lacks_time, read_timeline, timed_rows
+from dppa.sheets.timeline import lacks_time, read_timeline
 
 
 def read_rows_layout(grid: Grid, options: Options, report: Report) -> Layout:
-    table = find_table(grid, {**METER_HEADINGS, **TIME_HEADINGS}, lacking=_lacking)
+    table = with_context_columns(find_table(grid, {**METER_HEADINGS, **TIME_HEADINGS}, lacking=_lacking))
     offered = _value_labels(table)
     label = _chosen_label(table, offered, options)
     table = replace(table, positions={**table.positions, "value": list(table.labels).index(label)})
@@ -53,7 +54,7 @@ def read_rows_layout(grid: Grid, options: Options, report: Report) -> Layout:
                 read_timeline(part, options, report, series=owners),
                 fine_values(part.body, part.body.columns[position], mark, measure),
                 part.body.rows,
-                _multipliers(part, mark, measure, options),
+                multipliers(part, mark, measure, options, report),
             )
         )
     notes = [msg("a row for each interval"), MARK_LABELS[mark]]
@@ -78,7 +79,7 @@ def _value_labels(table: Table) -> list[str]:
         label
         for n, label in free.items()
         if not measure_of(label)
-        and fold(label) not in ("stt", "tt", "no")
+        and fold(label) not in ("stt", "tt", "no", "minute", "phut")
         and any(map(is_number, table.body.columns[n].cells))
     ]
 
@@ -125,37 +126,3 @@ def _parts(table: Table, meters: Column, label: str, options: Options) -> list[t
             partner = replace(partner, register=active.register)
             parts.append((partner, position, rows & rows_of_channel(channels, partner.name)))
     return parts
-
-
-def _multipliers(table: Table, mark: str, measure: Measure, options: Options) -> list[Decimal] | None:
-    """A multiplier column belongs to registers: energy that is printed beside one is already multiplied."""
-    if options.multiplier:
-        return [options.multiplier] * len(table.body)
-    if not measure.register:
-        return None
-    if "multiplier" not in table:
-        _refuse_possible_multiplier(table)
-        return None
-    column = table["multiplier"].filled_down()
-    numbers = []
-    for code, number in enumerate(parse_column(table.body, column, mark)):
-        if number is None or number <= 0:
-            raise table.body.error(
-                msg("the multiplier must be above 0. Correct it, or give one with --multiplier."),
-                column.first_with(code),
-            )
-        numbers.append(number)
-    return [numbers[code] for code in column.codes.tolist()]
-
-
-def _refuse_possible_multiplier(table: Table) -> None:
-    """One number, the same in every row, under a heading that we do not know."""
-    for position, label in enumerate(table.labels):
-        cells = [cell for cell in table.body.columns[position].cells if cell is not None]
-        unknown = position not in table.positions.values() and not measure_of(label)
-        if unknown and len(cells) == 1 and is_number(cells[0]) and as_text(cells[0]) not in ("0", "1"):
-            problem = msg(
-                "column {label} may be the registers' multiplier. Give it with --multiplier; 1 means none.",
-                label=quoted(label),
-            )
-            raise Undecided(table.body.place.says(problem), option="multiplier")

@@ -1,0 +1,43 @@
+"""Whether a table's times mark the start or the end of each interval."""
+
+import numpy as np
+
+from dppa.language.messages import Message, msg
+from dppa.settlement.exact import Integers
+from dppa.settlement.periods import Mask
+from dppa.sheets.grid import Column
+from dppa.sheets.options import STEPS
+from dppa.sheets.stamps import DAY_MINUTES
+from dppa.sheets.text import fold
+
+SIDE_LABELS = {"start": msg("start"), "end": msg("end")}
+_WORDS = {
+    "end": {"end", "ending", "closing", "cuoi", "thuc"},
+    "start": {"start", "starting", "beginning", "opening", "dau"},
+}
+
+
+def stamp_note(side: str, why: Message) -> Message:
+    return msg("times mark the {side} of each interval, {why}", side=SIDE_LABELS[side], why=why)
+
+
+def side_in(label: str) -> str | None:
+    return next((side for side, words in _WORDS.items() if words & set(fold(label).split())), None)
+
+
+def closing_midnights(days: Integers, clock: Integers, series: Column | None) -> Mask:
+    """In file order, a 00:00 that follows its own date's last slot means 24:00."""
+    owners = series.codes.astype(np.int64) if series else np.zeros(len(days), dtype=np.int64)
+    nowhere = np.zeros(len(days), dtype=bool)
+    # Repeated rows are left out, and a file that lists the newest first is turned round.
+    _, firsts = np.unique((owners << 32) + days + clock, return_index=True)
+    order = firsts[np.lexsort((firsts, owners[firsts]))]
+    if (np.diff((days + clock)[order]) < 0).sum() * 2 > len(order):
+        order = order[::-1]
+    day, minute = days[order], clock[order]
+    same_day = (np.diff(day) == 0) & (np.diff(owners[order]) == 0)
+    wraps = same_day & (minute[1:] == 0)
+    shuffled = (same_day & ~wraps & (np.diff(minute) < 0)).any()
+    opens_at_midnight = (np.append(True, ~same_day) & (minute == 0) & np.append(same_day, False)).any()
+    closes_day = wraps & np.append(~same_day[1:], True)[: len(wraps)] & np.isin(DAY_MINUTES - minute[:-1], STEPS)
+    return nowhere if shuffled or opens_at_midnight or not closes_day.any() else clock == 0
