@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 from contracts.loading.forwards import store_forwards
 from contracts.loading.parties import shared_meters, store_parties
 from contracts.loading.suspensions import store_suspensions
-from contracts.models import ForwardContract
+from contracts.models import ForwardContract, Plant
 from contracts.schedules import pending_schedules
+from contracts.shares import refuse_excess
 from contracts.terms import all_terms
 from dppa.accounts.organisations import the_operator
 from dppa.language.messages import InputError, msg
@@ -50,6 +51,8 @@ def load_case(case: Case, report: Report, *, provisional_prices: bool = False) -
         ]
         if problems:
             raise InputError(*problems)
+        for plant in Plant.objects.filter(applications__contract__isnull=False).distinct():
+            refuse_excess(plant)  # with the shares that registrations have reserved
 
         contracts = ForwardContract.objects.in_bulk(list(case.schedules.places), field_name="code")
         pending = [

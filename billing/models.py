@@ -13,11 +13,16 @@ from dppa.language.messages import Message
 from dppa.settlement.findings import Finding
 from dppa.settlement.inputs import Terms
 from dppa.settlement.periods import Month
-from dppa.settlement.results import KIND_LABELS, Bill, ForwardStatement, Kind, SpotStatement
+from dppa.settlement.results import KIND_LABELS, Bill, ForwardStatement, Kind, SpotStatement, ZoneStatement
 from dppa.versions.models import Version
 
-Figures = Bill | SpotStatement | ForwardStatement
-FIGURES: dict[Kind, type[Figures]] = {Kind.BILL: Bill, Kind.SPOT: SpotStatement, Kind.FORWARD: ForwardStatement}
+Figures = Bill | SpotStatement | ForwardStatement | ZoneStatement
+FIGURES: dict[Kind, type[Figures]] = {
+    Kind.BILL: Bill,
+    Kind.SPOT: SpotStatement,
+    Kind.FORWARD: ForwardStatement,
+    Kind.ZONE: ZoneStatement,
+}
 
 
 class RunQuerySet(models.QuerySet["Run"]):

@@ -8,9 +8,9 @@ from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from billing.models import Draft, Figures, Run
-from contracts.models import Plant, ScheduleBlock, Site
+from contracts.models import Plant, ScheduleBlock, Site, ZoneSupply
 from contracts.schedules import stored_schedules
-from contracts.terms import stored_terms
+from contracts.terms import stored_terms, zone_code
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import the_operator
@@ -33,6 +33,7 @@ def run_month(month: Month, *, rules: str, rounding: str, user: User | None = No
     plants, sites = _parties(organisation)
     with sole_writer() as version:  # so that the terms and the series are from the same moment
         terms = replace(stored_terms(plants, sites), rates=rates_for(month, version), hours=published_hours())
+        started_at = timezone.now()
     run = Run(
         month=month.first_day,
         rules=rules,
@@ -41,6 +42,7 @@ def run_month(month: Month, *, rules: str, rounding: str, user: User | None = No
         terms=msgspec.to_builtins(terms),
         organisation=organisation,
         started_by=user,
+        started_at=started_at,
     )
     settlement = settle(pinned_inputs(run), rules=RULES[rules], rounding=ROUNDINGS[rounding])
     if organisation and not organisation.is_operator:
@@ -56,7 +58,7 @@ def run_month(month: Month, *, rules: str, rounding: str, user: User | None = No
 def pinned_inputs(run: Run) -> MonthInputs:
     """The month exactly as the run saw it, whatever has been imported or withdrawn since."""
     month, terms = run.billing_month, run.pinned_terms
-    meters = meters_by_code(meter for party in terms.parties for meter in party.meters)
+    meters = meters_by_code(terms.meters)
     return MonthInputs(
         month=month,
         terms=terms,
@@ -97,10 +99,12 @@ def _drafts(run: Run, settlement: Settlement) -> Iterator[Draft]:
     plants = {plant.code: plant for plant in Plant.objects.all()}
     sites = {site.code: site for site in Site.objects.annotate(distributor_id=F("agreement__distributor"))}
     contracts = {contract.code: contract for contract in run.pinned_terms.contracts}
+    supplies = {zone_code(supply): supply for supply in ZoneSupply.objects.all()}
     outcomes: list[tuple[Kind, str, Figures | Hold]] = [
         *((Kind.BILL, bill.site, bill) for bill in settlement.bills),
         *((Kind.SPOT, statement.plant, statement) for statement in settlement.plants),
         *((Kind.FORWARD, statement.contract, statement) for statement in settlement.forwards),
+        *((Kind.ZONE, statement.code, statement) for statement in settlement.zones),
         *((hold.kind, hold.party, hold) for hold in settlement.holds),
     ]
     for kind, party, outcome in outcomes:
@@ -111,6 +115,9 @@ def _drafts(run: Run, settlement: Settlement) -> Iterator[Draft]:
         elif kind is Kind.SPOT:
             draft.plant = plant = plants[party]
             draft.issuer_id, draft.recipient_id = operator.pk, plant.owner_id
+        elif kind is Kind.ZONE:
+            supply = supplies[party]
+            draft.site_id, draft.issuer_id, draft.recipient_id = supply.site_id, supply.retailer_id, supply.customer_id
         else:
             draft.plant, draft.site = plant, site = plants[contracts[party].plant], sites[contracts[party].site]
             draft.issuer_id, draft.recipient_id = plant.owner_id, site.owner_id

@@ -17,6 +17,15 @@ def settlement_json(settlement: Settlement, language: str) -> Json:
         "bills": [_bill(bill) for bill in settlement.bills],
         "plants": [_spot(statement) for statement in settlement.plants],
         "forwards": [_forward(statement) for statement in settlement.forwards],
+        "zones": [
+            {
+                "code": zone.code,
+                "site": zone.site,
+                "kwh": _energy(zone.energy_wh),
+                **{name: getattr(zone, name) for name in ("passed_on", "fee", "vat", "total")},
+            }
+            for zone in settlement.zones
+        ],
         "held": [
             {
                 "party": hold.party,

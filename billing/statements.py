@@ -8,7 +8,7 @@ from billing.models import Figures
 from dppa.language.messages import Message, msg
 from dppa.settlement.exact import kwh
 from dppa.settlement.rates import Source, Standing
-from dppa.settlement.results import Bill, ForwardStatement, SpotStatement
+from dppa.settlement.results import Bill, ForwardStatement, SpotStatement, ZoneStatement, average_price
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class StatementRow:
 def rows_of(figures: Figures) -> list[StatementRow]:
     if isinstance(figures, Bill):
         return list(_bill_rows(figures))
+    if isinstance(figures, ZoneStatement):
+        return list(_zone_rows(figures))
     return list(_spot_rows(figures) if isinstance(figures, SpotStatement) else _forward_rows(figures))
 
 
@@ -43,6 +45,9 @@ def footnotes(figures: Figures) -> Iterator[Message]:
         yield msg("The prices shown are weighted averages; the amounts are summed by half-hour.")
     elif isinstance(figures, SpotStatement):
         yield msg("Before VAT. The plant invoices EVN on the strength of this statement.")
+    elif isinstance(figures, ZoneStatement):
+        if figures.passed_on is not None:
+            yield msg("The retailer's bill and forward differences, before VAT, are passed on by metered energy.")
     else:
         sources = [source for line in figures.lines for source in line.sources] + [figures.vat_source]
         if figures.matched_wh:
@@ -62,9 +67,7 @@ def who_pays(statement: ForwardStatement) -> Message:
 def _bill_rows(bill: Bill) -> Iterator[StatementRow]:
     for line in bill.lines:
         yield StatementRow(line.label, line.amount, line.energy_wh, line.rate, line.component.name, line.sources)
-    yield StatementRow(msg("Subtotal before VAT"), bill.subtotal, emphasis="subtotal")
-    yield StatementRow(msg("VAT {percent}%", percent=bill.vat_percent), bill.vat, sources=(bill.vat_source,))
-    yield StatementRow(msg("Total"), bill.total, emphasis="total")
+    yield from _taxed_rows(bill, (bill.vat_source,))
 
 
 def _spot_rows(statement: SpotStatement) -> Iterator[StatementRow]:
@@ -87,3 +90,19 @@ def _forward_rows(statement: ForwardStatement) -> Iterator[StatementRow]:
     if statement.vat_percent is not None:
         yield StatementRow(msg("VAT {percent}%", percent=statement.vat_percent), statement.vat)
     yield StatementRow(msg("Total"), statement.total, emphasis="total")
+
+
+def _zone_rows(statement: ZoneStatement) -> Iterator[StatementRow]:
+    energy, passed_on = statement.energy_wh, statement.passed_on
+    if passed_on is not None:
+        yield StatementRow(
+            msg("Energy at the zone retailer's cost"), passed_on, energy, average_price(passed_on, energy)
+        )
+    yield StatementRow(msg("Use of the zone's network"), statement.fee, energy, statement.fee_rate)
+    yield from _taxed_rows(statement)
+
+
+def _taxed_rows(figures: Bill | ZoneStatement, sources: tuple[Source, ...] = ()) -> Iterator[StatementRow]:
+    yield StatementRow(msg("Subtotal before VAT"), figures.subtotal, emphasis="subtotal")
+    yield StatementRow(msg("VAT {percent}%", percent=figures.vat_percent), figures.vat, sources=sources)
+    yield StatementRow(msg("Total"), figures.total, emphasis="total")

@@ -48,11 +48,13 @@ def _parts(settlement: Settlement, terms: Terms, language: str) -> Iterator[Mess
     for forward in settlement.forwards:
         name = f"{forward.contract}, {forward.plant} – {forward.site}"
         yield from _document(Kind.FORWARD, name, forward, who_pays(forward), language)
+    for zone in settlement.zones:
+        yield from _document(Kind.ZONE, f"{zone.code}, {names[zone.site]}", zone, None, language)
     for hold in settlement.held:
         yield ""
-        yield msg("HELD: {party}", party=hold.party if hold.kind is Kind.FORWARD else names[hold.party])
+        yield msg("HELD: {party}", party=names[hold.party] if hold.kind in (Kind.BILL, Kind.SPOT) else hold.party)
         yield from (reason.describe() for reason in hold.reasons)
-    documents: list[Figures] = [*settlement.bills, *settlement.plants, *settlement.forwards]
+    documents: list[Figures] = [*settlement.bills, *settlement.plants, *settlement.forwards, *settlement.zones]
     yield ""
     yield from {str(note): note for figures in documents for note in footnotes(figures)}.values()
 

@@ -18,12 +18,14 @@ from dppa.settlement.parties import (
     Site,
     Suspension,
     Technology,
+    ZoneCustomer,
 )
 
 
 def stored_terms(plants: QuerySet[models.Plant], sites: QuerySet[models.Site]) -> Terms:
     """These parties, with the sites' contracts and the plants that those draw on."""
-    contracts = models.ForwardContract.objects.filter(site__in=sites)
+    plants, sites = plants.filter(spot_contract__isnull=False), sites.filter(agreement__isnull=False)
+    contracts = models.ForwardContract.objects.filter(site__in=sites, plant__spot_contract__isnull=False)
     plants = models.Plant.objects.filter(Q(pk__in=plants) | Q(pk__in=contracts.values("plant")))
     suspensions = models.Suspension.objects.filter(Q(plant__in=plants) | Q(site__in=sites) | Q(plant=None, site=None))
     return Terms(
@@ -31,7 +33,16 @@ def stored_terms(plants: QuerySet[models.Plant], sites: QuerySet[models.Site]) -
         sites=tuple(map(site_terms, with_site_terms(sites))),
         contracts=tuple(map(contract_terms, with_contract_terms(contracts))),
         suspensions=tuple(map(suspension_terms, suspensions.select_related("plant", "site").order_by("pk"))),
+        zone_customers=tuple(
+            ZoneCustomer(code=zone_code(s), site=s.site.code, meter=s.meter_code or None, fee=s.fee, days=s.days)
+            for s in models.ZoneSupply.objects.agreed().filter(site__in=sites).select_related("site").order_by("pk")
+            if s.site
+        ),
     )
+
+
+def zone_code(supply: models.ZoneSupply) -> str:
+    return f"KCN-{supply.pk:05}"
 
 
 def all_terms() -> Terms:

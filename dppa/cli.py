@@ -11,7 +11,20 @@ import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line, get_commands, load_command_class
 
-SUBCOMMANDS = ("demo", "settle", "read", "template", "load", "upload", "imports", "withdraw", "run", "adduser", "serve")
+SUBCOMMANDS = (
+    "demo",
+    "settle",
+    "read",
+    "template",
+    "load",
+    "upload",
+    "imports",
+    "withdraw",
+    "run",
+    "adduser",
+    "chores",
+    "serve",
+)
 WRONG_USAGE = 2
 INTERRUPTED = 130
 

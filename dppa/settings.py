@@ -61,6 +61,7 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "django_htmx",
     "dppa.portal",
     "dppa.accounts",
     "dppa.versions",
@@ -95,6 +96,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "dppa.portal.pages.installation",
+                "billing.navigation.menu",
             ],
             "builtins": ["django.templatetags.i18n", "dppa.portal.templatetags.figures"],
         },
@@ -119,6 +121,16 @@ LOCALE_PATHS = [messages.LOCALE_DIR]
 FORMAT_MODULE_PATH = "dppa.formats"
 TIME_ZONE = "Asia/Ho_Chi_Minh"
 USE_TZ = True
+
+DPPA_URL = env.str("DPPA_URL", "") or "http://127.0.0.1:8000"
+DEFAULT_FROM_EMAIL = env.str("DPPA_EMAIL_FROM", "dppa@localhost")
+EMAIL_TIMEOUT = 20
+if env.str("DPPA_EMAIL_URL", ""):
+    vars().update(env.email_url("DPPA_EMAIL_URL"))
+else:
+    EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+    EMAIL_FILE_PATH = DPPA_HOME / "mail"
+DPPA_CHORES = "billing.chores.do_chores"
 
 STATIC_URL = "static/"
 STATICFILES_DIRS = [("fonts", str(files("font_source_sans_pro") / "files"))]

@@ -6,6 +6,7 @@ register_converter(MonthConverter, "month")
 
 urlpatterns = [
     path("", include("dppa.accounts.urls")),
+    path("", include("contracts.urls")),
     path("", include("billing.urls")),
     path("data/", include("billing.intake.urls")),
 ]

@@ -6,6 +6,7 @@ import pytest
 from django.core.management import call_command
 from django.test import Client
 
+from dppa.accounts.immutability import unprotect
 from dppa.accounts.models import Organisation, User
 from tests.cases import write_case
 
@@ -27,6 +28,20 @@ def home(settings, tmp_path):
     settings.DPPA_HOME = tmp_path / "home"
     settings.MEDIA_ROOT = tmp_path / "home" / "files"
     return settings.DPPA_HOME
+
+
+@pytest.fixture(autouse=True)
+def emptiable(request):
+    """A test that commits is cleaned up by deleting every row, which append-only tables refuse."""
+    marker = request.node.get_closest_marker("django_db")
+    commits = {"live_server", "transactional_db"} & set(request.fixturenames) or (
+        marker and marker.kwargs.get("transaction")
+    )
+    if commits:
+        request.getfixturevalue("transactional_db")
+    yield
+    if commits:
+        unprotect()
 
 
 @dataclass

@@ -6,13 +6,14 @@ from random import Random
 from django.contrib.auth.hashers import make_password
 
 from billing.demo.cases import DEMO_MONTHS, DEMO_PROFILES, DEMO_TABLES, Rows, price_rows, reading_rows, write_tables
+from billing.demo.registrations import fill_details, fill_registrations
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
 from billing.loading import load_case
 from billing.runs import run_month
 from contracts.models import Plant, Site
-from dppa.accounts.models import User
-from dppa.accounts.organisations import distributor_named, the_operator
+from dppa.accounts.models import Organisation, User
+from dppa.accounts.organisations import distributor_named, standing_organisations, the_evn, the_operator
 from dppa.metering.estimates import Method, approve, proposals
 from dppa.metering.models import Meter
 from dppa.metering.readings import stored_readings
@@ -46,6 +47,10 @@ def fill_demo(folder: Path, password: str) -> list[User]:
     users = _users(password)
     _deliver_last_month(folder, users)
     _estimate("PB002", users["distributor"])
+    standing_organisations()
+    fill_details()
+    users = {user.username: user for user in User.objects.order_by("pk")}
+    fill_registrations(users)
     for month in DEMO_MONTHS:
         run_month(month, rules=DECREE_57.name, rounding=WH.name)
     return list(users.values())
@@ -65,6 +70,10 @@ def _users(password: str) -> dict[str, User]:
         "distributor": distributor_named("EVNSPC")[0],
         "generator": Plant.objects.get(code="MT-VIDU").owner,
         "operator": the_operator(),
+        "evn": the_evn(),
+        "zone": Organisation.objects.create(
+            kind="zone_retailer", code="KCN", name="Công ty Điện Khu công nghiệp Ví Dụ"
+        ),
     }
     hashed = make_password(password)
     return {

@@ -74,7 +74,7 @@ class MeterMonth:
 
 
 def with_parties(meters: QuerySet[Meter]) -> QuerySet[Meter]:
-    related = ("plants__spot_contract", "sites__agreement")
+    related = ("plants__spot_contract", "sites__agreement", "zone_supplies")
     return (
         meters.select_related("backup")
         .prefetch_related(*related, *(f"mains__{name}" for name in related))
@@ -94,6 +94,8 @@ def meter_months(meters: Sequence[Meter], month: Month, version: int, now: datet
         due = np.zeros(month.intervals, dtype=bool)
         for days in [plant.spot_contract.days for plant in plants] + [site.agreement.days for site in sites]:
             due |= month.mask(days)
+        for supply in (supply for supply in meter.zone_supplies.all() if supply.site_id):
+            due |= month.mask(supply.days)
         series = readings.get(meter.code) or Series.empty(month)
         months.append(MeterMonth(meter, month, series, [*plants, *sites], due & over))
     return months

@@ -10,9 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from billing.intake.permissions import rated_sites, sets_all_rates, upload_kinds
 from dppa.accounts.models import Organisation
 from dppa.market.site_classes import CLASS_LABELS, SITE_CLASSES
-from dppa.portal.forms import DayField, Form, NumberField, set_choices
+from dppa.portal.forms import DayField, Form, NumberField, PeriodForm, set_choices
 from dppa.portal.pages import say
-from dppa.settlement.periods import Days
 from dppa.settlement.rates import LEAST_LIKELY_PRICE, RATE_LABELS, RETAIL_RATES, Rate, RateName, Source, Standing
 from dppa.sheets.meters.measures import UNIT_NAMES
 from dppa.sheets.options import STEPS, Options
@@ -110,10 +109,10 @@ class OptionsForm(Form):
         return Options(**{name: value for name, value in self.cleaned_data.items() if value})
 
 
-class RateForm(Form):
+class RateForm(PeriodForm):
+    field_order = ["name", "value"]
     name = forms.ChoiceField(label=_("Rate"))
     value = NumberField(label=_("Value"), help_text=_("VND/kWh before VAT; a factor for K_PP; percent for VAT."))
-    first = DayField(label=_("First day"))
     last = DayField(label=_("Last day"), help_text=_("A rate is never used past its dates."))
     site_class = forms.ChoiceField(label=_("Class of site"), required=False)
     site = forms.ChoiceField(label=_("Site"), required=False)
@@ -130,9 +129,7 @@ class RateForm(Form):
             del self.fields["site_class"]
 
     def clean(self) -> None:
-        first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
-        if first and last and last < first:
-            self.add_error("last", gettext("The last day is before the first."))
+        super().clean()
         priced = self.cleaned_data.get("name") in RETAIL_RATES.values()
         if priced and 0 < self.cleaned_data.get("value", 0) < LEAST_LIKELY_PRICE:
             self.add_error("value", gettext("Write it without a thousands separator, such as 1811 or 1.025."))
@@ -143,7 +140,7 @@ class RateForm(Form):
         return Rate(
             name=RateName(data["name"]),
             value=data["value"],
-            days=Days.inclusive(data["first"], data["last"]),
+            days=self.days,
             site=data["site"] or None,
             site_class=None if data["site"] else SITE_CLASSES.get(data.get("site_class", "")),
             source=Source(data["document"], Standing.ENTERED, data["provisional"]),

@@ -18,6 +18,8 @@ _KINDS: dict[str, Sequence[Version.Kind]] = {
     _Of.GENERATOR: (_Kind.READINGS, _Kind.SCHEDULES),
     _Of.OPERATOR: (_Kind.PRICES, _Kind.READINGS, _Kind.RATES),
     _Of.CUSTOMER: (_Kind.SCHEDULES,),
+    _Of.ZONE_RETAILER: (_Kind.READINGS, _Kind.SCHEDULES),
+    _Of.EVN: (),
 }
 
 

@@ -67,9 +67,10 @@ def _no_longer_listed(case: Case, stored: dict[str, Contract], report: Report) -
     # Loading an earlier month must not end a contract that later, stored months rely on.
     later = ReadingBlock.objects.filter(month__gte=case.days.end).exists()
     sides = [Days(None, case.days.start), *([Days(case.days.end, None)] if later else [])]
+    registered = set(models.Application.objects.values_list("contract__code", flat=True))
     ended = []
     for contract in stored.values():
-        absent = contract.code not in listed and {contract.plant, contract.site} <= parties
+        absent = contract.code not in listed | registered and {contract.plant, contract.site} <= parties
         if absent and any(period.days.overlap(case.days) for period in contract.periods):
             kept = (replace(p, days=days) for p in contract.periods for side in sides if (days := p.days.overlap(side)))
             ended.append(replace(contract, periods=tuple(kept)))

@@ -2,17 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import count
 
 from contracts import models
+from contracts.meters import set_meters
 from contracts.terms import plant_terms, site_terms, with_plant_terms, with_site_terms
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation
-from dppa.accounts.organisations import distributor_named
+from dppa.accounts.organisations import distributor_named, unused_code
+from dppa.accounts.tax_codes import checked_tax_code
 from dppa.language.messages import InputError, Message, msg
-from dppa.metering.models import Meter
 from dppa.settlement.inputs import Terms
-from dppa.settlement.parties import Plant, Site
+from dppa.settlement.parties import Plant, Purpose, Site
 from dppa.sheets.cases.case import Case
 from dppa.sheets.cases.parties import Details
 from dppa.sheets.options import Report
@@ -43,6 +43,14 @@ def store_parties(case: Case, report: Report) -> int:
         if isinstance(party, Site):
             party = replace(party, distributor=distributors[party.distributor].code)
         stored = plants.get(party.code) or sites.get(party.code)
+        if stored and not hasattr(stored, "spot_contract") and not hasattr(stored, "agreement"):
+            raise InputError(
+                row.says(msg("{code} is still being registered in the portal. Choose another code.", code=party.code))
+            )
+        try:
+            details = replace(details, tax_code=checked_tax_code(details.tax_code)) if details.tax_code else details
+        except InputError as error:
+            report.warnings.append(row.says(error.problems[0]))
         owner = _owner(party, details, stored.owner if stored else None)
         before = _snapshot(stored) if stored else None
         backups = dict(zip(party.meters, details.backup_meters, strict=False))
@@ -111,6 +119,8 @@ def _snapshot(stored: models.Plant | models.Site) -> Snapshot:
 def _owner(party: Plant | Site, details: Details, current: Organisation | None) -> Organisation:
     """By tax code, else by name. A party that names neither is its own owner."""
     kind = Organisation.Kind.GENERATOR if isinstance(party, Plant) else Organisation.Kind.CUSTOMER
+    if isinstance(party, Site) and party.purpose is Purpose.ZONE_RETAILER:
+        kind = Organisation.Kind.ZONE_RETAILER
     known = Organisation.objects.filter(kind=kind)
     owner = current
     if details.tax_code:
@@ -124,10 +134,7 @@ def _owner(party: Plant | Site, details: Details, current: Organisation | None) 
         if not owner and current and not current.tax_code and current.name == party.name:
             owner = current
     if owner is None:
-        codes = (party.code if n == 1 else f"{party.code}-{n}" for n in count(1))
-        owner = Organisation(
-            kind=kind, code=next(c for c in codes if not known.filter(code=c).exists()), name=party.name
-        )
+        owner = Organisation(kind=kind, code=unused_code(kind, party.code), name=party.name)
     name, tax_code = details.owner or owner.name, details.tax_code or owner.tax_code
     if owner.pk is None or (name, tax_code) != (owner.name, owner.tax_code):
         before = {"name": owner.name, "tax_code": owner.tax_code} if owner.pk else None
@@ -143,7 +150,7 @@ def _save_plant(party: Plant, owner: Organisation, backups: dict[str, str]) -> N
     models.SpotContract.objects.update_or_create(
         plant=plant, defaults={"start": party.days.start, "end": party.days.end}
     )
-    plant.meters.set(_meters(party, backups, owner=owner, custodian=owner))
+    set_meters(plant, party.meters, backups, owner)
 
 
 def _save_site(
@@ -155,14 +162,4 @@ def _save_site(
     models.DistributorAgreement.objects.update_or_create(
         site=site, defaults={**agreement, "buys_reactive": details.buys_reactive}
     )
-    site.meters.set(_meters(party, backups, owner=owner, custodian=distributor))
-
-
-def _meters(
-    party: Plant | Site, backups: dict[str, str], *, owner: Organisation, custodian: Organisation
-) -> list[Meter]:
-    def saved(code: str, backup: Meter | None = None) -> Meter:
-        fields = {"measures_output": isinstance(party, Plant), "owner": owner, "custodian": custodian, "backup": backup}
-        return Meter.objects.update_or_create(code=code, defaults=fields)[0]
-
-    return [saved(code, saved(backups[code]) if code in backups else None) for code in party.meters]
+    set_meters(site, party.meters, backups, distributor)

@@ -22,7 +22,13 @@ def store_suspensions(case: Case, report: Report) -> int:
     removed = 0
     for suspension, row in stored.items():
         rest = _outside(suspension, case)
-        if suspension.party in parties and suspension not in case.terms.suspensions and rest != [suspension]:
+        from_case = row.decision_id is None
+        if (
+            from_case
+            and suspension.party in parties
+            and suspension not in case.terms.suspensions
+            and rest != [suspension]
+        ):
             row.delete()
             wanted += rest
             removed += 1

@@ -40,3 +40,17 @@ def members(*kinds: str) -> Callable[[View], View]:
         return guarded
 
     return decorate
+
+
+def administrators(*kinds: str) -> Callable[[View], View]:
+    def decorate(view: View) -> View:
+        @members(*kinds)
+        @wraps(view)
+        def guarded(request: MemberRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+            if not request.user.is_administrator:
+                raise PermissionDenied
+            return view(request, *args, **kwargs)
+
+        return guarded
+
+    return decorate

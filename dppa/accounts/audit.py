@@ -11,6 +11,6 @@ def audit(actor: User | None, action: str, subject: str, *, before: object = Non
         actor=actor,
         action=action,
         subject=subject,
-        before=msgspec.to_builtins(before),
-        after=msgspec.to_builtins(after),
+        before=msgspec.to_builtins(before, enc_hook=str),
+        after=msgspec.to_builtins(after, enc_hook=str),
     )

@@ -1,6 +1,8 @@
 from django.conf import settings
 from django.contrib.auth.models import AbstractUser
+from django.core.exceptions import PermissionDenied
 from django.core.serializers.json import DjangoJSONEncoder
+from django.core.validators import RegexValidator
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
@@ -13,11 +15,22 @@ class Organisation(models.Model):
         GENERATOR = "generator", _("Generator")
         DISTRIBUTOR = "distributor", _("Distributor")
         OPERATOR = "operator", _("Operator")
+        EVN = "evn", "EVN"
+        ZONE_RETAILER = "zone_retailer", _("Zone retailer")
 
     kind = models.CharField(max_length=20, choices=Kind)
     code = models.CharField(max_length=80)
-    name = models.CharField(max_length=200)
+    name = models.CharField(_("Company name"), max_length=200)
     tax_code = models.CharField(max_length=20, blank=True)
+    address = models.CharField(_("Address"), max_length=300, blank=True)
+    representative = models.CharField(_("Legal representative"), max_length=200, blank=True)
+    bank_name = models.CharField(_("Bank"), max_length=200, blank=True)
+    bank_bin = models.CharField(
+        _("The bank's 6-digit BIN"), max_length=6, blank=True, validators=[RegexValidator(r"^[0-9]{6}\Z")]
+    )
+    bank_account = models.CharField(
+        _("Account number"), max_length=19, blank=True, validators=[RegexValidator(r"^[0-9A-Za-z]+\Z")]
+    )
     parent = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="children")
 
     class Meta:
@@ -36,12 +49,33 @@ class Organisation(models.Model):
 
 
 class User(AbstractUser):
+    class Role(models.TextChoices):
+        MEMBER = "member", _("Member")
+        ADMINISTRATOR = "administrator", _("Administrator")
+
+    role = models.CharField(max_length=20, choices=Role, default=Role.ADMINISTRATOR)
     organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, blank=True, related_name="users")
     language = models.CharField(max_length=5, blank=True)
 
+    def __str__(self) -> str:
+        return self.get_full_name() or self.username
+
+    @property
+    def is_administrator(self) -> bool:
+        return self.role == self.Role.ADMINISTRATOR
+
+    @property
+    def member_of(self) -> Organisation:
+        """For code that only an organisation's users reach."""
+        if self.organisation is None:
+            raise PermissionDenied
+        return self.organisation
+
 
 class AuditEntry(models.Model):
-    """One change. No actor means an administrator at the command line."""
+    """One change. No actor means an administrator at the command line, or a visitor."""
+
+    append_only = True
 
     at = models.DateTimeField(default=timezone.now)
     actor = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
@@ -52,3 +86,50 @@ class AuditEntry(models.Model):
 
     def __str__(self) -> str:
         return f"{self.action} {self.subject}"
+
+
+class AccountRequest(models.Model):
+    KINDS = (Organisation.Kind.CUSTOMER, Organisation.Kind.GENERATOR, Organisation.Kind.ZONE_RETAILER)
+
+    kind = models.CharField(_("Kind of company"), max_length=20, choices=[(kind.value, kind.label) for kind in KINDS])
+    name = models.CharField(_("Company name"), max_length=200)
+    tax_code = models.CharField(max_length=20)
+    address = models.CharField(_("Address"), max_length=300)
+    representative = models.CharField(_("Legal representative"), max_length=200)
+    email = models.EmailField(_("E-mail"))
+    phone = models.CharField(_("Phone"), max_length=30)
+    language = models.CharField(max_length=5)
+    created_at = models.DateTimeField(default=timezone.now)
+    decided_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Invitation(models.Model):
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="invitations")
+    email = models.EmailField()
+    role = models.CharField(max_length=20, choices=User.Role)
+    token_hash = models.CharField(max_length=64, unique=True)
+    invited_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    expires_at = models.DateTimeField()  # Using an invitation, or replacing it, expires it.
+
+    def __str__(self) -> str:
+        return self.email
+
+
+class Mail(models.Model):
+    """With neither `sent_at` nor `next_try`, it has failed for good."""
+
+    to = models.EmailField()
+    subject = models.TextField()
+    body = models.TextField()
+    topic = models.CharField(max_length=80, blank=True, db_index=True)  # what it is about, to find it again
+    enclosure = models.CharField(max_length=200, blank=True)  # "dotted.function:key", which makes its attachment
+    tries = models.PositiveSmallIntegerField(default=0)
+    next_try = models.DateTimeField(null=True, default=timezone.now, db_index=True)
+    sent_at = models.DateTimeField(null=True)
+    error = models.TextField(blank=True)
+
+    def __str__(self) -> str:
+        return self.subject

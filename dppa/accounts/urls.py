@@ -1,16 +1,27 @@
-from django.contrib.auth import views
+from django.contrib.auth import views as auth
 from django.urls import path
 
+from dppa.accounts import views
 from dppa.accounts.language import choose_language
 
 urlpatterns = [
-    path("sign-in/", views.LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
-    path("sign-out/", views.LogoutView.as_view(), name="sign-out"),
-    path("password/", views.PasswordChangeView.as_view(template_name="accounts/password.html"), name="password"),
+    path("sign-in/", auth.LoginView.as_view(template_name="accounts/sign_in.html"), name="sign-in"),
+    path("sign-out/", auth.LogoutView.as_view(), name="sign-out"),
+    path("password/", auth.PasswordChangeView.as_view(template_name="accounts/password.html"), name="password"),
     path(
         "password/changed/",
-        views.PasswordChangeDoneView.as_view(template_name="accounts/password.html"),
+        auth.PasswordChangeDoneView.as_view(template_name="accounts/password.html"),
         name="password_change_done",
     ),
     path("language/", choose_language, name="language"),
+    path("join/", views.join, name="join"),
+    path("invitations/<slug:token>/", views.invitation, name="invitation"),
+    path("organisation/", views.organisation, name="organisation"),
+    path("organisation/details/", views.details, name="details"),
+    path("organisation/<int:pk>/invite/", views.invite, name="invite"),
+    path("organisation/users/<int:pk>/", views.switch_user, name="switch-user"),
+    path("organisation/companies/new/", views.new_power_company, name="new-power-company"),
+    path("organisation/audit/", views.audit_trail, name="audit"),
+    path("parties/", views.parties, name="parties"),
+    path("parties/requests/<int:pk>/", views.answer_request, name="answer-request"),
 ]

@@ -67,3 +67,23 @@ class Retirement(models.Model):
 
     def __str__(self) -> str:
         return f"{self.rate_id} in {self.version_id}"
+
+
+class CalendarYear(models.Model):
+    """A year whose holidays have been filled in."""
+
+    year = models.PositiveSmallIntegerField(primary_key=True)
+
+    def __str__(self) -> str:
+        return str(self.year)
+
+
+class CalendarDay(models.Model):
+    """A holiday, or a weekend day that is worked in exchange for one."""
+
+    day = models.DateField(primary_key=True)
+    working = models.BooleanField()
+    name = models.CharField(max_length=200, blank=True)
+
+    def __str__(self) -> str:
+        return str(self.day)

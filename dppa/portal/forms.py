@@ -1,5 +1,6 @@
 """Form fields that read what Vietnamese and English users type."""
 
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any, cast
 
@@ -8,8 +9,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from dppa.language.formats import format_number
+from dppa.language.messages import Message, msg
 from dppa.portal.language import get_language
-from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR
+from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR, Days
 from dppa.sheets.numbers import parse_number
 
 
@@ -19,11 +21,18 @@ class Form(forms.Form):
         self.label_suffix = ""
 
 
+class ModelForm(forms.ModelForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.label_suffix = ""
+
+
 class NumberField(forms.CharField):
     """Takes either decimal mark, but refuses "1.811" from a Vietnamese user, who may mean either."""
 
-    def __init__(self, **kwargs: Any) -> None:
+    def __init__(self, *, least: int | None = None, most: int = 10**14, places: int = 8, **kwargs: Any) -> None:
         super().__init__(widget=forms.TextInput(attrs={"inputmode": "decimal"}), **kwargs)
+        self.least, self.most, self.places = -most if least is None else least, most, places
 
     def prepare_value(self, value: Any) -> Any:
         if not isinstance(value, Decimal):
@@ -31,16 +40,25 @@ class NumberField(forms.CharField):
         return format_number(value, get_language()).replace("." if get_language() == "vi" else ",", "")
 
     def clean(self, value: Any) -> Decimal | None:
-        text = super().clean(value)
-        if not text:
+        text = value if isinstance(value, Decimal) else super().clean(value)  # A disabled field gives its number.
+        if text == "":
             return None
         own, other = ("comma", "point") if get_language() == "vi" else ("point", "comma")
         readings = [number for mark in (own, other) if (number := parse_number(text, mark)) is not None]
         if not readings:
             raise forms.ValidationError(gettext("Enter a number, such as 360.14."))
-        if len(set(readings)) > 1 and abs(readings[0]) > abs(readings[1]):
+        if self.places and len(set(readings)) > 1 and abs(readings[0]) > abs(readings[1]):
             raise forms.ValidationError(gettext("Write it without a thousands separator, such as 1811 or 1.025."))
-        return readings[0]
+        number = readings[0] if self.places else max(readings, key=abs)
+        if not self.least <= number <= self.most or number != round(number, self.places):
+            problem = msg(
+                "Enter a number from {least} to {most}, with at most {places} decimals.",
+                least=Decimal(self.least),
+                most=Decimal(self.most),
+                places=self.places,
+            )
+            raise forms.ValidationError(problem.render(get_language()))
+        return number
 
 
 class DayField(forms.DateField):
@@ -57,3 +75,25 @@ class DayField(forms.DateField):
 
 def set_choices(form: forms.Form, name: str, choices: list[tuple[Any, Any]]) -> None:
     cast(forms.ChoiceField, form.fields[name]).choices = choices
+
+
+class PeriodForm(Form):
+    first = DayField(label=_("First day"))
+    last = DayField(label=_("Last day"), required=False, help_text=_("Empty leaves it open."))
+
+    def clean(self) -> None:
+        first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
+        if first and last and last < first:
+            self.add_error("last", gettext("The last day is before the first."))
+
+    @property
+    def days(self) -> Days:
+        return Days.inclusive(self.cleaned_data["first"], self.cleaned_data["last"])
+
+
+def labelled(labels: Mapping[Any, Message], *, blank: bool = False) -> Callable[[], list[tuple[str, str]]]:
+    """Choices whose labels follow the page's language."""
+    return lambda: [
+        *([("", "–")] if blank else []),
+        *((str(key), text.render(get_language())) for key, text in labels.items()),
+    ]

@@ -1,13 +1,17 @@
 """Small things that many pages need."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
-from django.http import HttpRequest
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render, resolve_url
+from django.utils.http import content_disposition_header
 
 from dppa.language.messages import InputError, Message
 from dppa.portal.language import get_language
@@ -15,6 +19,7 @@ from dppa.settlement.periods import Month
 from dppa.sheets.text import clean
 
 ROWS_PER_PAGE = 50
+LONGEST_REMARK = 500
 
 
 class MonthConverter:
@@ -40,9 +45,63 @@ def report_error(request: HttpRequest, error: InputError) -> None:
         messages.error(request, line)
 
 
-def page_of(request: HttpRequest, rows: Sequence[Any] | QuerySet[Any]) -> "Page[Any]":
-    return Paginator(rows, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+def page_of(request: HttpRequest, rows: Sequence[Any] | QuerySet[Any], size: int = ROWS_PER_PAGE) -> "Page[Any]":
+    return Paginator(rows, size).get_page(request.GET.get("page"))
 
 
 def search_text(request: HttpRequest) -> str:
     return clean(request.GET.get("q", ""))[:100]
+
+
+def posted_text(request: HttpRequest, name: str) -> str:
+    return clean(request.POST.get(name, ""))[:LONGEST_REMARK]
+
+
+def posted_number(request: HttpRequest, name: str) -> int:
+    """-1, which nothing has, where it is not a number."""
+    text = request.POST.get(name, "")
+    return int(text) if text.isdecimal() and len(text) < 10 else -1
+
+
+def posted_refusal(request: HttpRequest) -> str | None:
+    """The reason, where the user pressed the button that refuses."""
+    return posted_text(request, "reason") if "refuse" in request.POST else None
+
+
+def download(content: bytes, name: str, content_type: str = "application/octet-stream") -> HttpResponse:
+    headers = {"Content-Disposition": content_disposition_header(True, name)}
+    return HttpResponse(content, content_type=content_type, headers=headers)
+
+
+@contextmanager
+def reported(request: HttpRequest) -> Iterator[None]:
+    """A refusal becomes a message on the next page."""
+    try:
+        yield
+    except InputError as error:
+        report_error(request, error)
+
+
+def submitted(form: BaseForm, action: Callable[[], object]) -> bool:
+    """Whether the form was valid and its action went through. A refusal is shown on the form."""
+    if not form.is_valid():
+        return False
+    try:
+        action()
+    except InputError as error:
+        for line in error.lines(get_language()):
+            form.add_error(None, line)
+    return not form.errors
+
+
+def form_page(
+    request: HttpRequest, form: BaseForm, title: str, *, intro: str = "", button: str = "", back: str = ""
+) -> HttpResponse:
+    context = {
+        "form": form,
+        "title": title,
+        "intro": intro,
+        "button": button,
+        "back": resolve_url(back) if back else "",
+    }
+    return render(request, "portal/form_page.html", context)

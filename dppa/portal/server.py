@@ -1,8 +1,16 @@
 """Serving the portal from one process, on any operating system."""
 
+import logging
+import os
+import time
+from threading import Thread
 from typing import Any
 
+from django.conf import settings
 from django.core.wsgi import get_wsgi_application
+from django.db import connections
+from django.utils import timezone
+from django.utils.module_loading import import_string
 from waitress.server import create_server
 
 from dppa.language.messages import InputError, msg
@@ -10,6 +18,7 @@ from dppa.sheets.limits import UPLOAD_LIMITS
 
 LOOPBACK = "127.0.0.1"
 DEFAULT_PORT = 8000
+CHORE_SECONDS = 60
 
 
 def listen(host: str, port: int) -> tuple[Any, str]:
@@ -22,4 +31,20 @@ def listen(host: str, port: int) -> tuple[Any, str]:
         raise InputError(
             msg("Cannot listen on {host}:{port} ({cause}). Choose another --port.", host=host, port=port, cause=error)
         ) from None
-    return server, f"http://{host}:{getattr(server, 'effective_port', port)}/"
+    address = f"http://{host}:{getattr(server, 'effective_port', port)}/"
+    if not os.environ.get("DPPA_URL"):
+        settings.DPPA_URL = address
+    Thread(target=_do_chores, daemon=True).start()
+    return server, address
+
+
+def _do_chores() -> None:
+    """One process has no scheduler beside it, so it keeps time itself."""
+    while True:
+        try:
+            import_string(settings.DPPA_CHORES)(timezone.now())
+        except Exception:
+            logging.getLogger("django").exception("The chores failed, and will be tried again.")
+        finally:
+            connections.close_all()
+        time.sleep(CHORE_SECONDS)

@@ -14,6 +14,7 @@ from dppa.settlement.plants import Output, output_warnings, plant_output, spot_s
 from dppa.settlement.results import Bill, ForwardStatement, Hold, Settlement, SpotStatement
 from dppa.settlement.rules import DECREE_57, WH, Rounding, Rules
 from dppa.settlement.site_rates import group_by_rates, site_rates
+from dppa.settlement.zones import settle_zones
 
 # Small enough for a batch's matrices to stay in the processor's cache. The result does not depend on it.
 SITES_PER_BATCH = 32
@@ -28,6 +29,8 @@ def settle(inputs: MonthInputs, *, rules: Rules = DECREE_57, rounding: Rounding 
         *(spot_statement(output, inputs) for output in operating),
         *_sites_and_forwards(inputs, outputs, rules, rounding),
     ]
+    zones = list(settle_zones(inputs, outcomes, rounding))
+    outcomes += [outcome for outcome in zones if isinstance(outcome, Hold)]
     warnings = [warning for output in operating for warning in output_warnings(output, month)]
     warnings += found(Fault.INCONSISTENT_CFMP, "CFMP", month, inputs.prices.inconsistent)
     return Settlement(
@@ -39,6 +42,7 @@ def settle(inputs: MonthInputs, *, rules: Rules = DECREE_57, rounding: Rounding 
         forwards=tuple(sorted((o for o in outcomes if isinstance(o, ForwardStatement)), key=attrgetter("contract"))),
         holds=tuple(sorted((o for o in outcomes if isinstance(o, Hold)), key=attrgetter("party", "kind"))),
         warnings=tuple(sorted(warnings, key=attrgetter("subject", "fault"))),
+        zones=tuple(outcome for outcome in zones if not isinstance(outcome, Hold)),
     )
 
 

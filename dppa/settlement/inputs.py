@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dppa.settlement.parties import MARKET, Contract, Plant, Site, Suspension
+from dppa.settlement.parties import MARKET, Contract, Plant, Site, Suspension, ZoneCustomer
 from dppa.settlement.periods import Mask, Month
 from dppa.settlement.prices import SpotPrices
 from dppa.settlement.rates import Rate, TimeBands
@@ -23,10 +23,17 @@ class Terms:
     suspensions: tuple[Suspension, ...] = ()
     rates: tuple[Rate, ...] = ()
     hours: tuple[TimeBands, ...] = ()
+    zone_customers: tuple[ZoneCustomer, ...] = ()
 
     @property
     def parties(self) -> tuple[Plant | Site, ...]:
         return (*self.plants, *self.sites)
+
+    @property
+    def meters(self) -> set[str]:
+        return {meter for party in self.parties for meter in party.meters} | {
+            c.meter for c in self.zone_customers if c.meter
+        }
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

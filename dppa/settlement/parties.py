@@ -104,3 +104,14 @@ class Suspension:
     party: str
     start: datetime | None
     end: datetime | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneCustomer:
+    """On a zone retailer's network: with a `meter` behind the retailer's site, or with no meter and its own site."""
+
+    code: str
+    site: str
+    meter: str | None
+    fee: Decimal
+    days: Days = field(default_factory=Days)

@@ -21,6 +21,7 @@ class Kind(StrEnum):
     BILL = "bill"
     SPOT = "spot"
     FORWARD = "forward"
+    ZONE = "zone"
 
 
 class Component(StrEnum):
@@ -34,6 +35,7 @@ KIND_LABELS = {
     Kind.BILL: msg("Electricity bill"),
     Kind.SPOT: msg("Spot market statement"),
     Kind.FORWARD: msg("Forward contract statement"),
+    Kind.ZONE: msg("Zone supply statement"),
 }
 COMPONENT_LABELS = {
     Component.C_DN: msg("Energy at the market price"),
@@ -166,6 +168,31 @@ class ForwardStatement:
         return self.difference + self.vat
 
 
+@dataclass(frozen=True, kw_only=True)
+class ZoneStatement:
+    """From a zone retailer to a customer. One that has joined directly has nothing `passed_on`."""
+
+    code: str
+    site: str
+    days: Days
+    energy_wh: int
+    estimated_wh: int
+    passed_on: int | None
+    fee_rate: Decimal
+    fee: int
+    vat_percent: Decimal
+    vat: int
+    doubt: Doubt
+
+    @property
+    def subtotal(self) -> int:
+        return (self.passed_on or 0) + self.fee
+
+    @property
+    def total(self) -> int:
+        return self.subtotal + self.vat
+
+
 @dataclass(frozen=True)
 class Hold:
     kind: Kind
@@ -174,7 +201,7 @@ class Hold:
 
     @property
     def follows_site(self) -> bool:
-        """A forward contract that is held with its site, and so is not reported on its own."""
+        """A statement that is held with its site, and so is not reported on its own."""
         return self.reasons[0].fault is Fault.SITE_HELD
 
 
@@ -188,6 +215,7 @@ class Settlement:
     forwards: tuple[ForwardStatement, ...]
     holds: tuple[Hold, ...]
     warnings: tuple[Finding, ...]
+    zones: tuple[ZoneStatement, ...] = ()
 
     @property
     def held(self) -> list[Hold]:

@@ -14,11 +14,11 @@ from dppa.home import make_home
 from dppa.sheets.sources import SourceFile
 
 
-def keep(file: SourceFile) -> str:
+def keep(file: SourceFile, *, shelf: str = "") -> str:
     """Store the file unless it is there already, and return its digest."""
     with file.open() as source:
         digest = hashlib.file_digest(cast(BufferedReader, source), "sha256").hexdigest()
-        path = _path(digest)
+        path = _path(digest, shelf)
         if path.exists():
             return digest
         make_home(settings.DPPA_HOME)
@@ -32,13 +32,13 @@ def keep(file: SourceFile) -> str:
     return digest
 
 
-def open_kept(digest: str) -> IO[bytes]:
-    return cast(IO[bytes], gzip.open(_path(digest), "rb"))
+def open_kept(digest: str, *, shelf: str = "") -> IO[bytes]:
+    return cast(IO[bytes], gzip.open(_path(digest, shelf), "rb"))
 
 
 def discard(digest: str) -> None:
     _path(digest).unlink(missing_ok=True)
 
 
-def _path(digest: str) -> Path:
-    return Path(settings.MEDIA_ROOT) / digest[:2] / f"{digest}.gz"
+def _path(digest: str, shelf: str = "") -> Path:
+    return Path(settings.MEDIA_ROOT) / shelf / digest[:2] / f"{digest}.gz"

@@ -3,21 +3,14 @@ import json
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.actions import link, press
 from tests.cases import LEVELS, MILL_TOTAL, SHARED, day_of, needs_shared, readings
 
 pytestmark = pytest.mark.browser
 
 
-def link(page, name):
-    page.get_by_role("link", name=name).first.click()
-
-
-def press(page, name):
-    page.get_by_role("button", name=name).first.click()
-
-
 def upload(page, text):
-    link(page, "Upload")
+    link(page, "Data", "Upload")
     page.get_by_label("Files", exact=True).set_input_files(
         {"name": "a.csv", "mimeType": "text/csv", "buffer": text.encode()}
     )
@@ -25,7 +18,7 @@ def upload(page, text):
 
 
 def run(page):
-    link(page, "Monthly runs")
+    link(page, "Billing", "Monthly runs")
     press(page, "Run this month")
 
 

@@ -118,4 +118,4 @@ def test_adduser_prints_a_password_that_works(dppa):
     password = dppa("adduser", "clerk", "EVNSPC").out.split()[-1]
     assert User.objects.get(username="clerk", organisation__code="EVNSPC").check_password(password)
     assert dppa("adduser", "clerk", "EVNSPC").status == 1
-    assert "Use one of: EVNNPC, EVNSPC" in dppa("adduser", "other", "NOBODY").err
+    assert "Use one of: EVN, EVNCPC" in dppa("adduser", "other", "NOBODY").err

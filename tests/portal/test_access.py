@@ -1,5 +1,8 @@
 """Every route against every party. A route that is not listed fails."""
 
+from datetime import date
+from decimal import Decimal
+
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
@@ -10,19 +13,24 @@ from billing.intake.importing import import_files
 from billing.intake.uploads import start_upload
 from billing.models import Draft
 from billing.runs import run_month
-from dppa.accounts.models import User
+from contracts.deeds.subjects import Subject
+from contracts.models import ForwardContract
+from contracts.share_changes import propose_share
+from contracts.zones import ask_authorisation
+from dppa.accounts.models import AccountRequest, User
 from dppa.metering.models import Meter
-from dppa.settlement.periods import Month
+from dppa.settlement.periods import Days, Month
 from dppa.sheets.limits import COMMAND_LIMITS
 from dppa.sheets.options import Options
 from dppa.sheets.sources import SourceFile
 from tests.cases import readings
+from tests.registration.world import FORWARD, START, World
 
 EVERYONE = {"MILL", "KILN", "SUN", "WIND", "EVNSPC", "EVNNPC", "NSMO"}
 SUPPLIERS = EVERYONE - {"MILL", "KILN"}
 RUNNERS = {"EVNSPC", "EVNNPC", "NSMO"}
 JULY = Month(2025, 7)
-PUBLIC = {"sign-in", "language", "sign-out"}
+PUBLIC = {"sign-in", "language", "sign-out", "join", "invitation"}
 
 
 @pytest.fixture
@@ -63,6 +71,55 @@ def routes(loaded, member):
         ("upload-file", [upload.pk, upload.files.get().pk], {"EVNSPC"}),
         ("confirm-upload", [upload.pk], {"EVNSPC"}),
         ("discard-upload", [upload.pk], {"EVNSPC"}),
+        *registration_routes(member),
+    ]
+
+
+def registration_routes(member):
+    world = World(customer="MILL", generator="SUN", distributor="EVNSPC")
+    application, draft = world.advance("signing"), world.draft()
+    forward = ForwardContract.objects.get(code="F1")
+    deed = world.record(Subject(forward), FORWARD, days=Days(date(2025, 7, 1), date(2026, 1, 1)), confirm=False)
+    change = propose_share(forward, Decimal(5), Days(date(2025, 7, 1)), world.customer)
+    supply = ask_authorisation(
+        world.zone, tax_code=world.customer.organisation.tax_code, meter_code="Z1", fee=1, monthly_kwh=1, start=START
+    )
+    colleague = User.objects.create(username="colleague", organisation=world.customer.organisation)
+    asked = AccountRequest.objects.create(kind="customer", name="New", tax_code="1", email="a@example.invalid")
+    files = {file.slot: file.pk for file in application.attachments.all()}
+    pair, buyers = {"MILL", "SUN"}, {"MILL", "KILN"}
+    plain = ("inbox", "applications", "contracts", "decisions", "calendar", "organisation", "details", "audit")
+    return [
+        *((name, [], EVERYONE) for name in plain),
+        *((name, [], buyers) for name in ("new-application", "eligibility", "zones")),
+        *((name, [], {"NSMO"}) for name in ("new-decision", "plan", "parties")),
+        ("application", [application.pk], pair | {"EVNSPC", "NSMO"}),
+        ("application", [draft.pk], {"MILL"}),
+        ("edit-application", [draft.pk], {"MILL"}),
+        ("attachment", [files["request"]], pair | {"EVNSPC", "NSMO"}),
+        ("attachment", [files["principle"]], pair | {"NSMO"}),
+        ("attachment", [files["customer"]], {"MILL", "EVNSPC", "NSMO"}),
+        ("attachment", [deed.copy_id], pair),
+        ("contract", ["forward", forward.pk], pair | {"NSMO"}),
+        ("contract", ["spot", forward.plant_id], {"SUN", "NSMO"}),
+        ("contract", ["agreement", application.site_id], {"MILL", "EVNSPC", "NSMO"}),
+        ("new-deed", ["forward", forward.pk], pair),
+        ("new-deed", ["agreement", forward.site_id], {"MILL", "EVNSPC"}),
+        ("new-share", [forward.pk], pair),
+        ("answer-deed", [deed.pk], pair | {"NSMO"}),
+        ("answer-share", [change.pk], pair | {"NSMO"}),
+        ("sites", [], buyers | {"EVNSPC", "EVNNPC"}),
+        ("plants", [], {"SUN", "WIND", "NSMO"}),
+        ("new-plant", [], {"SUN", "WIND"}),
+        ("edit-plant", [forward.plant_id], {"SUN"}),
+        ("new-authorisation", [], set()),
+        ("end-supply", [supply.pk], {"MILL"}),
+        ("answer-supply", [supply.pk], {"MILL"}),
+        ("threshold", [2025], RUNNERS),
+        ("invite", [colleague.organisation_id], {"MILL"}),
+        ("switch-user", [colleague.pk], {"MILL"}),
+        ("new-power-company", [], {"EVNSPC", "EVNNPC"}),
+        ("answer-request", [asked.pk], {"NSMO"}),
     ]
 
 
@@ -101,14 +158,14 @@ def test_a_visitor_is_sent_to_sign_in(routes):
         ("KILN", ["Cotton mill", "Sun plant", "1,234.75"]),
         ("WIND", ["Cotton mill", "Sun plant", "1,234.75"]),
         ("EVNNPC", ["Cotton mill", "1,234.75"]),
-        ("EVNSPC", ["Brick kiln", "1,234.75"]),
-        ("NSMO", ["1,234.75", "1,777"]),
+        ("EVNSPC", ["Brick kiln", "1,234.75", "1,111.25"]),
+        ("NSMO", ["1,234.75", "1,777", "1,111.25", "1111.25"]),
     ],
 )
 def test_no_page_shows_another_partys_name_or_price(routes, member, code, secrets):
     client = member(code)
     for name, arguments, allowed in routes:
-        if code in allowed and name != "template":
+        if code in allowed and name not in ("template", "new-application"):  # Any customer may choose any plant.
             text = status(client, name, arguments).text
             assert not [secret for secret in secrets if secret in text], name
 

@@ -1,12 +1,15 @@
 from billing.demo.cases import write_example
 from billing.demo.fill import fill_demo
 from billing.models import Draft
+from contracts.models import Application
+from dppa.accounts.models import Organisation
 from tests.cases import ROOT
 
 
 def test_the_demos_files_mend_what_it_leaves_open(db, dppa, tmp_path):
     users = fill_demo(tmp_path, "a password")
-    assert [user.organisation.kind for user in users] == [user.username for user in users]
+    assert {user.organisation.kind for user in users} == set(Organisation.Kind.values)
+    assert {a.state for a in Application.objects.all()} == {"draft", "consent", "review", "confirming", "signing"}
     assert set(Draft.objects.filter(total=None).values_list("party", flat=True)) == {"GIAY", "KH-04"}
     dppa("upload", tmp_path / "try" / "late-readings.csv")
     dppa("upload", tmp_path / "try" / "official-prices.csv", "--kind", "prices")

@@ -7,16 +7,14 @@ from pathlib import PurePosixPath
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext
 
 from dppa.accounts.access import MemberRequest, members
 from dppa.language.messages import InputError
 from dppa.market.models import PriceBlock
 from dppa.metering.models import ReadingBlock
-from dppa.portal.pages import page_of, report_error
+from dppa.portal.pages import download, page_of, posted_text, report_error
 from dppa.settlement.periods import Month
-from dppa.sheets.text import clean
 from dppa.versions.ledger import withdraw
 from dppa.versions.models import Original, Version
 from dppa.versions.originals import open_kept
@@ -34,7 +32,7 @@ def one_import(request: MemberRequest, number: int) -> HttpResponse:
     version = get_object_or_404(Version.objects.visible_to(request.organisation), number=number)
     if request.method == "POST":
         try:
-            withdraw(version, request.user, reason=clean(request.POST.get("reason", ""))[:500])
+            withdraw(version, request.user, reason=posted_text(request, "reason"))
             messages.success(request, gettext("It is withdrawn. Run the months that it touched again."))
         except InputError as error:
             report_error(request, error)
@@ -51,8 +49,7 @@ def one_import(request: MemberRequest, number: int) -> HttpResponse:
 def original(request: MemberRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Original, pk=pk, version__in=Version.objects.visible_to(request.organisation))
     with open_kept(found.digest) as kept:
-        headers = {"Content-Disposition": content_disposition_header(True, PurePosixPath(found.name).name)}
-        return HttpResponse(kept.read(), content_type="application/octet-stream", headers=headers)
+        return download(kept.read(), PurePosixPath(found.name).name)
 
 
 def _months(days: Iterable[date]) -> list[Month]:

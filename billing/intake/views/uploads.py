@@ -7,7 +7,6 @@ from typing import Any
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 
@@ -18,10 +17,11 @@ from billing.intake.permissions import own_meters, upload_kinds
 from billing.intake.summaries import summaries
 from billing.intake.uploads import confirm_upload, discard_files, read_upload, start_upload
 from billing.models import Upload, UploadedFile
+from billing.navigation import TRADERS
 from dppa.accounts.access import MemberRequest, members
 from dppa.language.messages import InputError, msg
 from dppa.portal.language import get_language
-from dppa.portal.pages import page_of, report_error, say
+from dppa.portal.pages import download, page_of, report_error, say
 from dppa.settlement.rates import RATE_LABELS
 from dppa.sheets.blanks import TABLES, blank_workbook
 from dppa.sheets.limits import MEGABYTE, UPLOAD_LIMITS
@@ -36,7 +36,7 @@ TEMPLATES = {kind: [kind] for kind in ("readings", "registers", "prices", "rates
 TEMPLATES |= {"schedules": ["quantities"], "case": list(TABLES)}
 
 
-@members()
+@members(*TRADERS)
 def uploads(request: MemberRequest) -> HttpResponse:
     organisation = request.organisation
     data = (request.POST, request.FILES) if request.method == "POST" else ()
@@ -140,8 +140,7 @@ def discard(request: MemberRequest, pk: int) -> HttpResponse:
 def template(request: MemberRequest, name: str) -> HttpResponse:
     if name not in TEMPLATES:
         raise Http404
-    headers = {"Content-Disposition": content_disposition_header(True, f"{name}.xlsx")}
-    return HttpResponse(blank_workbook(TEMPLATES[name], get_language()), content_type=XLSX_TYPE, headers=headers)
+    return download(blank_workbook(TEMPLATES[name], get_language()), f"{name}.xlsx", XLSX_TYPE)
 
 
 def _upload(request: MemberRequest, pk: int) -> Upload:

@@ -13,17 +13,14 @@ from billing.intake.permissions import own_meters
 from billing.intake.summaries import ENERGY_UNIT
 from billing.intake.views.viewpoint import viewpoint
 from billing.intake.worklist import acknowledge, acknowledgements, work_list
+from billing.navigation import SUPPLIERS
 from dppa.accounts.access import MemberRequest, members
-from dppa.accounts.models import Organisation
 from dppa.language.messages import InputError, msg
 from dppa.metering.estimates import Proposal, approve, proposals
 from dppa.portal.charts import Chart, Shading, Trace, series_chart
-from dppa.portal.pages import page_of, report_error
+from dppa.portal.pages import page_of, posted_text, report_error
 from dppa.settlement.exact import ENERGY_PLACES
 from dppa.settlement.periods import INTERVALS_PER_DAY, Month, Span
-from dppa.sheets.text import clean
-
-SUPPLIERS = (Organisation.Kind.DISTRIBUTOR, Organisation.Kind.GENERATOR, Organisation.Kind.OPERATOR)
 
 
 @members(*SUPPLIERS)
@@ -57,7 +54,7 @@ def estimate(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
         return redirect("work", month)
     if request.method == "POST":
         method, _, fingerprint = request.POST.get("proposal", "").partition(":")
-        reason = clean(request.POST.get("reason", ""))[:500]
+        reason = posted_text(request, "reason")
         try:
             approve(meter, month, gap, method=method, fingerprint=fingerprint, approver=request.user, reason=reason)
         except InputError as error:

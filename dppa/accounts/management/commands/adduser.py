@@ -7,13 +7,13 @@ from django.db import transaction
 
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
-from dppa.accounts.organisations import the_operator
+from dppa.accounts.organisations import standing_organisations
 from dppa.commands import DppaCommand
 from dppa.language.messages import InputError, msg, some
 
 
 class Command(DppaCommand):
-    help = "Creates a sign-in for the portal, and prints its first password"
+    help = "Creates an organisation's administrator, and prints its first password"
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("username")
@@ -46,7 +46,7 @@ class Command(DppaCommand):
 
 
 def _organisation(code: str, kind: str | None) -> Organisation:
-    the_operator()
+    standing_organisations()
     known = Organisation.objects.filter(kind=kind) if kind else Organisation.objects.all()
     found = list(known.filter(code=code))
     if len(found) > 1:

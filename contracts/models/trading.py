@@ -26,13 +26,21 @@ class Dated(models.Model):
 
 class PlantQuerySet(models.QuerySet["Plant"]):
     def visible_to(self, organisation: Organisation) -> Self:
+        if organisation.kind == Organisation.Kind.EVN:  # the buyer under every spot contract
+            return self.filter(Q(spot_contract__isnull=False) | Q(forwards__shares__isnull=False)).distinct()
         return self.all() if organisation.is_operator else self.filter(owner=organisation)
+
+    def live(self) -> Self:
+        """Those that take part, or have done."""
+        return self.filter(spot_contract__isnull=False)
 
 
 class Plant(models.Model):
     code = models.CharField(max_length=64, unique=True)
     name = models.CharField(max_length=200)
     owner = models.ForeignKey(Organisation, models.PROTECT, related_name="plants")
+    address = models.CharField(max_length=300, blank=True)
+    in_market = models.BooleanField(default=True)
     technology = models.CharField(max_length=20)
     capacity_mw = models.DecimalField(max_digits=12, decimal_places=6)
     meters = models.ManyToManyField(Meter, related_name="plants")
@@ -47,11 +55,16 @@ class SiteQuerySet(models.QuerySet["Site"]):
     def visible_to(self, organisation: Organisation) -> Self:
         return self.filter(Q(owner=organisation) | organisation.holds("agreement__distributor"))
 
+    def live(self) -> Self:
+        """Those that take part, or have done."""
+        return self.filter(agreement__isnull=False)
+
 
 class Site(models.Model):
     code = models.CharField(max_length=64, unique=True)
     name = models.CharField(max_length=200)
     owner = models.ForeignKey(Organisation, models.PROTECT, related_name="sites")
+    address = models.CharField(max_length=300, blank=True)
     purpose = models.CharField(max_length=20)
     voltage_kv = models.DecimalField(max_digits=6, decimal_places=3)
     zone_mva = models.DecimalField(max_digits=9, decimal_places=3, null=True)
@@ -102,6 +115,10 @@ class ForwardContract(models.Model):
     def __str__(self) -> str:
         return self.code
 
+    @property
+    def parties(self) -> tuple[Organisation, Organisation]:
+        return self.plant.owner, self.site.owner
+
 
 class Share(Dated):
     """Kept apart from the price, which the operator and the distributor may not see."""
@@ -136,18 +153,3 @@ class ScheduleBlock(Block):
 
     def __str__(self) -> str:
         return f"{self.contract_id} {self.month:%Y-%m} {self.channel}"
-
-
-class Suspension(models.Model):
-    """Of a plant, of a site, or with neither, of the whole market (art. 27)."""
-
-    plant = models.ForeignKey(Plant, models.PROTECT, null=True, related_name="suspensions")
-    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="suspensions")
-    start = models.DateTimeField(null=True)
-    end = models.DateTimeField(null=True)
-
-    class Meta:
-        constraints = [models.CheckConstraint(condition=Q(plant=None) | Q(site=None), name="suspension_of_one_party")]
-
-    def __str__(self) -> str:
-        return f"{self.plant or self.site or 'market'} {self.start}–{self.end}"

@@ -1,0 +1,1 @@
+"""The signed texts of the three contracts, and their amendments."""

@@ -1,0 +1,51 @@
+"""Who may take part, and how long each step may take, as dated data. Articles are those of Decree 57/2025."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Generic, TypeVar
+
+from dppa.settlement.parties import Purpose, Technology
+from dppa.settlement.periods import Days
+from dppa.settlement.rules import DRAFT_2025
+
+T = TypeVar("T")
+_AMENDED = date(2026, 6, 26)  # Decree 243/2026, which is known from secondary sources alone
+_BEFORE, _AFTER = Days(None, _AMENDED), Days(_AMENDED)
+
+
+@dataclass(frozen=True)
+class Provision(Generic[T]):
+    value: T
+    article: str
+    days: Days = field(default_factory=Days)
+    rules: str | None = None  # for one set of rules alone
+    verified: bool = True
+
+
+def in_force(provisions: list[Provision[T]], day: date, rules: str) -> Provision[T]:
+    return next(p for p in provisions if day in p.days and p.rules in (None, rules))
+
+
+TECHNOLOGIES = [Provision((Technology.WIND, Technology.SOLAR, Technology.BIOMASS), "2")]
+LEAST_PLANT_MW = [Provision(10, "2")]
+LEAST_SITE_KV = [Provision(22, "2")]
+LEAST_MONTHLY_KWH = [Provision(200_000, "5")]
+PURPOSES: list[Provision[tuple[Purpose, ...]]] = [
+    Provision((Purpose.MANUFACTURING,), "2", rules=DRAFT_2025.name),
+    Provision((Purpose.MANUFACTURING, Purpose.EV_CHARGING), "2", _BEFORE),
+    Provision((Purpose.MANUFACTURING, Purpose.EV_CHARGING, Purpose.DATA_CENTRE), "2", _AFTER, verified=False),
+]
+ZONE_NEEDS_AUTHORISATION = [
+    Provision(True, "2", rules=DRAFT_2025.name),
+    Provision(True, "2", _BEFORE),
+    Provision(False, "2", _AFTER, verified=False),
+]
+LEAST_COMMITTED_PERCENT = [Provision(50, "17", rules=DRAFT_2025.name), Provision(0, "17")]
+
+# In working days, by the state that waits. The decree sets none for the other steps.
+DEADLINES = {
+    "review": [Provision(5, "26")],
+    "confirming": [Provision(5, "26")],
+    "replying": [Provision(5, "26")],
+    "signing": [Provision(7, "22")],  # binds the distributor alone
+}

@@ -1,0 +1,122 @@
+"""What each step checks and does, besides moving the application on."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from itertools import count
+
+from django.core.files.uploadedfile import UploadedFile
+
+from contracts.changes import note_change
+from contracts.decisions import refuse_if_terminated
+from contracts.deeds.applying import bring_to_life
+from contracts.deeds.subjects import Subject, three_contracts
+from contracts.models import Application, ForwardContract, Site
+from contracts.plants import unused_party_code
+from contracts.registration.dossier import MARKET, attach, checklist
+from contracts.registration.eligibility import eligibility, plan_use
+from contracts.registration.roles import Role, role_of
+from contracts.shares import set_share
+from contracts.zones import start_zone_supplies
+from dppa.accounts.models import User
+from dppa.language.messages import InputError, msg
+from dppa.settlement.periods import Days
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """What a party sends with a step."""
+
+    remark: str = ""
+    dates: dict[str, date] = field(default_factory=dict)
+    file: UploadedFile | None = None
+
+
+def check_dossier(application: Application, by: User, answer: Answer) -> None:
+    problems = [test.failure for test in eligibility(application) if not test.passed]
+    if not (application.site_name and application.address and application.distributor and application.start):
+        problems.append(msg("Give the site's name, address and distributor, and the first day."))
+    if application.zone_retailer and application.zone_fee is None:
+        problems.append(msg("Give the network fee agreed with the zone retailer."))
+    problems += [
+        msg("A document is missing: {name}.", name=slot.label) for slot, file in checklist(application) if not file
+    ]
+    if problems:
+        raise InputError(*problems)
+    refuse_if_terminated(application.plant, application.site)
+
+
+def approve_share(application: Application, by: User, answer: Answer) -> None:
+    """The share is reserved from here on, although nothing is billed before the official start."""
+    check_dossier(application, by, answer)
+    assert application.plant
+    use = plan_use(application.plant.technology, application.plant)
+    if use.exceeded and use.limit:
+        raise InputError(
+            msg(
+                "{technology}: {total} MW would be registered, over the national plan's {limit} MW (art. 20).",
+                technology=use.technology,
+                total=use.total_mw,
+                limit=use.limit.capacity_mw,
+            )
+        )
+    site = application.site or Site(code=unused_party_code("DD"), owner=application.applicant)
+    if not hasattr(site, "agreement"):
+        site.name, site.address, site.purpose = application.site_name, application.address, application.purpose
+        site.voltage_kv, site.zone_mva = application.voltage_kv or 0, application.zone_mva
+        site.save()
+    contract = application.contract or ForwardContract(code=_unused_contract_code(application))
+    contract.plant, contract.site = application.plant, site
+    contract.save()
+    application.site, application.contract = site, contract
+    _reserve(application, by)
+
+
+def expect_start(application: Application, by: User, answer: Answer) -> None:
+    _move_start(application, answer.dates["start"], by)
+
+
+def take_declaration(application: Application, by: User, answer: Answer) -> None:
+    if role_of(application, by.member_of) is Role.GENERATOR:
+        if answer.file:
+            attach(application, MARKET, answer.file, by)
+        elif not application.attachments.filter(slot=MARKET.key).exists():
+            raise InputError(msg("A document is missing: {name}.", name=MARKET.label))
+
+
+def go_live(application: Application, by: User, answer: Answer) -> None:
+    start, plant, site = answer.dates["start"], application.plant, application.site
+    assert plant and site
+    refuse_if_terminated(plant, site)
+    _move_start(application, start, by)
+    new_plant = not Subject(plant).live_days
+    for subject in three_contracts(application):
+        bring_to_life(subject, start)
+    start_zone_supplies(application, site, start, by)
+    cause = msg("Registration {number} starts on {day}.", number=str(application), day=start)
+    note_change(Days(start), cause, site=site)
+    if new_plant:
+        note_change(Days(start), cause, plant=plant)
+
+
+def release_share(application: Application, by: User, answer: Answer) -> None:
+    if application.contract and application.contract.shares.exists():
+        set_share(application.contract, Decimal(0), Days(), by)
+
+
+def _move_start(application: Application, start: date, by: User) -> None:
+    application.start = start
+    if problems := [test.failure for test in eligibility(application) if not test.passed]:
+        raise InputError(*problems)
+    _reserve(application, by)
+
+
+def _reserve(application: Application, by: User) -> None:
+    assert application.contract and application.share_percent
+    release_share(application, by, Answer())
+    set_share(application.contract, application.share_percent, Days(application.start), by)
+
+
+def _unused_contract_code(application: Application) -> str:
+    codes = (f"HD-{n:05}" for n in count(application.pk))
+    return next(code for code in codes if not ForwardContract.objects.filter(code=code).exists())

@@ -1,0 +1,145 @@
+"""Taking a step. One that is out of order, by the wrong party or sent twice changes nothing, and says why."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from django.conf import settings
+from django.urls import reverse
+
+from contracts.deeds.subjects import Subject, three_contracts
+from contracts.inbox import Duty, assign
+from contracts.models import Application
+from contracts.participation import DEADLINES, in_force
+from contracts.registration.effects import Answer
+from contracts.registration.roles import Role, parties, role_of
+from contracts.registration.transitions import DATE_LABELS, FORWARD_STEPS, TRANSITIONS, State, Transition
+from dppa import clock
+from dppa.accounts.audit import audit
+from dppa.accounts.mail import write_to
+from dppa.accounts.models import Organisation, User
+from dppa.clock import today, wall_clock
+from dppa.language.messages import InputError, msg
+from dppa.versions.ledger import sole_writer
+
+CLOSED = (State.LIVE, State.REJECTED, State.WITHDRAWN)
+
+
+def take_step(pk: int, action: str, by: User, *, stage: int, answer: Answer | None = None) -> Application:
+    """`stage` is the one that the user's page showed."""
+    transition, answer = TRANSITIONS[action], answer or Answer()
+    with sole_writer():
+        application = Application.objects.get(pk=pk)
+        role = _permitted_role(application, transition, by.member_of, stage)
+        if transition.needs_reason and not answer.remark:
+            raise InputError(msg("Give the reason."))
+        if lacking := [DATE_LABELS[name] for name in transition.dates if name not in answer.dates]:
+            raise InputError(msg("Fill in: {names}.", names=lacking))
+        if transition.effect:
+            transition.effect(application, by, answer)
+        _record(application, transition, role, by, answer)
+    return application
+
+
+def open_steps(application: Application, organisation: Organisation) -> list[Transition]:
+    role = role_of(application, organisation)
+    possible = [t for t in TRANSITIONS.values() if role in t.sources.get(State(application.state), ())]
+    return [t for t in possible if not t.parallel or role in awaited_roles(application, t)]
+
+
+def awaited_roles(application: Application, transition: Transition) -> list[Role]:
+    done = set(
+        application.steps.filter(stage=application.stage, action=transition.action).values_list("role", flat=True)
+    )
+    present = parties(application)
+    return [role for role in transition.sources[State(application.state)] if role in present and role not in done]
+
+
+def contracts_changed(subject: Subject, by: User) -> None:
+    """After a deed is recorded or answered. One spot contract may serve several applications."""
+    for application in subject.applications.filter(state=State.SIGNING):
+        if all(contract.signed_days for contract in three_contracts(application)):
+            _record(application, TRANSITIONS["sign"], role_of(application, by.member_of) or Role.OPERATOR, by, Answer())
+        else:
+            assign(topic(application), list(_duties(application)))
+
+
+def topic(application: Application) -> str:
+    return f"application {application.pk}"
+
+
+def _permitted_role(application: Application, transition: Transition, organisation: Organisation, stage: int) -> Role:
+    role = role_of(application, organisation)
+    if role is None or not any(role in roles for roles in transition.sources.values()):
+        raise InputError(msg("This step is for another party. Nothing was changed."))
+    if application.steps.filter(stage=stage, action=transition.action, role=role).exists():
+        raise InputError(msg("Your organisation has already taken this step. Nothing was changed."))
+    if role not in transition.sources.get(State(application.state), ()):
+        state = application.get_state_display()
+        raise InputError(
+            msg('This step is out of order: the application is at "{state}". Nothing was changed.', state=state)
+        )
+    if stage != application.stage:
+        raise InputError(msg("The application has changed since you opened it. Look at it again."))
+    return role
+
+
+def _record(application: Application, transition: Transition, role: Role, by: User, answer: Answer) -> None:
+    dates = {name: answer.dates[name].isoformat() for name in transition.dates}
+    before = application.state
+    application.steps.create(
+        stage=application.stage,
+        action=transition.action,
+        role=role,
+        actor=by,
+        at=clock.now(),
+        remark=answer.remark,
+        dates=dates,
+    )
+    if not (transition.parallel and awaited_roles(application, transition)):
+        application.state, application.stage = transition.target, application.stage + 1
+    application.save()
+    after = {"state": application.state, "remark": answer.remark, **dates}
+    audit(by, transition.action, f"application {application}", before={"state": before}, after=after)
+    duties = list(_duties(application))
+    application.reached.add(*(duty.organisation for duty in duties))
+    assign(topic(application), duties)
+    if application.state in (*CLOSED, State.RETURNED) or transition.action in ("reply", "query"):
+        _tell_everyone(application, transition, answer)
+
+
+def _duties(application: Application) -> Iterator[Duty]:
+    state, path = State(application.state), reverse("application", args=[application.pk])
+    name = f"{application} {application.site_name}"
+    if state == State.SIGNING:
+        yield from _signing_duties(application)
+        return
+    for transition in (t for t in FORWARD_STEPS if state in t.sources):
+        title = msg("{step}: {name}", step=transition.label, name=name)
+        for role in awaited_roles(application, transition):
+            yield Duty(parties(application)[role], title, path, _working_days(state))
+
+
+def _signing_duties(application: Application) -> Iterator[Duty]:
+    since = wall_clock(application.steps.filter(action="reply").latest("pk").at).date()
+    for subject in (subject for subject in three_contracts(application) if not subject.signed_days):
+        proposal = subject.proposal
+        step = (
+            msg("Confirm {number}. {contract}", number=proposal.number, contract=subject.title)
+            if proposal
+            else msg("Sign and record it. {contract}", contract=subject.title)
+        )
+        for party in (party for party in subject.parties if not proposal or party != proposal.proposer):
+            days = _working_days(State.SIGNING, since) if party == application.distributor else None
+            yield Duty(party, msg("{step} ({name})", step=step, name=str(application)), subject.path, days, since=since)
+
+
+def _working_days(state: State, day: date | None = None) -> int | None:
+    return in_force(DEADLINES[state], day or today(), settings.DPPA_RULES).value if state in DEADLINES else None
+
+
+def _tell_everyone(application: Application, transition: Transition, answer: Answer) -> None:
+    subject = msg("{step}: {name}", step=transition.done, name=f"{application} {application.site_name}")
+    details = [msg("{label}: {day}", label=DATE_LABELS[name], day=answer.dates[name]) for name in transition.dates]
+    details += [msg("{text}", text=answer.remark)] if answer.remark else []
+    for organisation in {application.applicant, *application.reached.all()}:
+        write_to(organisation, subject, *details, path=reverse("application", args=[application.pk]))

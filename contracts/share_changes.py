@@ -1,0 +1,78 @@
+"""Changing a share takes both parties' consent and the operator's acceptance."""
+
+from decimal import Decimal
+
+from django.urls import reverse
+
+from contracts.changes import note_change
+from contracts.decisions import refuse_if_terminated
+from contracts.inbox import Duty, assign
+from contracts.models import ForwardContract, ShareChange
+from contracts.models.deeds import Status
+from contracts.shares import lack_of_room, set_share
+from dppa.accounts.audit import audit
+from dppa.accounts.mail import write_to
+from dppa.accounts.models import Organisation, User
+from dppa.accounts.organisations import the_operator
+from dppa.language.messages import InputError, msg
+from dppa.settlement.periods import Days
+from dppa.versions.ledger import sole_writer
+
+OPEN = (Status.PROPOSED, Status.CONSENTED)
+
+
+def propose_share(contract: ForwardContract, percent: Decimal, days: Days, by: User) -> ShareChange:
+    with sole_writer():
+        if by.organisation not in contract.parties or not contract.terms.exists():
+            raise InputError(msg("Only a party to a live contract can propose a new share."))
+        refuse_if_terminated(contract.plant, contract.site)
+        if contract.share_changes.filter(status__in=OPEN).exists():
+            raise InputError(msg("A proposal is already waiting. It must be answered first."))
+        if problem := lack_of_room(contract.plant, percent, days, contract):
+            raise InputError(problem)
+        change = contract.share_changes.create(percent=percent, start=days.start, end=days.end, proposer=by.member_of)
+        audit(by, "propose share", f"contract {contract.code}", after={"percent": percent, "days": days})
+        _ask(change)
+    return change
+
+
+def awaited(change: ShareChange) -> Organisation | None:
+    if change.status == Status.PROPOSED:
+        return next(party for party in change.contract.parties if party != change.proposer)
+    return the_operator() if change.status == Status.CONSENTED else None
+
+
+def answer_share(change: ShareChange, by: User, *, refusal: str | None = None) -> None:
+    """Its proposer may take it back, as a refusal."""
+    with sole_writer():
+        change.refresh_from_db()
+        contract, before = change.contract, change.status
+        retracts = refusal is not None and by.organisation == change.proposer and before in OPEN
+        if by.organisation != awaited(change) and not retracts:
+            raise InputError(msg("This proposal is not waiting for your organisation. Nothing was changed."))
+        if refusal == "":
+            raise InputError(msg("Give the reason."))
+        change.status = Status.DECLINED if refusal else Status.CONSENTED if before == Status.PROPOSED else Status.AGREED
+        change.reason = refusal or ""
+        change.save()
+        if change.status == Status.AGREED:
+            refuse_if_terminated(contract.plant, contract.site)
+            set_share(contract, change.percent, change.days, by)
+            note_change(
+                change.days, msg("The share of contract {code} changed.", code=contract.code), site=contract.site
+            )
+        audit(by, "answer share", f"contract {contract.code}", before=before, after=[change.status, change.reason])
+        _ask(change)
+
+
+def _ask(change: ShareChange) -> None:
+    contract, party = change.contract, awaited(change)
+    values = {"code": contract.code, "percent": change.percent, "days": change.days.describe()}
+    path = reverse("contract", args=["forward", contract.pk])
+    title = msg("Answer the new share for {code}: {percent}%, {days}", **values)
+    assign(f"share change {change.pk}", [Duty(party, title, path)] if party else [])
+    for told in () if party else contract.parties:
+        accepted = msg("The new share for {code} is accepted: {percent}%, {days}", **values)
+        write_to(
+            told, accepted if not change.reason else msg("The new share for {code} is declined", **values), path=path
+        )

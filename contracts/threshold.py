@@ -1,0 +1,123 @@
+"""The November review of customers' consumption (art. 5, 27). The software lists; a person decides."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+
+from django.conf import settings
+from django.urls import reverse
+
+from contracts.decisions import record_decision
+from contracts.inbox import Duty, assign
+from contracts.models import Decision, Listing, Site
+from contracts.participation import LEAST_MONTHLY_KWH, in_force
+from dppa.accounts.audit import audit
+from dppa.accounts.models import Organisation, User
+from dppa.accounts.organisations import the_operator
+from dppa.language.messages import InputError, msg
+from dppa.metering.readings import stored_readings
+from dppa.settlement.exact import WH_PER_KWH
+from dppa.settlement.periods import Month
+from dppa.settlement.series import Series
+from dppa.versions.ledger import latest_version, sole_writer
+
+MONTHS = 12
+LISTED_BY, DECIDED_BY = 10, 30  # days of November
+
+
+@dataclass
+class Standing:
+    """One customer's purchases from one distributor, from last November through October."""
+
+    customer: Organisation
+    distributor: Organisation
+    least_kwh: int
+    long_enough: bool = False
+    total_wh: int = 0
+    missing: int = 0
+
+    @property
+    def average_wh(self) -> int:
+        """Cut down, so that an average under the threshold never shows as reaching it."""
+        return self.total_wh // MONTHS
+
+    @property
+    def verdict(self) -> str:
+        """Missing readings are never zero: they cannot make a customer fail."""
+        if not self.long_enough:
+            return "new"
+        if self.total_wh >= self.least_kwh * WH_PER_KWH * MONTHS:
+            return "passes"
+        return "incomplete" if self.missing else "fails"
+
+
+def standings(distributor: Organisation, year: int) -> list[Standing]:
+    first, november = Month(year - 1, 11), date(year, 11, 1)
+    least = in_force(LEAST_MONTHLY_KWH, november, settings.DPPA_RULES).value
+    own = Site.objects.live().visible_to(distributor).select_related("owner", "agreement__distributor")
+    sites = list(own.prefetch_related("meters").order_by("owner__name"))
+    found: dict[tuple[int, int], Standing] = {}
+    for site in (site for site in sites if november in site.agreement.days):
+        standing = found.setdefault(_key(site), Standing(site.owner, site.agreement.distributor, least))
+        standing.long_enough |= first.first_day in site.agreement.days
+    sites = [site for site in sites if _key(site) in found]
+    meters, version = [meter for site in sites for meter in site.meters.all()], latest_version()
+    for month in (first.plus(n) for n in range(MONTHS)):
+        readings = stored_readings(meters, month, version)
+        for site in sites:
+            supplied, standing = month.mask(site.agreement.days), found[_key(site)]
+            for meter in site.meters.all():
+                series = readings.get(meter.code) or Series.empty(month)
+                usable = supplied & series.present & ~series.negative
+                standing.total_wh += int(series.values[usable].sum())
+                standing.missing += int((supplied & ~usable).sum())
+    return list(found.values())
+
+
+def list_customer(year: int, customer: int, distributor: int, by: User) -> Listing:
+    with sole_writer():
+        failing = [s for s in standings(by.member_of, year) if s.verdict == "fails"]
+        standing = next((s for s in failing if (s.customer.pk, s.distributor.pk) == (customer, distributor)), None)
+        if not standing:
+            raise InputError(msg("Only a customer that is shown to be under the threshold can be listed."))
+        listing, created = Listing.objects.get_or_create(
+            year=year,
+            customer=standing.customer,
+            distributor=standing.distributor,
+            defaults={"average_wh": standing.average_wh},
+        )
+        if not created:
+            raise InputError(msg("This customer is already listed."))
+        audit(
+            by, "list under threshold", f"customer {standing.customer.code}", after={"average_wh": standing.average_wh}
+        )
+        title = msg("Decide on {name}, which is under the threshold", name=standing.customer.name)
+        duty = Duty(the_operator(), title, reverse("threshold", args=[year]), due_on=date(year, 11, DECIDED_BY))
+        assign(f"listing {listing.pk}", [duty])
+    return listing
+
+
+def decide_listing(listing: Listing, by: User, *, suspend: bool, remark: str) -> None:
+    """`remark` is the decision's number, or the reason for letting the customer stay."""
+    with sole_writer():
+        listing.refresh_from_db()
+        if listing.suspended is not None or not by.member_of.is_operator:
+            raise InputError(msg("This proposal is not waiting for your organisation. Nothing was changed."))
+        if not remark:
+            raise InputError(msg("Give the decision's number, or the reason."))
+        listing.suspended, listing.remark = suspend, remark
+        listing.save()
+        start, end = (datetime(listing.year + n, 1, 1) for n in (1, 2))
+        sites = Site.objects.filter(owner=listing.customer, agreement__distributor=listing.distributor)
+        for site in sites.exclude(agreement__end__lte=start.date()) if suspend else ():
+            ground = Decision.Ground.THRESHOLD
+            record_decision(
+                Decision.Kind.SUSPEND, site, by, ground=ground, document=remark[:100], effective=start, until=end
+            )
+        audit(
+            by, "decide on listing", f"customer {listing.customer.code}", after={"suspended": suspend, "remark": remark}
+        )
+        assign(f"listing {listing.pk}")
+
+
+def _key(site: Site) -> tuple[int, int]:
+    return site.owner_id, site.agreement.distributor_id

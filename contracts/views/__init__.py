@@ -1,0 +1,1 @@
+"""Pages for registrations, contracts, shares, decisions and zones."""

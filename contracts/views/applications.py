@@ -1,0 +1,178 @@
+"""The inbox, and an application from its draft to its start."""
+
+from datetime import date
+from typing import Any
+
+from django.contrib import messages
+from django.db import transaction
+from django.db.models import Q
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
+from django.views.decorators.http import require_POST
+
+from contracts.attachments import MOST_MB, SIGNATURES
+from contracts.deeds.subjects import SIGNABLE, three_contracts
+from contracts.inbox import by_deadline
+from contracts.models import Application, Site, Task
+from contracts.registration.dossier import SLOTS, attach, checklist, save_draft
+from contracts.registration.eligibility import eligibility, plan_use
+from contracts.registration.forms import ApplicationForm, StepForm
+from contracts.registration.machine import open_steps, take_step, topic
+from contracts.registration.roles import Role, parties, role_of
+from contracts.registration.transitions import DATE_LABELS, SEVEN_STEPS, TRANSITIONS
+from contracts.views.pictures import share_picture
+from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.models import AccountRequest, Organisation
+from dppa.accounts.organisations import standing_organisations
+from dppa.clock import today
+from dppa.portal.pages import page_of, posted_number, reported, search_text, submitted
+from dppa.settlement.parties import PURPOSE_LABELS, Purpose
+
+APPLICANTS = (Organisation.Kind.CUSTOMER, Organisation.Kind.ZONE_RETAILER)
+
+
+@members()
+def inbox(request: MemberRequest) -> HttpResponse:
+    own = request.organisation
+    context = {
+        "page": page_of(request, by_deadline(list(Task.objects.visible_to(own).select_related("organisation")))),
+        "today": today(),
+        "account_requests": AccountRequest.objects.filter(decided_at=None).count() if own.is_operator else 0,
+    }
+    return render(request, "contracts/inbox.html", context)
+
+
+@members()
+def applications(request: MemberRequest) -> HttpResponse:
+    own, text = request.organisation, search_text(request)
+    named = Q(site_name__icontains=text) | Q(applicant__name__icontains=text) | Q(plant__name__icontains=text)
+    found = Application.objects.visible_to(own).filter(named).select_related("applicant", "plant")
+    if request.GET.get("state") in Application.State.values:
+        found = found.filter(state=request.GET["state"])
+    context = {
+        "page": page_of(request, found.order_by("-pk")),
+        "states": Application.State.choices,
+        "may_apply": own.kind in APPLICANTS,
+    }
+    return render(request, "contracts/applications.html", context)
+
+
+@members(*APPLICANTS)
+def edit(request: MemberRequest, pk: int | None = None) -> HttpResponse:
+    standing_organisations()
+    draft = _draft(request, pk)
+    if not draft.is_editable:
+        return redirect("application", pk)
+    form = ApplicationForm(request.POST or None, instance=draft)
+    if submitted(form, lambda: save_draft(draft, request.user)):
+        # The answers are saved first, so that a refused file loses nothing else.
+        for key in request.FILES.keys() & SLOTS.keys():
+            with reported(request), transaction.atomic():
+                attach(draft, SLOTS[key], request.FILES.getlist(key)[0], request.user)
+        if "submit" in request.POST:
+            with reported(request):
+                take_step(draft.pk, "submit", request.user, stage=draft.stage)
+                return redirect("application", draft.pk)
+        messages.info(request, gettext("The draft is saved."))
+        return redirect("edit-application", draft.pk)
+    context = {
+        "form": form,
+        "application": draft,
+        "tests": eligibility(draft),
+        "checklist": checklist(draft),
+        "returned": draft.steps.filter(action="return").last() if draft.state == draft.State.RETURNED else None,
+        "accept": ",".join(SIGNATURES),
+        "most_mb": MOST_MB,
+    }
+    return render(request, "contracts/edit_application.html", context)
+
+
+@members(*APPLICANTS)
+@require_POST
+def check_eligibility(request: MemberRequest) -> HttpResponse:
+    """For the answers as typed so far. Nothing is stored."""
+    draft = _draft(request, max(posted_number(request, "application"), 0))
+    form = ApplicationForm(request.POST, instance=draft)
+    for name in form.errors.keys() & form.fields.keys():
+        setattr(draft, name, None)
+    return render(request, "contracts/eligibility.html", {"tests": eligibility(draft), "application": draft})
+
+
+@members()
+def application(request: MemberRequest, pk: int) -> HttpResponse:
+    own = request.organisation
+    shown = get_object_or_404(Application.objects.visible_to(own), pk=pk)
+    role, posted = role_of(shown, own), None
+    if transition := TRANSITIONS.get(request.POST.get("action", "")):
+        posted = StepForm(transition, role, request.POST, request.FILES)
+        stage = posted_number(request, "stage")
+        form = posted
+        if submitted(form, lambda: take_step(pk, transition.action, request.user, stage=stage, answer=form.answer)):
+            return redirect("application", pk)
+    steps = open_steps(shown, own)
+    forms = [
+        posted if posted and posted.transition is t else StepForm(t, role, initial={"start": shown.start})
+        for t in steps
+    ]
+    context = {
+        **_overview(shown, own, role),
+        "refused": posted if posted and posted not in forms else None,
+        "main_forms": [form for form in forms if not form.transition.needs_reason and not shown.is_editable],
+        "other_forms": [form for form in forms if form.transition.needs_reason],
+    }
+    return render(request, "contracts/application.html", context)
+
+
+def _draft(request: MemberRequest, pk: int | None) -> Application:
+    own = request.organisation
+    if pk:
+        return get_object_or_404(Application, pk=pk, applicant=own)
+    draft = Application(
+        applicant=own, purpose=Purpose.ZONE_RETAILER if own.kind == Organisation.Kind.ZONE_RETAILER else ""
+    )
+    if code := request.GET.get("site"):
+        site = next((site for site in Site.objects.live().filter(owner=own) if site.code == code), None)
+        if not site:
+            raise Http404
+        draft.site, draft.site_name, draft.address, draft.distributor = (
+            site,
+            site.name,
+            site.address,
+            site.agreement.distributor,
+        )
+        draft.purpose, draft.voltage_kv, draft.zone_mva = site.purpose, site.voltage_kv, site.zone_mva
+    return draft
+
+
+def _overview(shown: Application, own: Organisation, role: Role | None) -> dict[str, Any]:
+    """Everything that is needed to decide, as far as this party may see it."""
+    current = next((n for n, (_, states) in enumerate(SEVEN_STEPS) if shown.state in states), None)
+    reached = len(SEVEN_STEPS) if shown.state == shown.State.LIVE else current
+    signing = shown.state in (*SIGNABLE, shown.State.LIVE)
+    sees_plant = shown.plant and role in (Role.APPLICANT, Role.GENERATOR, Role.OPERATOR)
+    return {
+        "application": shown,
+        "role": role,
+        "parties": parties(shown),
+        "purpose": PURPOSE_LABELS[Purpose(shown.purpose)] if shown.purpose else None,
+        "progress": [
+            (label, "now" if n == current else "done" if reached and n < reached else "")
+            for n, (label, _) in enumerate(SEVEN_STEPS)
+        ],
+        "waiting": by_deadline(list(Task.objects.filter(topic=topic(shown)).select_related("organisation"))),
+        "today": today(),
+        "tests": eligibility(shown),
+        "checklist": [(slot, file, role in slot.readers) for slot, file in checklist(shown)],
+        "contracts": [(subject, subject.shown_to(own)) for subject in three_contracts(shown)] if signing else [],
+        "bars": share_picture(shown.plant, own) if shown.plant and sees_plant else None,
+        "plan": plan_use(shown.plant.technology, shown.plant) if shown.plant and own.is_operator else None,
+        "timeline": [
+            (
+                step,
+                TRANSITIONS[step.action].done,
+                [(DATE_LABELS[name], date.fromisoformat(day)) for name, day in step.dates.items()],
+            )
+            for step in shown.steps.select_related("actor__organisation").order_by("pk")
+        ],
+    }

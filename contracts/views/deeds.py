@@ -1,0 +1,174 @@
+"""Pages for the three contracts, their amendments, shares and documents."""
+
+from dataclasses import asdict
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Q
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
+from django.views.decorators.http import require_POST
+
+from contracts.attachments import SHELF
+from contracts.deeds.expiry import expires_soon
+from contracts.deeds.forms import FORMS
+from contracts.deeds.signing import answer_deed, record_deed
+from contracts.deeds.subjects import MODELS, SIGNABLE, Subject, subject_of
+from contracts.deeds.terms import terms_of
+from contracts.forms import ShareForm
+from contracts.models import Attachment, Deed, ForwardContract, Plant, ShareChange, Site
+from contracts.registration.dossier import may_read
+from contracts.share_changes import OPEN, answer_share, awaited, propose_share
+from contracts.views.pictures import share_picture
+from dppa.accounts.access import MemberRequest, members
+from dppa.clock import today
+from dppa.portal.pages import download, form_page, page_of, posted_refusal, reported, say, search_text, submitted
+from dppa.portal.templatetags.figures import number, when
+from dppa.versions.originals import open_kept
+
+
+@members()
+def contracts(request: MemberRequest) -> HttpResponse:
+    own, text = request.organisation, search_text(request)
+    signing = Q(applications__state__in=SIGNABLE)
+    plants = (
+        Plant.objects.visible_to(own).filter(Q(spot_contract__isnull=False) | signing).select_related("spot_contract")
+    )
+    sites = Site.objects.filter(Q(agreement__isnull=False) | signing).select_related("agreement")
+    forwards = ForwardContract.objects.filter(Q(terms__isnull=False) | Q(application__state__in=SIGNABLE))
+    if not own.is_operator:
+        sites = sites.filter(Q(pk__in=Site.objects.visible_to(own)) | own.holds("applications__distributor") & signing)
+        forwards = forwards.visible_to(own)
+    named = Q(name__icontains=text) | Q(code__icontains=text)
+    forwards = forwards.filter(Q(code__icontains=text) | Q(site__name__icontains=text) | Q(plant__name__icontains=text))
+    found: list[Any] = [
+        *forwards.select_related("plant", "site").prefetch_related("terms").distinct().order_by("code"),
+        *sites.filter(named).distinct().order_by("name"),
+        *plants.filter(named).distinct().order_by("name"),
+    ]
+    page = page_of(request, found)
+    rows = [(subject, expires_soon(subject, today())) for subject in map(Subject, page)]
+    return render(request, "contracts/contracts.html", {"page": page, "rows": rows})
+
+
+@members()
+def contract(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
+    own, subject = request.organisation, _subject(request, kind, pk)
+    side, open_terms = subject.side_of(own), subject.terms_shown_to(own)
+    deeds = subject.deeds.select_related("proposer", "copy", "answered_by").reverse()
+    context: dict[str, Any] = {
+        "subject": subject,
+        "side": side,
+        "open_terms": open_terms,
+        "expires": expires_soon(subject, today()),
+        "deeds": [(deed, _described(deed) if open_terms else []) for deed in deeds],
+        "may_record": side and subject.is_open_for_deeds and not subject.proposal,
+        "applications": subject.applications.visible_to(own),  # type: ignore[attr-defined]
+    }
+    if isinstance(about := subject.about, ForwardContract):
+        changes = about.share_changes.select_related("proposer").order_by("-pk")
+        context |= {
+            "shares": sorted(about.shares.all(), key=lambda share: share.start or date.min),
+            "prices": sorted(about.terms.all(), key=lambda term: term.start or date.min) if open_terms else [],
+            "changes": [(c, awaited(c) == own, c.proposer == own and c.status in OPEN) for c in changes],
+            "bars": share_picture(about.plant, own),
+        }
+    return render(request, "contracts/contract.html", context)
+
+
+@members()
+def new_deed(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
+    subject = _subject(request, kind, pk)
+    if not subject.side_of(request.organisation):
+        raise Http404
+    form = FORMS[kind](request.POST or None, request.FILES or None, initial=_initial(subject))
+
+    def record() -> None:
+        details = {name: form.cleaned_data[name] for name in ("number", "signed_on", "copy")}
+        record_deed(subject, request.user, days=form.days, terms=form.terms, **details)
+
+    if submitted(form, record):
+        messages.success(request, gettext("It is recorded, and waits for the other party to confirm it."))
+        return redirect(subject.path)
+    intro = gettext("An amendment replaces all the terms from its first day on.") if subject.signed_days else ""
+    return form_page(request, form, say(subject.title), intro=intro, button=gettext("Record it"), back=subject.path)
+
+
+@members()
+@require_POST
+def answer(request: MemberRequest, pk: int) -> HttpResponse:
+    deed = get_object_or_404(Deed, pk=pk)
+    subject = _subject(request, deed.kind, deed.subject_id)
+    with reported(request):
+        answer_deed(deed, request.user, refusal=posted_refusal(request))
+    return redirect(subject.path)
+
+
+@members()
+def new_share(request: MemberRequest, pk: int) -> HttpResponse:
+    forward = get_object_or_404(ForwardContract.objects.visible_to(request.organisation), pk=pk)
+    form, subject = ShareForm(request.POST or None), Subject(forward)
+    if submitted(form, lambda: propose_share(forward, form.cleaned_data["percent"], form.days, request.user)):
+        return redirect(subject.path)
+    intro = gettext("It takes effect once the other party has consented and the operator has accepted it.")
+    return form_page(
+        request, form, gettext("Propose a new share"), intro=intro, button=gettext("Propose it"), back=subject.path
+    )
+
+
+@members()
+@require_POST
+def answer_new_share(request: MemberRequest, pk: int) -> HttpResponse:
+    change = get_object_or_404(ShareChange, pk=pk)
+    subject = _subject(request, Deed.Kind.FORWARD, change.contract_id)
+    with reported(request):
+        answer_share(change, request.user, refusal=posted_refusal(request))
+    return redirect(subject.path)
+
+
+@members()
+def attachment(request: MemberRequest, pk: int) -> HttpResponse:
+    file, own = get_object_or_404(Attachment, pk=pk), request.organisation
+    if not (subject_of(file.deed).terms_shown_to(own) if hasattr(file, "deed") else may_read(file, own)):
+        raise Http404
+    with open_kept(file.digest, shelf=SHELF) as kept:
+        return download(kept.read(), file.name)
+
+
+def _subject(request: MemberRequest, kind: str, pk: int) -> Subject:
+    about = MODELS[kind].objects.filter(pk=pk).first() if kind in MODELS else None
+    if not about or not Subject(about).shown_to(request.organisation):
+        raise Http404
+    return Subject(about)
+
+
+def _initial(subject: Subject) -> dict[str, Any]:
+    """An amendment starts from the last terms; a first contract, from what the application says."""
+    about, earlier, application = subject.about, subject.agreed.last(), subject.applications.last()
+    if earlier:
+        return {**asdict(terms_of(earlier)), "last": earlier.days.last}
+    initial: dict[str, Any] = {"first": application.start} if application and not subject.live_days else {}
+    return (
+        initial if isinstance(about, ForwardContract) else {**initial, "meters": [m.code for m in about.meters.all()]}
+    )
+
+
+def _described(deed: Deed) -> list[tuple[Any, str]]:
+    """Its terms, under the labels of the form that recorded them."""
+    fields, described = FORMS[deed.kind]().fields, []
+    for name, value in asdict(terms_of(deed)).items():
+        if value not in (None, "", ()):
+            choices = dict(getattr(fields[name], "choices", ()))
+            described.append((fields[name].label, str(choices[value]) if choices else _shown(value)))
+    return described
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, tuple):
+        return (": " if isinstance(value[0], date) else "; ").join(map(_shown, value))
+    if isinstance(value, bool):
+        return gettext("yes") if value else gettext("no")
+    return number(value) if isinstance(value, Decimal | int) else when(value) if isinstance(value, date) else str(value)

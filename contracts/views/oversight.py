@@ -1,0 +1,99 @@
+"""Decisions, the November review, the national plan and the calendar."""
+
+from datetime import date
+
+from django.core.exceptions import PermissionDenied
+from django.db import transaction
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
+
+from contracts.decisions import record_decision
+from contracts.forms import CalendarDayForm, DecisionForm, PlanLimitForm
+from contracts.models import Decision, Listing, PlanLimit
+from contracts.registration.eligibility import plan_use
+from contracts.threshold import LISTED_BY, decide_listing, list_customer, standings
+from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.audit import audit
+from dppa.accounts.models import Organisation
+from dppa.clock import today
+from dppa.market.calendar import set_day, special_days
+from dppa.portal.pages import form_page, page_of, posted_number, posted_text, reported, submitted
+from dppa.settlement.parties import Technology
+from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR
+
+OPERATOR = Organisation.Kind.OPERATOR
+
+
+@members()
+def decisions(request: MemberRequest) -> HttpResponse:
+    found = Decision.objects.visible_to(request.organisation).select_related("plant", "site").order_by("-pk")
+    return render(request, "contracts/decisions.html", {"page": page_of(request, found)})
+
+
+@members(OPERATOR)
+def new_decision(request: MemberRequest) -> HttpResponse:
+    form = DecisionForm(request.POST or None)
+    if submitted(form, lambda: record_decision(by=request.user, **form.arguments)):
+        return redirect("decisions")
+    intro = gettext("Billing follows it at once. Months already settled are marked as needing correction.")
+    return form_page(
+        request, form, gettext("Record a decision"), intro=intro, button=gettext("Record it"), back="decisions"
+    )
+
+
+@members(OPERATOR, Organisation.Kind.DISTRIBUTOR)
+def threshold(request: MemberRequest, year: int | None = None) -> HttpResponse:
+    own, year = request.organisation, _year(year)
+    listings = Listing.objects.filter(year=year).select_related("customer", "distributor")
+    listings = listings if own.is_operator else listings.filter(own.holds("distributor"))
+    if request.method == "POST":
+        with reported(request):
+            if own.is_operator:
+                listing = get_object_or_404(listings, pk=posted_number(request, "listing"))
+                decide_listing(
+                    listing, request.user, suspend="suspend" in request.POST, remark=posted_text(request, "remark")
+                )
+            else:
+                list_customer(
+                    year, posted_number(request, "customer"), posted_number(request, "distributor"), request.user
+                )
+        return redirect("threshold", year)
+    listed = {(listing.customer, listing.distributor) for listing in listings}
+    rows = [] if own.is_operator else sorted(standings(own, year), key=lambda standing: standing.verdict != "fails")
+    context = {
+        "year": year,
+        "due": date(year, 11, LISTED_BY),
+        "listings": listings,
+        "page": page_of(request, [(row, (row.customer, row.distributor) in listed) for row in rows]),
+    }
+    return render(request, "contracts/threshold.html", context)
+
+
+@members(OPERATOR)
+@transaction.atomic
+def plan(request: MemberRequest) -> HttpResponse:
+    form = PlanLimitForm(request.POST or None)
+    if form.is_valid():
+        before = PlanLimit.objects.filter(technology=form.instance.technology).values("capacity_mw", "document").last()
+        audit(request.user, "set plan", f"plan {form.save().technology}", before=before, after=form.cleaned_data)
+        return redirect("plan")
+    return render(request, "contracts/plan.html", {"form": form, "uses": [plan_use(name) for name in Technology]})
+
+
+@members()
+def calendar(request: MemberRequest, year: int | None = None) -> HttpResponse:
+    year, form = _year(year), CalendarDayForm(request.POST or None)
+    if form.is_bound and not request.organisation.is_operator:
+        raise PermissionDenied
+    if form.is_valid():
+        day, working = form.cleaned_data["day"], {"off": False, "working": True}.get(form.cleaned_data["kind"])
+        set_day(day, request.user, working=working, name=form.cleaned_data["name"])
+        return redirect("calendar", day.year)
+    return render(request, "contracts/calendar.html", {"form": form, "year": year, "days": special_days(year)})
+
+
+def _year(year: int | None) -> int:
+    if year is not None and not FIRST_YEAR < year < LAST_YEAR:
+        raise Http404
+    return year or today().year

@@ -1,0 +1,99 @@
+"""An organisation's sites and plants, and a zone's customers."""
+
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
+from django.views.decorators.http import require_POST
+
+from contracts.forms import AuthorisationForm, LastDayForm, PlantForm
+from contracts.models import Plant, Site, ZoneSupply
+from contracts.plants import is_fixed, save_plant
+from contracts.views.pictures import share_picture
+from contracts.zones import answer_authorisation, ask_authorisation, end_supply
+from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.models import Organisation
+from dppa.portal.pages import form_page, page_of, reported, search_text, submitted
+from dppa.settlement.parties import PURPOSE_LABELS, TECHNOLOGY_LABELS, Purpose, Technology
+from dppa.settlement.periods import ONE_DAY
+
+_Kind = Organisation.Kind
+PLANTS_PER_PAGE = 10
+
+
+@members(_Kind.CUSTOMER, _Kind.ZONE_RETAILER, _Kind.DISTRIBUTOR)
+def sites(request: MemberRequest) -> HttpResponse:
+    text = search_text(request)
+    own = Site.objects.live().visible_to(request.organisation).filter(Q(name__icontains=text) | Q(code__icontains=text))
+    page = page_of(
+        request, own.select_related("owner", "agreement__distributor").prefetch_related("meters").order_by("name")
+    )
+    rows = [(site, PURPOSE_LABELS[Purpose(site.purpose)]) for site in page]
+    return render(request, "contracts/sites.html", {"page": page, "rows": rows})
+
+
+@members(_Kind.GENERATOR, _Kind.OPERATOR, _Kind.EVN)
+def plants(request: MemberRequest) -> HttpResponse:
+    own, text = request.organisation, search_text(request)
+    found = Plant.objects.visible_to(own).filter(Q(name__icontains=text) | Q(code__icontains=text))
+    page = page_of(request, found.select_related("owner", "spot_contract").order_by("name"), PLANTS_PER_PAGE)
+    rows = [
+        (
+            plant,
+            TECHNOLOGY_LABELS[Technology(plant.technology)],
+            share_picture(plant, own),
+            plant.owner == own and not is_fixed(plant),
+        )
+        for plant in page
+    ]
+    return render(request, "contracts/plants.html", {"page": page, "rows": rows})
+
+
+@members(_Kind.GENERATOR)
+def edit_plant(request: MemberRequest, pk: int | None = None) -> HttpResponse:
+    plant = get_object_or_404(request.organisation.plants, pk=pk) if pk else Plant()
+    form = PlantForm(request.POST or None, instance=plant)
+    if submitted(form, lambda: save_plant(plant, request.user)):
+        return redirect("plants")
+    intro = gettext("Customers can then apply for a share of it. Its meters are named in the spot contract.")
+    return form_page(request, form, gettext("Plant"), intro=intro, back="plants")
+
+
+@members(_Kind.CUSTOMER, _Kind.ZONE_RETAILER)
+def zones(request: MemberRequest) -> HttpResponse:
+    supplies = ZoneSupply.objects.visible_to(request.organisation).select_related("retailer", "customer", "site")
+    return render(request, "contracts/zones.html", {"page": page_of(request, supplies.order_by("-pk"))})
+
+
+@members(_Kind.ZONE_RETAILER)
+def new_authorisation(request: MemberRequest) -> HttpResponse:
+    form = AuthorisationForm(request.organisation, request.POST or None)
+    if submitted(form, lambda: ask_authorisation(request.user, **form.cleaned_data)):
+        return redirect("zones")
+    intro = gettext("The customer then pays its part of your cost by metered energy, plus the network fee.")
+    return form_page(
+        request,
+        form,
+        gettext("Ask a customer for its authorisation"),
+        intro=intro,
+        button=gettext("Send the request"),
+        back="zones",
+    )
+
+
+@members()
+@require_POST
+def answer_supply(request: MemberRequest, pk: int) -> HttpResponse:
+    supply = get_object_or_404(ZoneSupply.objects.visible_to(request.organisation), pk=pk)
+    with reported(request):
+        answer_authorisation(supply, request.user, agree="agree" in request.POST)
+    return redirect("zones")
+
+
+@members()
+def close_supply(request: MemberRequest, pk: int) -> HttpResponse:
+    supply = get_object_or_404(ZoneSupply.objects.visible_to(request.organisation), pk=pk)
+    form = LastDayForm(request.POST or None)
+    if submitted(form, lambda: end_supply(supply, form.cleaned_data["last"] + ONE_DAY, request.user)):
+        return redirect("zones")
+    return form_page(request, form, gettext("End it"), intro=str(supply), back="zones")

@@ -1,0 +1,44 @@
+"""How much of a plant is taken and free, date by date."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from contracts.models import ForwardContract, Plant
+from contracts.shares import Stretch, stretches
+from dppa.accounts.models import Organisation
+from dppa.settlement.periods import Days
+
+SHADES = 4
+
+
+@dataclass(frozen=True)
+class Part:
+    contract: ForwardContract | None  # None: everyone else's, as one
+    percent: Decimal
+    offset: Decimal
+    style: str
+
+
+@dataclass(frozen=True)
+class Bar:
+    days: Days
+    parts: list[Part]
+    free: Decimal
+
+
+def share_picture(plant: Plant, organisation: Organisation) -> list[Bar]:
+    """The generator and the operator see each buyer. Anyone else sees its own shares, and the rest as one."""
+    sees_all = organisation.is_operator or plant.owner == organisation
+    found = stretches(plant)
+    order = list(dict.fromkeys(contract for stretch in found for contract in stretch.shares))
+
+    def parts(stretch: Stretch) -> list[Part]:
+        named = [(c, p) for c, p in stretch.shares.items() if sees_all or c.site.owner_id == organisation.pk]
+        listed, offset = [], Decimal(0)
+        for contract, percent in named:
+            listed.append(Part(contract, percent, offset, f"shade{order.index(contract) % SHADES}"))
+            offset += percent
+        return listed + ([Part(None, stretch.taken - offset, offset, "others")] if stretch.taken > offset else [])
+
+    bars = [Bar(stretch.days, parts(stretch), stretch.free) for stretch in found]
+    return bars[1:] if len(bars) > 1 and not bars[0].parts else bars

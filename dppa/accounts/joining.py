@@ -1,0 +1,107 @@
+"""How a company gets its first account, and how further users join it."""
+
+import hashlib
+import secrets
+from datetime import timedelta
+
+from django.db import transaction
+from django.urls import reverse
+from django.utils import timezone
+
+from dppa.accounts.audit import audit
+from dppa.accounts.mail import portal_url, queue, write_to
+from dppa.accounts.models import AccountRequest, Invitation, Organisation, User
+from dppa.accounts.organisations import the_operator, unused_code
+from dppa.language.messages import InputError, msg
+
+INVITATION_DAYS = 7
+
+
+@transaction.atomic
+def request_account(request: AccountRequest) -> None:
+    """A tax code is public, so the operator checks who is asking before anyone gets in."""
+    same = {"kind": request.kind, "tax_code": request.tax_code, "email": request.email, "decided_at": None}
+    if AccountRequest.objects.filter(**same).exists():
+        return
+    request.save()
+    audit(None, "request account", f"account request {request.pk}", after=same)
+    write_to(the_operator(), msg("{name} asks for an account", name=request.name), path=reverse("parties"))
+
+
+@transaction.atomic
+def decide_request(pk: int, operator: User, *, refusal: str | None = None) -> str | None:
+    """Returns the invitation's link, where the request is granted."""
+    request = AccountRequest.objects.select_for_update().get(pk=pk)
+    if request.decided_at:
+        raise InputError(msg("This request has already been answered."))
+    if refusal == "":
+        raise InputError(msg("Give the reason."))
+    request.decided_at = timezone.now()
+    request.save()
+    audit(operator, "answer account request", f"account request {pk}", after={"refusal": refusal})
+    if refusal:
+        subject = msg("The request for an account for {name} was refused", name=request.name)
+        queue(request.email, request.language, subject, [msg("{text}", text=refusal)], path=reverse("join"))
+        return None
+    organisation = Organisation.objects.filter(kind=request.kind, tax_code=request.tax_code).first()
+    if organisation is None:
+        details = {name: getattr(request, name) for name in ("kind", "name", "tax_code", "address", "representative")}
+        organisation = Organisation.objects.create(code=unused_code(request.kind, request.tax_code), **details)
+        audit(operator, "add organisation", f"organisation {organisation.code}", after=details)
+    return invite(organisation, request.email, User.Role.ADMINISTRATOR, operator, language=request.language)
+
+
+def may_invite(user: User, organisation: Organisation) -> bool:
+    """An administrator invites its own users. The operator, or a parent corporation, invites only the first."""
+    own = user.organisation
+    if own is None or not user.is_administrator:
+        return False
+    if own == organisation:
+        return True
+    unmanaged = not organisation.users.filter(is_active=True, role=User.Role.ADMINISTRATOR).exists()
+    return unmanaged and (own.is_operator or organisation.parent == own)
+
+
+@transaction.atomic
+def invite(organisation: Organisation, email: str, role: str, by: User, *, language: str = "") -> str:
+    """Returns the link, which is also e-mailed. A new invitation replaces an earlier one to that address."""
+    if not may_invite(by, organisation):
+        raise InputError(msg("Only an administrator of {name} can invite its users.", name=organisation.name))
+    token, now = secrets.token_urlsafe(32), timezone.now()
+    organisation.invitations.filter(email__iexact=email, expires_at__gt=now).update(expires_at=now)
+    organisation.invitations.create(
+        email=email, role=role, token_hash=_hashed(token), invited_by=by, expires_at=now + timedelta(INVITATION_DAYS)
+    )
+    audit(by, "invite", f"organisation {organisation.code}", after={"email": email, "role": role})
+    path = reverse("invitation", args=[token])
+    subject = msg("You are invited to the DPPA portal for {name}", name=organisation.name)
+    advice = msg("Open this link within {days} days, and choose a password.", days=INVITATION_DAYS)
+    queue(email, language or by.language, subject, [advice], path=path)
+    return portal_url(path)
+
+
+def open_invitation(token: str) -> Invitation | None:
+    return Invitation.objects.filter(token_hash=_hashed(token), expires_at__gt=timezone.now()).first()
+
+
+@transaction.atomic
+def accept(invitation: Invitation, user: User) -> None:
+    now = timezone.now()
+    if not Invitation.objects.filter(pk=invitation.pk, expires_at__gt=now).update(expires_at=now):
+        raise InputError(msg("This invitation has been used or has expired. Ask for a new one."))
+    user.organisation, user.email, user.role = invitation.organisation, invitation.email, invitation.role
+    user.save()
+    audit(user, "join", f"user {user.username}", after={"role": user.role})
+
+
+@transaction.atomic
+def set_active(user: User, by: User, *, active: bool) -> None:
+    if not by.is_administrator or user.organisation != by.organisation or user == by:
+        raise InputError(msg("Only another administrator can do that."))
+    audit(by, "change user", f"user {user.username}", before={"active": user.is_active}, after={"active": active})
+    user.is_active = active
+    user.save(update_fields=["is_active"])
+
+
+def _hashed(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()

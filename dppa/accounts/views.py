@@ -1,0 +1,155 @@
+"""Pages for joining, for an organisation's details and users, and for the operator's list of parties."""
+
+from django.contrib import messages
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_not_required
+from django.db.models import Count, Q, QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
+from django.views.decorators.http import require_POST
+
+from dppa.accounts import joining
+from dppa.accounts.access import MemberRequest, administrators, members
+from dppa.accounts.forms import AccountRequestForm, InvitationForm, NewUserForm, OrganisationForm, PowerCompanyForm
+from dppa.accounts.models import AccountRequest, AuditEntry, Organisation, User
+from dppa.accounts.organisations import add_power_company, save_details, standing_organisations
+from dppa.language.messages import msg
+from dppa.portal.language import get_language
+from dppa.portal.pages import form_page, page_of, posted_refusal, reported, say, search_text, submitted
+
+OPERATOR = Organisation.Kind.OPERATOR
+
+
+@login_not_required
+def join(request: HttpRequest) -> HttpResponse:
+    form = AccountRequestForm(request.POST or None, instance=AccountRequest(language=get_language()))
+    if submitted(form, lambda: joining.request_account(form.instance)):
+        messages.success(
+            request, gettext("Thank you. The operator will check the request, and e-mail you an invitation.")
+        )
+        return redirect("sign-in")
+    intro = gettext("For a company that is new here. If yours has an account, ask its administrator to invite you.")
+    return form_page(request, form, gettext("Ask for an account"), intro=intro, button=gettext("Send the request"))
+
+
+@login_not_required
+def invitation(request: HttpRequest, token: str) -> HttpResponse:
+    found = joining.open_invitation(token)
+    if not found:
+        messages.error(request, say(msg("This invitation has been used or has expired. Ask for a new one.")))
+        return redirect("sign-in")
+    form = NewUserForm(request.POST or None, initial={"username": found.email})
+    if submitted(form, lambda: joining.accept(found, form.save(commit=False))):
+        login(request, form.instance)
+        return redirect("home")
+    return form_page(
+        request,
+        form,
+        gettext("Create your sign-in"),
+        intro=found.organisation.name,
+        button=gettext("Create your sign-in"),
+    )
+
+
+@members()
+def organisation(request: MemberRequest) -> HttpResponse:
+    own = request.organisation
+    context = {"own": own, "users": own.users.order_by("username"), "rows": _with_administrators(own.children.all())}
+    return render(request, "accounts/organisation.html", context)
+
+
+@administrators()
+def details(request: MemberRequest) -> HttpResponse:
+    form = OrganisationForm(request.POST or None, instance=Organisation.objects.get(pk=request.organisation.pk))
+    if submitted(form, lambda: save_details(form.instance, request.user)):
+        return redirect("organisation")
+    return form_page(
+        request,
+        form,
+        gettext("Company details"),
+        intro=gettext("They are printed on contracts and bills."),
+        back="organisation",
+    )
+
+
+@administrators()
+def invite(request: MemberRequest, pk: int) -> HttpResponse:
+    invited = get_object_or_404(Organisation, pk=pk)
+    if not joining.may_invite(request.user, invited):
+        raise Http404
+    form = InvitationForm(
+        request.POST or None, initial={} if invited == request.organisation else {"role": User.Role.ADMINISTRATOR}
+    )
+    if submitted(form, lambda: _show_link(request, joining.invite(invited, by=request.user, **form.cleaned_data))):
+        return redirect("organisation")
+    return form_page(
+        request,
+        form,
+        gettext("Invite a user"),
+        intro=invited.name,
+        button=gettext("Send the invitation"),
+        back="organisation",
+    )
+
+
+@administrators()
+@require_POST
+def switch_user(request: MemberRequest, pk: int) -> HttpResponse:
+    user = get_object_or_404(request.organisation.users, pk=pk)
+    with reported(request):
+        joining.set_active(user, request.user, active="enable" in request.POST)
+    return redirect("organisation")
+
+
+@administrators(Organisation.Kind.DISTRIBUTOR)
+def new_power_company(request: MemberRequest) -> HttpResponse:
+    form = PowerCompanyForm(request.POST or None)
+    if submitted(form, lambda: add_power_company(request.organisation, request.user, **form.cleaned_data)):
+        return redirect("organisation")
+    return form_page(request, form, gettext("Add a power company"), back="organisation")
+
+
+@members()
+def audit_trail(request: MemberRequest) -> HttpResponse:
+    entries = AuditEntry.objects.filter(
+        actor__organisation=request.organisation, subject__icontains=search_text(request)
+    )
+    return render(
+        request, "accounts/audit.html", {"page": page_of(request, entries.select_related("actor").order_by("-pk"))}
+    )
+
+
+@members(OPERATOR)
+def parties(request: MemberRequest) -> HttpResponse:
+    standing_organisations()
+    text = search_text(request)
+    found = Organisation.objects.filter(Q(name__icontains=text) | Q(code__icontains=text) | Q(tax_code__icontains=text))
+    context = {
+        "requests": AccountRequest.objects.filter(decided_at=None).order_by("pk"),
+        "page": page_of(request, _with_administrators(found)),
+    }
+    return render(request, "accounts/parties.html", context)
+
+
+@administrators(OPERATOR)
+@require_POST
+def answer_request(request: MemberRequest, pk: int) -> HttpResponse:
+    get_object_or_404(AccountRequest, pk=pk)
+    with reported(request):
+        if link := joining.decide_request(pk, request.user, refusal=posted_refusal(request)):
+            _show_link(request, link)
+    return redirect("parties")
+
+
+def _with_administrators(found: QuerySet[Organisation]) -> QuerySet[Organisation]:
+    managing = Q(users__is_active=True, users__role=User.Role.ADMINISTRATOR)
+    return (
+        found.annotate(administrators=Count("users", filter=managing)).select_related("parent").order_by("kind", "name")
+    )
+
+
+def _show_link(request: HttpRequest, link: str) -> None:
+    messages.success(
+        request, say(msg("The invitation is on its way. If it does not arrive, pass on this link: {link}", link=link))
+    )

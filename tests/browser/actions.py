@@ -1,0 +1,20 @@
+def link(page, *names):
+    for name in names:
+        exact = page.get_by_role("link", name=name, exact=True)
+        (exact if exact.count() else page.get_by_role("link", name=name)).first.click()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name).first.click()
+
+
+def fill(page, **answers):
+    """By the fields' names, in the part of the page that is open."""
+    for name, value in answers.items():
+        field = page.locator(f"main [name={name}]:visible").first
+        if field.evaluate("field => field.tagName") == "SELECT":
+            field.select_option(label=value)
+        elif field.get_attribute("type") == "file":
+            field.set_input_files({"name": value[0], "mimeType": "application/octet-stream", "buffer": value[1]})
+        else:
+            field.fill(str(value))
