@@ -18,7 +18,9 @@ from dppa.language.messages import InputError, msg
 from dppa.market.prices import stored_prices
 from dppa.market.published import published_hours
 from dppa.market.rates import rates_for
+from dppa.metering.models import ReadingBlock
 from dppa.metering.readings import meters_by_code, stored_readings
+from dppa.metering.registers import stored_registers
 from dppa.settlement.engine import settle
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.periods import Month
@@ -59,11 +61,14 @@ def pinned_inputs(run: Run) -> MonthInputs:
     """The month exactly as the run saw it, whatever has been imported or withdrawn since."""
     month, terms = run.billing_month, run.pinned_terms
     meters = meters_by_code(terms.meters)
+    charged = [code for site in terms.sites if site.buys_reactive for code in site.meters]
     return MonthInputs(
         month=month,
         terms=terms,
         prices=stored_prices(month, run.version),
         readings=stored_readings(meters.values(), month, run.version),
+        reactive=stored_readings([meters[code] for code in charged], month, run.version, ReadingBlock.REACTIVE),
+        registers={code: row.by_band for (code, _), row in stored_registers([month], run.version).items()},
         scheduled_wh=stored_schedules(month, run.version, ScheduleBlock.QUANTITY),
         scheduled_prices=stored_schedules(month, run.version, ScheduleBlock.PRICE),
     )

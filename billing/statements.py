@@ -8,7 +8,7 @@ from billing.models import Figures
 from dppa.language.messages import Message, msg
 from dppa.settlement.exact import kwh
 from dppa.settlement.rates import Source, Standing
-from dppa.settlement.results import Bill, ForwardStatement, SpotStatement, ZoneStatement, average_price
+from dppa.settlement.results import Bill, Component, ForwardStatement, SpotStatement, ZoneStatement, average_price
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,9 @@ def who_pays(statement: ForwardStatement) -> Message:
 
 def _bill_rows(bill: Bill) -> Iterator[StatementRow]:
     for line in bill.lines:
-        yield StatementRow(line.label, line.amount, line.energy_wh, line.rate, line.component.name, line.sources)
+        energy = None if line.component is Component.REACTIVE else line.energy_wh
+        symbol = line.component.name if line.component.name.startswith("C_") else ""
+        yield StatementRow(line.label, line.amount, energy, line.rate, symbol, line.sources)
     yield from _taxed_rows(bill, (bill.vat_source,))
 
 

@@ -83,6 +83,7 @@ def site_terms(site: models.Site) -> Site:
         days=site.agreement.days,
         new_hours_from=site.new_hours_from,
         zone_mva=site.zone_mva,
+        buys_reactive=site.agreement.buys_reactive,
     )
 
 

@@ -11,7 +11,7 @@ from billing.intake.files import read_file
 from billing.intake.importing import import_files
 from billing.loading import load_case
 from billing.runs import run_month
-from contracts.models import Plant, Site
+from contracts.models import DistributorAgreement, Plant, Site
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import distributor_named, standing_organisations, the_evn, the_operator
 from dppa.metering.estimates import Method, approve, proposals
@@ -29,6 +29,7 @@ from dppa.versions.models import Version
 Values = dict[str, list[float | None]]
 *EARLIER_MONTHS, LAST_MONTH = DEMO_MONTHS
 PROVISIONAL_DAYS = 3
+REACTIVE_SHARE = 0.54  # a power factor of 0.88
 # In the last month: meter, day, first half-hour and count.
 GAPS = (("PB003", 18, 18, 14), ("PB002", 9, 20, 3))
 
@@ -44,6 +45,7 @@ def fill_demo(folder: Path, password: str) -> list[User]:
     )
     report = Report()
     load_case(read_case(folder / "demo", Options(), report), report)
+    DistributorAgreement.objects.filter(site__code="THEP").update(buys_reactive=True)
     users = _users(password)
     _deliver_last_month(folder, users)
     _estimate("PB002", users["distributor"])
@@ -98,6 +100,9 @@ def _deliver_last_month(folder: Path, users: dict[str, User]) -> None:
     for prefix, author in (("PB", users["distributor"]), ("G", users["generator"]), ("PA", None)):
         own = {meter: series for meter, series in values.items() if meter.startswith(prefix)}
         deliver(Version.Kind.READINGS, f"{prefix}-{LAST_MONTH}", reading_rows({LAST_MONTH: own}), author)
+    steel = reading_rows({LAST_MONTH: {"PB004": values["PB004"]}})[1:]
+    reactive = [(*row, f"{float(str(row[2])) * REACTIVE_SHARE:.3f}") for row in steel]
+    deliver(Version.Kind.READINGS, "kvarh", [("meter", "start", "kwh", "kvarh"), *reactive], users["distributor"])
     prices = price_rows([LAST_MONTH])
     deliver(Version.Kind.PRICES, f"provisional-{LAST_MONTH}", prices, users["operator"], provisional=True)
     deliver(

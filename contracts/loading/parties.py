@@ -25,7 +25,6 @@ class Snapshot:
     party: Plant | Site
     owner: str
     backups: dict[str, str]
-    buys_reactive: bool = False
 
 
 def store_parties(case: Case, report: Report) -> int:
@@ -54,18 +53,13 @@ def store_parties(case: Case, report: Report) -> int:
         owner = _owner(party, details, stored.owner if stored else None)
         before = _snapshot(stored) if stored else None
         backups = dict(zip(party.meters, details.backup_meters, strict=False))
-        after = Snapshot(
-            replace(party, meters=tuple(sorted(party.meters))),
-            owner.code,
-            backups,
-            details.buys_reactive and isinstance(party, Site),
-        )
+        after = Snapshot(replace(party, meters=tuple(sorted(party.meters))), owner.code, backups)
         if before == after:
             continue
         if isinstance(party, Plant):
             _save_plant(party, owner, backups)
         else:
-            _save_site(party, owner, distributors[party.distributor], backups, details)
+            _save_site(party, owner, distributors[party.distributor], backups)
         audit(None, "load", f"{type(party).__name__.lower()} {party.code}", before=before, after=after)
         changed += 1
     return changed
@@ -113,7 +107,7 @@ def _snapshot(stored: models.Plant | models.Site) -> Snapshot:
     backups = {meter.code: meter.backup.code for meter in stored.meters.all() if meter.backup}
     if isinstance(stored, models.Plant):
         return Snapshot(plant_terms(stored), stored.owner.code, backups)
-    return Snapshot(site_terms(stored), stored.owner.code, backups, stored.agreement.buys_reactive)
+    return Snapshot(site_terms(stored), stored.owner.code, backups)
 
 
 def _owner(party: Plant | Site, details: Details, current: Organisation | None) -> Organisation:
@@ -153,13 +147,11 @@ def _save_plant(party: Plant, owner: Organisation, backups: dict[str, str]) -> N
     set_meters(plant, party.meters, backups, owner)
 
 
-def _save_site(
-    party: Site, owner: Organisation, distributor: Organisation, backups: dict[str, str], details: Details
-) -> None:
+def _save_site(party: Site, owner: Organisation, distributor: Organisation, backups: dict[str, str]) -> None:
     fields = {name: getattr(party, name) for name in ("name", "purpose", "voltage_kv", "zone_mva", "new_hours_from")}
     site, _ = models.Site.objects.update_or_create(code=party.code, defaults={**fields, "owner": owner})
     agreement = {"distributor": distributor, "start": party.days.start, "end": party.days.end}
     models.DistributorAgreement.objects.update_or_create(
-        site=site, defaults={**agreement, "buys_reactive": details.buys_reactive}
+        site=site, defaults={**agreement, "buys_reactive": party.buys_reactive}
     )
     set_meters(site, party.meters, backups, distributor)

@@ -7,16 +7,18 @@ import numpy as np
 from dppa.settlement.exact import DONG, WH_PER_KWH, nearest, percent_of, sum_products
 from dppa.settlement.findings import Fault, Finding, found
 from dppa.settlement.flows import Flows
+from dppa.settlement.further_lines import further_lines
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.line_items import LineItem, Usage
 from dppa.settlement.periods import INTERVALS_PER_DAY, Days, Mask, Month
 from dppa.settlement.rates import RETAIL_RATES, Rate, RateName
 from dppa.settlement.results import Bill, Component, Doubt, Hold, Kind, Line, average_price
+from dppa.settlement.rules import Rounding
 from dppa.settlement.site_rates import SiteRates
 
 
 def settle_sites(
-    flows: Flows, *, items: Mapping[LineItem, Usage], rates: SiteRates, inputs: MonthInputs
+    flows: Flows, *, items: Mapping[LineItem, Usage], rates: SiteRates, inputs: MonthInputs, rounding: Rounding
 ) -> list[Bill | Hold]:
     """One outcome for each site of `flows`, in its order."""
     outcomes: list[Bill | Hold] = []
@@ -25,6 +27,10 @@ def settle_sites(
         days = inputs.month.days_of(load.active)
         vat_rate, vat_faults = vat_on_last_day(days, rates, inputs.month)
         reasons = load.faults + _missing_input(flows, row, rates, inputs) + vat_faults
+        if not reasons and (site.buys_reactive or inputs.registers):
+            further = further_lines(site, load, lines, rates=rates, inputs=inputs, rounding=rounding)
+            lines += [item for item in further if isinstance(item, Line)]
+            reasons = [item for item in further if isinstance(item, Finding)]
         if reasons or vat_rate is None:
             outcomes.append(Hold(Kind.BILL, site.code, tuple(reasons)))
             continue

@@ -62,7 +62,7 @@ def _sites_and_forwards(
             flows = trace_flows(
                 batch, contracts=contracts, outputs=outputs, rates=rates, inputs=inputs, rounding=rounding
             )
-            bills = settle_sites(flows, items=items, rates=rates, inputs=inputs)
+            bills = settle_sites(flows, items=items, rates=rates, inputs=inputs, rounding=rounding)
             held = {outcome.party for outcome in bills if isinstance(outcome, Hold)}
             yield from bills
             yield from settle_forwards(flows, held_sites=held, rates=rates, inputs=inputs, rounding=rounding)

@@ -15,6 +15,7 @@ class Fault(StrEnum):
 
     MISSING_READING = "missing_reading"
     NEGATIVE_READING = "negative_reading"
+    MISSING_REACTIVE = "missing_reactive"
     BEYOND_LIMIT = "beyond_limit"
     PLANT_READING = "plant_reading"
     MISSING_PRICE = "missing_price"
@@ -30,6 +31,7 @@ class Fault(StrEnum):
 _TEXTS = {
     Fault.MISSING_READING: msg("Meter {subject} has no reading for {when}. Supply the missing readings."),
     Fault.NEGATIVE_READING: msg("Meter {subject} has a negative reading for {when}. Supply correct readings."),
+    Fault.MISSING_REACTIVE: msg("Meter {subject} has no usable reactive reading for {when}. Supply it."),
     Fault.BEYOND_LIMIT: msg(
         "The meters of {subject} add up to over 100 GWh in a half-hour for {when}. Check their unit."
     ),

@@ -9,7 +9,7 @@ import numpy as np
 from dppa.settlement.parties import MARKET, Contract, Plant, Site, Suspension, ZoneCustomer
 from dppa.settlement.periods import Mask, Month
 from dppa.settlement.prices import SpotPrices
-from dppa.settlement.rates import Rate, TimeBands
+from dppa.settlement.rates import Band, Rate, TimeBands
 from dppa.settlement.series import Series
 
 
@@ -44,6 +44,8 @@ class MonthInputs:
     readings: Mapping[str, Series]  # Wh, by meter
     scheduled_wh: Mapping[str, Series] = field(default_factory=dict)  # by contract
     scheduled_prices: Mapping[str, Series] = field(default_factory=dict)
+    reactive: Mapping[str, Series] = field(default_factory=dict)  # varh, by meter
+    registers: Mapping[str, Mapping[Band, int]] = field(default_factory=dict)  # the month's Wh, by meter
 
     @cached_property
     def nothing(self) -> Series:

@@ -75,6 +75,7 @@ class Site:
     days: Days = field(default_factory=Days)
     new_hours_from: date | None = None
     zone_mva: Decimal | None = None
+    buys_reactive: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

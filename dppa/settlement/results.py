@@ -29,6 +29,8 @@ class Component(StrEnum):
     C_DPPA = "c_dppa"
     C_CL = "c_cl"
     C_BL = "c_bl"
+    REGISTER = "register_difference"
+    REACTIVE = "reactive"
 
 
 KIND_LABELS = {
@@ -42,6 +44,8 @@ COMPONENT_LABELS = {
     Component.C_DPPA: msg("Power system services"),
     Component.C_CL: msg("Difference offset"),
     Component.C_BL: msg("Energy at the retail price"),
+    Component.REGISTER: msg("Register difference"),
+    Component.REACTIVE: msg("Reactive power"),
 }
 
 
@@ -63,10 +67,19 @@ class Line:
     band: Band | None = None
     kpp: Decimal | None = None
     sources: tuple[Source, ...] = ()
+    power_factor: Decimal | None = None
+    percent: Decimal | None = None  # of the lines above it, for reactive power
 
     @property
     def label(self) -> Message:
         name = COMPONENT_LABELS[self.component]
+        if self.percent is not None:
+            return msg(
+                "{component}, cos φ {factor}: {percent}%",
+                component=name,
+                factor=self.power_factor,
+                percent=self.percent,
+            )
         if self.band:
             return msg("{component}, {band}", component=name, band=BAND_LABELS[self.band])
         return msg("{component}, K_PP {kpp}", component=name, kpp=self.kpp) if self.kpp else name

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dppa.settlement.exact import WH_PER_KWH, Integers, nearest_each
+from dppa.settlement.exact import WH_PER_KWH, Integers, nearest, nearest_each
 from dppa.settlement.series import Quality, Series
 
 
@@ -30,6 +30,10 @@ class Rounding:
         if not self.whole_kwh:
             return wh
         return nearest_each(wh - np.sign(wh) * series.flagged(Quality.ROUNDED_UP), WH_PER_KWH) * WH_PER_KWH
+
+    def total(self, wh: int) -> int:
+        """A month's register."""
+        return nearest(wh, WH_PER_KWH) * WH_PER_KWH if self.whole_kwh else wh
 
     def allocation(self, floor_wh: Integers) -> Integers:
         """Allocated energy that has been cut down to the Wh, so that no more is given than was metered."""

@@ -7,6 +7,7 @@ from decimal import Decimal
 from dppa.language.messages import InputError, msg
 from dppa.settlement.exact import ENERGY_PLACES, MOST_KWH, scaled
 from dppa.settlement.periods import Month
+from dppa.settlement.rates import Band
 from dppa.sheets.bounded import Range
 from dppa.sheets.grid import Grid
 from dppa.sheets.headings import METER, names
@@ -36,6 +37,10 @@ class MonthRegister:
     normal_wh: int
     offpeak_wh: int
     peak_wh: int
+
+    @property
+    def by_band(self) -> dict[Band, int]:
+        return {Band.NORMAL: self.normal_wh, Band.OFFPEAK: self.offpeak_wh, Band.PEAK: self.peak_wh}
 
 
 def read_registers(grids: Iterable[Grid], options: Options, report: Report) -> list[Row[MonthRegister]]:

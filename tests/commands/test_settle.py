@@ -86,5 +86,15 @@ def test_suspicious_input_only_warns(settle):
         assert words in outcome.err
 
 
+def test_a_gap_in_reactive_readings_holds_a_site_that_pays_for_them(settle):
+    head, *rows = TABLES["sites"].splitlines()
+    sites = "\n".join([head + ",buys_reactive", *(row + ",yes" for row in rows)])
+    head, first, *rows = TABLES["readings"].splitlines()
+    rows = [row + (",5" if row.startswith("L1,") and "05:00" not in row else ",") for row in (first, *rows)]
+    outcome = settle("--json", sites=sites, readings="\n".join([head + ",kvarh", *rows]))
+    assert held(outcome) == {"MILL": "Meter L1 has no usable reactive reading for 2025-07-01 05:00–05:30. Supply it."}
+    assert outcome.json["bills"][0]["reactive"] == 0
+
+
 def test_the_wrong_month_is_pointed_out(settle):
     assert "has readings for 2025-07, not for 2025-08" in settle(month="2025-08", prices=prices()).err

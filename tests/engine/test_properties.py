@@ -29,7 +29,8 @@ def test_the_engine_equals_the_plain_reference(seed):
     result = settle(inputs, rules=RULES[rules], rounding=ROUNDINGS[rounding])
     assert {
         "bills": {
-            b.site: (kwh(b.consumed_wh), kwh(b.matched_wh), *map(b.amount_of, Component), b.vat) for b in result.bills
+            b.site: (kwh(b.consumed_wh), kwh(b.matched_wh), *map(b.amount_of, list(Component)[:4]), b.vat)
+            for b in result.bills
         },
         "plants": {p.plant: (kwh(p.generated_wh), p.revenue) for p in result.plants},
         "forwards": {f.contract: (kwh(f.quantity_wh), f.difference) for f in result.forwards},

@@ -84,6 +84,8 @@ class Case:
             terms=replace(self.terms, rates=(*published, *self.terms.rates), hours=tuple(hours)),
             prices=self.prices.get(month) or SpotPrices.of({}, month),
             readings=of_month(self.readings.active),
+            reactive=of_month(self.readings.reactive),
+            registers={row.value.meter: row.value.by_band for row in self.registers if row.value.month == month},
             scheduled_wh=of_month(self.schedules.wh),
             scheduled_prices=of_month(self.schedules.prices),
         )

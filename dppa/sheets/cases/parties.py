@@ -115,7 +115,6 @@ class Details:
     tax_code: str = ""
     backup_meters: tuple[str, ...] = ()  # in the order of the main meters
     channel: str = ""
-    buys_reactive: bool = False
 
 
 @dataclass(frozen=True)
@@ -149,6 +148,7 @@ def site_of(record: Record) -> tuple[Site, Details]:
         days=record.days(),
         new_hours_from=record.day("new_hours_from"),
         zone_mva=record.number("zone_mva", ZONE_MVA) if record.has("zone_mva") else None,
+        buys_reactive=record.yes("buys_reactive"),
     )
     return site, _details(record, site.meters)
 
@@ -191,5 +191,4 @@ def _details(record: Record, meters: tuple[str, ...]) -> Details:
         tax_code=record.text("tax_code", longest=20) if record.has("tax_code") else "",
         backup_meters=backups,
         channel=record.optional_text("channel"),
-        buys_reactive=record.yes("buys_reactive"),
     )
