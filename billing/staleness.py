@@ -2,33 +2,60 @@
 
 from collections.abc import Iterable
 
+from django.db.models import Max, Q
+
 from billing.models import Draft
-from contracts.models import ForwardContract, TermsChange
+from contracts.models import ForwardContract, Site, TermsChange
+from dppa.accounts.models import Organisation
+from dppa.language.messages import in_every_language, msg
+from dppa.settlement.periods import Month
 from dppa.settlement.results import Kind
 
 Causes = list[dict[str, str]]
 
 
-def outdated(drafts: Iterable[Draft]) -> dict[int, Causes]:
-    """By draft, what has changed since its run. `drafts` come with their runs."""
-    drafts = list(drafts)
-    if not drafts:
-        return {}
-    changes = list(TermsChange.objects.filter(at__gt=min(draft.run.started_at for draft in drafts)).order_by("pk"))
-    plants = {change.plant_id for change in changes}
-    buyers = set(ForwardContract.objects.filter(plant__in=plants - {None}).values_list("plant", "site"))
-    found = {}
-    for draft in drafts:
-        later = [c for c in changes if c.at > draft.run.started_at and c.days.overlap(draft.billing_month.days)]
-        if causes := [change.cause for change in later if _touches(change, draft, buyers)]:
-            found[draft.pk] = causes
-    return found
+def outdated(draft: Draft) -> Causes:
+    """What has changed since its run. A change in another party's affairs is not named."""
+    later = TermsChange.objects.filter(at__gt=draft.run.started_at).order_by("pk")
+    plants = set(ForwardContract.objects.filter(site=draft.site_id).values_list("plant", flat=True))
+    discreet = in_every_language(msg("Terms that it depends on have changed."))
+    return _distinct(
+        discreet if _is_anothers(change, draft) else change.cause
+        for change in later
+        if change.days.overlap(draft.billing_month.days) and _touches(change, draft, plants)
+    )
 
 
-def _touches(change: TermsChange, draft: Draft, buyers: set[tuple[int, int]]) -> bool:
+def stale_months(organisation: Organisation) -> dict[Month, Causes]:
+    """For a distributor or the operator. A party that has joined since the run has no draft, and counts too."""
+    changes, market = TermsChange.objects.order_by("pk"), Q(plant=None, site=None)
+    if organisation.is_operator:
+        drafts, changes = Draft.objects.filter(kind=Kind.SPOT), changes.filter(site=None)
+    else:
+        sites = Site.objects.visible_to(organisation)
+        drafts = Draft.objects.filter(site__in=sites)
+        changes = changes.filter(market | Q(site__in=sites) | Q(site=None, plant__forwards__site__in=sites))
+    last_runs = drafts.values_list("month").annotate(at=Max("run__started_at")).order_by("month")
+    found = {
+        Month.of(day): _distinct(c.cause for c in changes if c.at > at and c.days.overlap(Month.of(day).days))
+        for day, at in last_runs
+    }
+    return {month: causes for month, causes in found.items() if causes}
+
+
+def _touches(change: TermsChange, draft: Draft, plants: set[int]) -> bool:
     if change.plant_id and change.site_id:  # a forward contract's own terms
         ours = draft.kind == Kind.ZONE or (draft.kind == Kind.FORWARD and draft.plant_id == change.plant_id)
         return ours and draft.site_id == change.site_id
     if change.plant_id:
-        return draft.plant_id == change.plant_id or (change.plant_id, draft.site_id) in buyers
+        return draft.plant_id == change.plant_id or change.plant_id in plants
     return change.site_id in (None, draft.site_id)
+
+
+def _is_anothers(change: TermsChange, draft: Draft) -> bool:
+    """A site's changes may concern its other generators, or a zone's other customers."""
+    return draft.kind == Kind.ZONE or (draft.kind == Kind.FORWARD and change.plant_id != draft.plant_id)
+
+
+def _distinct(causes: Iterable[dict[str, str]]) -> Causes:
+    return list({cause["en"]: cause for cause in causes}.values())

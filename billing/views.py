@@ -14,7 +14,7 @@ from billing.models import Draft, Run
 from billing.months import months_with_data
 from billing.navigation import RUNNERS
 from billing.runs import run_month
-from billing.staleness import outdated
+from billing.staleness import outdated, stale_months
 from billing.statements import cautions, footnotes, rows_of, who_pays
 from contracts.models import Task
 from dppa.accounts.access import MemberRequest, members
@@ -74,7 +74,7 @@ def draft(request: MemberRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(_with_parties(own).select_related("run").defer("run__terms"), pk=pk)
     context: dict[str, Any] = {
         "draft": shown,
-        "causes": outdated([shown]).get(shown.pk) if shown.is_current else None,
+        "causes": outdated(shown) if shown.is_current else None,
         "newer": own.filter(month=shown.month, kind=shown.kind, party=shown.party, is_current=True)
         .exclude(pk=pk)
         .first(),
@@ -116,7 +116,7 @@ def runs(request: MemberRequest) -> HttpResponse:
     context = {
         "form": form,
         "page": page,
-        "stale": _stale_months(organisation),
+        "stale": stale_months(organisation),
         "rows": [(row, by_run.get(row.pk, {})) for row in page],
     }
     return render(request, "billing/runs.html", context)
@@ -138,17 +138,6 @@ def run(request: MemberRequest, pk: int) -> HttpResponse:
         "warnings": [warning for warning in warnings if organisation.is_operator or warning.subject == "CFMP"],
     }
     return render(request, "billing/run.html", context)
-
-
-def _stale_months(organisation: Organisation) -> dict[Month, list[dict[str, str]]]:
-    """A distributor's run also makes its sites' statements, so their changes count too."""
-    ours = Q(kind=Kind.SPOT) if organisation.is_operator else organisation.holds("site__agreement__distributor")
-    current = Draft.objects.filter(ours, is_current=True).select_related("run").defer("figures", "run__terms")
-    causes, months = outdated(current), {}  # type: ignore[var-annotated]
-    for row in current.order_by("month") if causes else ():
-        known = months.setdefault(row.billing_month, []) if row.pk in causes else []
-        known += [cause for cause in causes.get(row.pk, ()) if cause not in known]
-    return months
 
 
 def _with_parties(rows: QuerySet[Draft]) -> QuerySet[Draft]:

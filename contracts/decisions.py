@@ -1,6 +1,6 @@
 """Suspension, resumption and termination (art. 27). Billing reads the dates that they leave."""
 
-from datetime import datetime, time
+from datetime import date, datetime, time
 from decimal import Decimal
 
 from django.db.models import Q, QuerySet
@@ -12,9 +12,9 @@ from contracts.shares import set_share
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
-from dppa.clock import aware, wall_clock
+from dppa.clock import aware, today, wall_clock
 from dppa.language.messages import InputError, msg
-from dppa.settlement.periods import INTERVAL, Days
+from dppa.settlement.periods import INTERVAL, Days, midnight
 from dppa.versions.ledger import sole_writer
 
 Kind, Ground = Decision.Kind, Decision.Ground
@@ -49,7 +49,7 @@ def record_decision(
             raise InputError(msg("That ground does not go with this kind of decision (art. 27)."))
         if until and (kind != Kind.SUSPEND or until <= effective):
             raise InputError(msg("Only a suspension has an end, and it must come after the start."))
-        refuse_if_terminated(plant, site)
+        refuse_if_terminated(plant, site, on=effective.date())
         decision = Decision.objects.create(
             kind=kind,
             plant=plant,
@@ -79,9 +79,11 @@ def record_decision(
     return decision
 
 
-def refuse_if_terminated(plant: Plant | None, site: Site | None) -> None:
+def refuse_if_terminated(plant: Plant | None, site: Site | None, *, on: date | None = None) -> None:
+    """By that day; or with none, at any time."""
+    decisions = Decision.objects.filter(effective__lte=aware(midnight(on))) if on else Decision.objects.all()
     parties = Q(plant=None, site=None) | (Q(plant=plant) if plant else Q()) | (Q(site=site) if site else Q())
-    if ended := Decision.objects.filter(parties, kind=Kind.TERMINATE).first():
+    if ended := decisions.filter(parties, kind=Kind.TERMINATE).first():
         raise InputError(msg("Taking part was terminated by {document}. That is final.", document=ended.document))
 
 
@@ -117,6 +119,8 @@ def _terminate(decision: Decision) -> None:
         supplies = (
             [decision.plant.spot_contract] if decision.plant else [decision.site.agreement] if decision.site else []
         )
+        if (start := supplies[0].start) and day <= start and today() < start:
+            supplies.pop().delete()  # Announced, but never begun: nothing will be billed.
         if any(day not in supply.days or day == supply.start for supply in supplies):
             raise InputError(msg("The party must have taken part on the day before, and still do so. Check the date."))
     else:
@@ -138,7 +142,14 @@ def _contracts(plant: Plant | None, site: Site | None) -> QuerySet[ForwardContra
 def _concerned(plant: Plant | None, site: Site | None) -> QuerySet[Organisation]:
     fields = ("plant__owner", "site__owner", "site__agreement__distributor")
     ids = {pk for row in _contracts(plant, site).values_list(*fields) for pk in row}
-    ids |= {plant.owner_id} if plant else {site.owner_id, site.agreement.distributor_id} if site else set()
+    ids |= (
+        {plant.owner_id}
+        if plant
+        else {site.owner_id, *site.applications.values_list("distributor", flat=True)}
+        if site
+        else set()
+    )
+    ids |= set(DistributorAgreement.objects.filter(site=site).values_list("distributor", flat=True))
     return Organisation.objects.filter(
         Q(pk__in=ids - {None}) | Q(kind=Organisation.Kind.EVN) if not site else Q(pk__in=ids)
     )

@@ -25,7 +25,7 @@ def propose_share(contract: ForwardContract, percent: Decimal, days: Days, by: U
     with sole_writer():
         if by.organisation not in contract.parties or not contract.terms.exists():
             raise InputError(msg("Only a party to a live contract can propose a new share."))
-        refuse_if_terminated(contract.plant, contract.site)
+        refuse_if_terminated(contract.plant, contract.site, on=days.start)
         if contract.share_changes.filter(status__in=OPEN).exists():
             raise InputError(msg("A proposal is already waiting. It must be answered first."))
         if problem := lack_of_room(contract.plant, percent, days, contract):
@@ -56,7 +56,7 @@ def answer_share(change: ShareChange, by: User, *, refusal: str | None = None) -
         change.reason = refusal or ""
         change.save()
         if change.status == Status.AGREED:
-            refuse_if_terminated(contract.plant, contract.site)
+            refuse_if_terminated(contract.plant, contract.site, on=change.start)
             set_share(contract, change.percent, change.days, by)
             note_change(
                 change.days, msg("The share of contract {code} changed.", code=contract.code), site=contract.site

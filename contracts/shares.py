@@ -40,8 +40,10 @@ def stretches(plant: Plant, *, without: ForwardContract | None = None) -> list[S
 
 
 def with_parties(shares: QuerySet[Share]) -> QuerySet[Share]:
-    return shares.select_related("contract__site__agreement", "contract__plant__spot_contract").order_by(
-        "contract__code"
+    return (
+        shares.select_related("contract__site__agreement")
+        .prefetch_related("contract__terms")
+        .order_by("contract__code")
     )
 
 
@@ -104,12 +106,8 @@ def _listed(contract: ForwardContract) -> list[dict[str, object]]:
 
 
 def _counted_days(share: Share) -> Days | None:
-    """A share counts only while its site and its plant take part, or are about to."""
-    days: Days | None = share.days
-    for supply in (
-        getattr(share.contract.site, "agreement", None),
-        getattr(share.contract.plant, "spot_contract", None),
-    ):
-        if supply and days:
-            days = days.overlap(supply.days)
-    return days
+    """A share counts only while its site takes part, or is about to, and until its contract expires."""
+    ends = [term.end or date.max for term in share.contract.terms.all()]
+    days = share.days.overlap(Days(None, max(ends) if ends and max(ends) < date.max else None))
+    agreement = getattr(share.contract.site, "agreement", None)
+    return days.overlap(agreement.days) if days and agreement else days

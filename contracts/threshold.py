@@ -11,8 +11,10 @@ from contracts.inbox import Duty, assign
 from contracts.models import Decision, Listing, Site
 from contracts.participation import LEAST_MONTHLY_KWH, in_force
 from dppa.accounts.audit import audit
+from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import the_operator
+from dppa.clock import aware, wall_clock
 from dppa.language.messages import InputError, msg
 from dppa.metering.readings import stored_readings
 from dppa.settlement.exact import WH_PER_KWH
@@ -93,6 +95,8 @@ def list_customer(year: int, customer: int, distributor: int, by: User) -> Listi
         title = msg("Decide on {name}, which is under the threshold", name=standing.customer.name)
         duty = Duty(the_operator(), title, reverse("threshold", args=[year]), due_on=date(year, 11, DECIDED_BY))
         assign(f"listing {listing.pk}", [duty])
+        notice = msg("{name} is listed as under the consumption threshold (art. 27)", name=standing.customer.name)
+        write_to(standing.customer, notice, path=reverse("decisions"))
     return listing
 
 
@@ -110,8 +114,12 @@ def decide_listing(listing: Listing, by: User, *, suspend: bool, remark: str) ->
         sites = Site.objects.filter(owner=listing.customer, agreement__distributor=listing.distributor)
         for site in sites.exclude(agreement__end__lte=start.date()) if suspend else ():
             ground = Decision.Ground.THRESHOLD
+            running = site.suspensions.exclude(end__lte=aware(start)).exclude(start__gt=aware(start)).first()
+            since = (wall_clock(running.end) if running.end else end) if running else start
+            if since >= end:
+                continue
             record_decision(
-                Decision.Kind.SUSPEND, site, by, ground=ground, document=remark[:100], effective=start, until=end
+                Decision.Kind.SUSPEND, site, by, ground=ground, document=remark[:100], effective=since, until=end
             )
         audit(
             by, "decide on listing", f"customer {listing.customer.code}", after={"suspended": suspend, "remark": remark}

@@ -11,7 +11,9 @@ from contracts.meters import refuse_taken
 from contracts.models import Application, Site, ZoneSupply
 from contracts.models.deeds import Status
 from dppa.accounts.audit import audit
+from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
+from dppa.clock import today
 from dppa.language.messages import InputError, msg
 from dppa.metering.models import Meter
 from dppa.settlement.periods import Days
@@ -60,15 +62,29 @@ def end_supply(supply: ZoneSupply, end: date, by: User) -> None:
             raise InputError(msg("Choose a day on which this supply is in force."))
         if supply.is_direct and by.organisation != supply.retailer:
             raise InputError(msg("Only the zone retailer can end the network fee."))
+        if by.organisation == supply.customer and end < today():
+            raise InputError(msg("Only the zone retailer can end it on a day that has passed."))
         audit(by, "end zone supply", f"zone supply {supply.pk}", before=supply.end, after=end)
         _touch(supply, Days(end, supply.end))
         supply.end = end
         supply.save()
+        notice = msg("The zone's supply to {name} changed.", name=supply.customer.name)
+        for party in (supply.retailer, supply.customer):
+            write_to(party, notice, supply.days.describe(), path=reverse("zones"))
 
 
 def start_zone_supplies(application: Application, site: Site, start: date, by: User) -> None:
     """When a site goes live: a retailer's customers come behind it, or a retailer steps aside for a customer."""
     ZoneSupply.objects.filter(retailer=application.applicant, site=None).update(site=site)
+    behind = ZoneSupply.objects.agreed().filter(meter__in=site.meters.all()).exclude(end__lte=start)
+    if other := behind.exclude(retailer=application.zone_retailer).first():
+        raise InputError(
+            msg(
+                "{retailer} supplies meter {code}, which would be billed twice. End that authorisation first.",
+                retailer=other.retailer.name,
+                code=other.meter_code,
+            )
+        )
     if application.zone_retailer and application.zone_fee is not None and not site.zone_supplies.exists():
         own = ZoneSupply.objects.agreed().filter(retailer=application.zone_retailer, meter__in=site.meters.all())
         for supply in (supply for supply in own if supply.days.overlap(Days(start))):

@@ -57,14 +57,25 @@ def amend(subject: Subject, deed: Deed) -> None:
     if isinstance(about, ForwardContract):
         _set_prices(about, deed, not_before=live.start)
         note_change(Days(deed.start), cause, plant=about.plant, site=about.site)
+        if deed.end != live.end:  # The bill changes too, on the days that are won or lost.
+            note_change(Days(min(filter(None, (deed.end, live.end)))), cause, site=about.site)
+            refuse_excess(about.plant)
         return
     supply = about.spot_contract if isinstance(about, Plant) else about.agreement
+    terms = terms_of(deed)
+    assert not isinstance(terms, ForwardTerms)
+    refuse_taken(terms.backup_meters, about.owner, deed.days, about)
+    custodian = about.owner if isinstance(about, Plant) else about.agreement.distributor
+    set_meters(about, terms.meters, dict(zip(terms.meters, terms.backup_meters, strict=False)), custodian)
+    if isinstance(about, Site) and isinstance(terms, AgreementTerms):
+        DistributorAgreement.objects.filter(site=about).update(buys_reactive=terms.buys_reactive)
+        note_change(Days(deed.start), cause, site=about)
     if deed.end != supply.end:
         ends = sorted([supply.end or date.max, deed.end or date.max])
         changed = Days(ends[0], None if ends[1] == date.max else ends[1])
         refuse_taken([meter.code for meter in about.meters.all()], about.owner, Days(supply.start, deed.end), about)
         supply.end = deed.end
-        supply.save()
+        supply.save(update_fields=["end"])
         note_change(changed, cause, **{"plant" if isinstance(about, Plant) else "site": about})  # type: ignore[arg-type]
         for plant in [about] if isinstance(about, Plant) else Plant.objects.filter(forwards__site=about):
             refuse_excess(plant)

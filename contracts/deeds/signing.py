@@ -90,6 +90,8 @@ def answer_deed(deed: Deed, by: User, *, refusal: str | None = None) -> None:
             text = msg("{number} was declined. {contract}", number=deed.number, contract=subject.title)
             write_to(deed.proposer, text, msg("{text}", text=refusal), path=subject.path)
         else:
+            if not subject.is_open_for_deeds:
+                raise InputError(msg("Its application is closed, so it can only be declined."))
             _refuse_incomplete(side)
             _check(subject, deed.days, terms_of(deed))
             deed.parties = [details_of(party) for party in subject.parties]
@@ -117,8 +119,16 @@ def _check(subject: Subject, days: Days, terms: Terms) -> None:
     about, live = subject.about, subject.live_days
     if live and live.start and days.end and days.end <= live.start:
         raise InputError(msg("The last day is before the contract went live."))
+    signed = subject.signed_days
+    if signed and signed.end and days.start and days.start > signed.end:
+        raise InputError(
+            msg(
+                "That would leave a gap after {day}. Start it on the next day; a real break is a suspension.",
+                day=signed.last,
+            )
+        )
     if isinstance(about, ForwardContract) and isinstance(terms, ForwardTerms):
-        refuse_if_terminated(about.plant, about.site)
+        refuse_if_terminated(about.plant, about.site, on=days.start)
         _check_forward(subject, days, terms)
     elif not isinstance(about, ForwardContract) and not isinstance(terms, ForwardTerms):
         refuse_if_terminated(about if isinstance(about, Plant) else None, about if isinstance(about, Site) else None)

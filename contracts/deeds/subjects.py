@@ -98,7 +98,7 @@ class Subject:
     @property
     def signed_days(self) -> Days | None:
         deeds = list(self.agreed)
-        return self.live_days or (Days(deeds[0].start, deeds[-1].end) if deeds else None)
+        return self.live_days or (Days(min(d.start or date.min for d in deeds), deeds[-1].end) if deeds else None)
 
     @property
     def is_open_for_deeds(self) -> bool:

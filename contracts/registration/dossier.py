@@ -70,6 +70,13 @@ def attach(application: Application, slot: Slot, file: UploadedFile, by: User) -
     audit(by, f"attach {slot.key}", f"application {application}", before=before, after=[stored.name, stored.digest])
 
 
+def twin_of(draft: Application) -> Application | None:
+    """An open application with the very same answers, as a form that is sent twice would make."""
+    closed = (Application.State.REJECTED, Application.State.WITHDRAWN)
+    same = {name: getattr(draft, name) for name in ("applicant", *ANSWERS)}
+    return Application.objects.filter(**same).exclude(state__in=closed).first()
+
+
 def save_draft(application: Application, by: User) -> None:
     with sole_writer():
         stored = Application.objects.filter(pk=application.pk).first()

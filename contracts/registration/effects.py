@@ -43,7 +43,7 @@ def check_dossier(application: Application, by: User, answer: Answer) -> None:
     ]
     if problems:
         raise InputError(*problems)
-    refuse_if_terminated(application.plant, application.site)
+    refuse_if_terminated(application.plant, application.site, on=application.start)
 
 
 def approve_share(application: Application, by: User, answer: Answer) -> None:
@@ -87,7 +87,7 @@ def take_declaration(application: Application, by: User, answer: Answer) -> None
 def go_live(application: Application, by: User, answer: Answer) -> None:
     start, plant, site = answer.dates["start"], application.plant, application.site
     assert plant and site
-    refuse_if_terminated(plant, site)
+    refuse_if_terminated(plant, site, on=start)
     _move_start(application, start, by)
     new_plant = not Subject(plant).live_days
     for subject in three_contracts(application):

@@ -15,7 +15,7 @@ from contracts.attachments import MOST_MB, SIGNATURES
 from contracts.deeds.subjects import SIGNABLE, three_contracts
 from contracts.inbox import by_deadline
 from contracts.models import Application, Site, Task
-from contracts.registration.dossier import SLOTS, attach, checklist, save_draft
+from contracts.registration.dossier import SLOTS, attach, checklist, save_draft, twin_of
 from contracts.registration.eligibility import eligibility, plan_use
 from contracts.registration.forms import ApplicationForm, StepForm
 from contracts.registration.machine import open_steps, take_step, topic
@@ -65,6 +65,9 @@ def edit(request: MemberRequest, pk: int | None = None) -> HttpResponse:
     if not draft.is_editable:
         return redirect("application", pk)
     form = ApplicationForm(request.POST or None, instance=draft)
+    if pk is None and form.is_valid() and (twin := twin_of(draft)):
+        messages.info(request, gettext("You already have this application. No second one was made."))
+        return redirect("application", twin.pk)
     if submitted(form, lambda: save_draft(draft, request.user)):
         # The answers are saved first, so that a refused file loses nothing else.
         for key in request.FILES.keys() & SLOTS.keys():

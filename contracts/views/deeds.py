@@ -149,7 +149,9 @@ def _initial(subject: Subject) -> dict[str, Any]:
     """An amendment starts from the last terms; a first contract, from what the application says."""
     about, earlier, application = subject.about, subject.agreed.last(), subject.applications.last()
     if earlier:
-        return {**asdict(terms_of(earlier)), "last": earlier.days.last}
+        terms = {**asdict(terms_of(earlier)), "last": earlier.days.last}
+        # A rising price starts again from the amendment's first day, so its old base must not be carried over.
+        return {**terms, "price": None} if terms.get("escalation_percent") else terms
     initial: dict[str, Any] = {"first": application.start} if application and not subject.live_days else {}
     return (
         initial if isinstance(about, ForwardContract) else {**initial, "meters": [m.code for m in about.meters.all()]}

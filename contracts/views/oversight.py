@@ -94,6 +94,6 @@ def calendar(request: MemberRequest, year: int | None = None) -> HttpResponse:
 
 
 def _year(year: int | None) -> int:
-    if year is not None and not FIRST_YEAR < year < LAST_YEAR:
+    if year is not None and not FIRST_YEAR <= year <= LAST_YEAR:
         raise Http404
     return year or today().year

@@ -8,7 +8,7 @@ from contracts.shares import Stretch, stretches
 from dppa.accounts.models import Organisation
 from dppa.settlement.periods import Days
 
-SHADES = 4
+SHADES = 6
 
 
 @dataclass(frozen=True)
