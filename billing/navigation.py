@@ -34,6 +34,8 @@ SECTIONS = (
         [
             Entry(_("Monthly runs"), "runs", "run", RUNNERS),
             Entry(_("Bills and statements"), "drafts", "draft", TRADERS),
+            Entry(_("Review and issue"), "latest-review", "review", SUPPLIERS),
+            Entry(_("Issued documents"), "documents", "document", TRADERS),
         ],
     ),
     (

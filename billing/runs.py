@@ -7,7 +7,7 @@ import msgspec
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from billing.models import Draft, Figures, Run
+from billing.models import Document, Draft, Figures, Run
 from contracts.models import Plant, ScheduleBlock, Site, ZoneSupply
 from contracts.schedules import stored_schedules
 from contracts.terms import stored_terms, zone_code
@@ -22,11 +22,11 @@ from dppa.metering.models import ReadingBlock
 from dppa.metering.readings import meters_by_code, stored_readings
 from dppa.metering.registers import stored_registers
 from dppa.settlement.engine import settle
-from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.inputs import MonthInputs, Terms
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Hold, Kind, Settlement
 from dppa.settlement.rules import ROUNDINGS, RULES
-from dppa.versions.ledger import sole_writer
+from dppa.versions.ledger import latest_version, sole_writer
 
 
 def run_month(month: Month, *, rules: str, rounding: str, user: User | None = None) -> tuple[Run, Settlement]:
@@ -34,7 +34,7 @@ def run_month(month: Month, *, rules: str, rounding: str, user: User | None = No
     organisation = user.organisation if user else None
     plants, sites = _parties(organisation)
     with sole_writer() as version:  # so that the terms and the series are from the same moment
-        terms = replace(stored_terms(plants, sites), rates=rates_for(month, version), hours=published_hours())
+        terms = _terms(month, version, plants, sites)
         started_at = timezone.now()
     run = Run(
         month=month.first_day,
@@ -49,7 +49,7 @@ def run_month(month: Month, *, rules: str, rounding: str, user: User | None = No
     settlement = settle(pinned_inputs(run), rules=RULES[rules], rounding=ROUNDINGS[rounding])
     if organisation and not organisation.is_operator:
         settlement = _without_plants(settlement)
-    if not (settlement.bills or settlement.plants or settlement.holds):
+    if not (settlement.bills or settlement.plants or settlement.holds or _replaced(run, plants, sites).exists()):
         raise InputError(
             msg("No stored site or plant takes part in {month}. Check the month, or load a case.", month=str(month))
         )
@@ -59,18 +59,58 @@ def run_month(month: Month, *, rules: str, rounding: str, user: User | None = No
 
 def pinned_inputs(run: Run) -> MonthInputs:
     """The month exactly as the run saw it, whatever has been imported or withdrawn since."""
-    month, terms = run.billing_month, run.pinned_terms
+    return _inputs(run.billing_month, run.pinned_terms, run.version)
+
+
+def current_inputs(month: Month) -> MonthInputs:
+    """What a run for everyone would see now."""
+    version = latest_version()
+    return _inputs(month, _terms(month, version, *_parties(None)), version)
+
+
+def run_year(year: int, *, user: User) -> list[Run]:
+    """Every month of the year that its organisation has issued, under the rules that it was issued under."""
+    issued = Document.objects.filter(user.member_of.holds("issuer")).order_by("pk")
+    ways = {day: way for day, *way in issued.values_list("month", "run__rules", "run__rounding") if day.year == year}
+    if not ways:
+        raise InputError(msg("Nothing has been issued for that year."))
+    return [
+        run_month(Month.of(day), rules=rules, rounding=rounding, user=user)[0]
+        for day, (rules, rounding) in sorted(ways.items())
+    ]
+
+
+def outcomes_of(settlement: Settlement) -> list[tuple[Kind, str, Figures | Hold]]:
+    return [
+        *((Kind.BILL, bill.site, bill) for bill in settlement.bills),
+        *((Kind.SPOT, statement.plant, statement) for statement in settlement.plants),
+        *((Kind.FORWARD, statement.contract, statement) for statement in settlement.forwards),
+        *((Kind.ZONE, statement.code, statement) for statement in settlement.zones),
+        *((hold.kind, hold.party, hold) for hold in settlement.holds),
+    ]
+
+
+def _terms(month: Month, version: int, plants: QuerySet[Plant], sites: QuerySet[Site]) -> Terms:
+    return replace(stored_terms(plants, sites), rates=rates_for(month, version), hours=published_hours())
+
+
+def _replaced(run: Run, plants: QuerySet[Plant], sites: QuerySet[Site]) -> QuerySet[Draft]:
+    ours = Q(site__in=sites) | Q(kind=Kind.SPOT, plant__in=plants)
+    return Draft.objects.filter(ours, month=run.month, is_current=True)
+
+
+def _inputs(month: Month, terms: Terms, version: int) -> MonthInputs:
     meters = meters_by_code(terms.meters)
     charged = [code for site in terms.sites if site.buys_reactive for code in site.meters]
     return MonthInputs(
         month=month,
         terms=terms,
-        prices=stored_prices(month, run.version),
-        readings=stored_readings(meters.values(), month, run.version),
-        reactive=stored_readings([meters[code] for code in charged], month, run.version, ReadingBlock.REACTIVE),
-        registers={code: row.by_band for (code, _), row in stored_registers([month], run.version).items()},
-        scheduled_wh=stored_schedules(month, run.version, ScheduleBlock.QUANTITY),
-        scheduled_prices=stored_schedules(month, run.version, ScheduleBlock.PRICE),
+        prices=stored_prices(month, version),
+        readings=stored_readings(meters.values(), month, version),
+        reactive=stored_readings([meters[code] for code in charged], month, version, ReadingBlock.REACTIVE),
+        registers={code: row.by_band for (code, _), row in stored_registers([month], version).items()},
+        scheduled_wh=stored_schedules(month, version, ScheduleBlock.QUANTITY),
+        scheduled_prices=stored_schedules(month, version, ScheduleBlock.PRICE),
     )
 
 
@@ -91,8 +131,7 @@ def _store(run: Run, settlement: Settlement, plants: QuerySet[Plant], sites: Que
     with sole_writer():
         run.warnings = msgspec.to_builtins(settlement.warnings)
         run.save()
-        ours = Q(site__in=sites) | Q(kind=Kind.SPOT, plant__in=plants)
-        Draft.objects.filter(ours, month=run.month, is_current=True).update(is_current=False)
+        _replaced(run, plants, sites).update(is_current=False)
         Draft.objects.bulk_create(_drafts(run, settlement), batch_size=500)
         audit(run.started_by, "run", f"run {run.pk}", after={"month": run.month, "version": run.version})
         run.finished_at = timezone.now()
@@ -105,14 +144,7 @@ def _drafts(run: Run, settlement: Settlement) -> Iterator[Draft]:
     sites = {site.code: site for site in Site.objects.annotate(distributor_id=F("agreement__distributor"))}
     contracts = {contract.code: contract for contract in run.pinned_terms.contracts}
     supplies = {zone_code(supply): supply for supply in ZoneSupply.objects.all()}
-    outcomes: list[tuple[Kind, str, Figures | Hold]] = [
-        *((Kind.BILL, bill.site, bill) for bill in settlement.bills),
-        *((Kind.SPOT, statement.plant, statement) for statement in settlement.plants),
-        *((Kind.FORWARD, statement.contract, statement) for statement in settlement.forwards),
-        *((Kind.ZONE, statement.code, statement) for statement in settlement.zones),
-        *((hold.kind, hold.party, hold) for hold in settlement.holds),
-    ]
-    for kind, party, outcome in outcomes:
+    for kind, party, outcome in outcomes_of(settlement):
         draft = Draft(run=run, month=run.month, kind=kind, party=party)
         if kind is Kind.BILL:
             draft.site = site = sites[party]

@@ -1,15 +1,18 @@
-"""Which settled months a later change of terms has touched."""
+"""Which settled months a later change has touched."""
 
 from collections.abc import Iterable
 
 from django.db.models import Max, Q
 
+from billing.documents.review import review
 from billing.models import Draft
 from contracts.models import ForwardContract, Site, TermsChange
 from dppa.accounts.models import Organisation
 from dppa.language.messages import in_every_language, msg
+from dppa.settlement.dependencies import CAUSE_LABELS
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Kind
+from dppa.versions.ledger import latest_version
 
 Causes = list[dict[str, str]]
 
@@ -40,6 +43,11 @@ def stale_months(organisation: Organisation) -> dict[Month, Causes]:
         Month.of(day): _distinct(c.cause for c in changes if c.at > at and c.days.overlap(Month.of(day).days))
         for day, at in last_runs
     }
+    # Only a month that has seen a newer version since its run is worth comparing party by party.
+    behind = drafts.filter(is_current=True, run__version__lt=latest_version()).values_list("month", flat=True)
+    for month in map(Month.of, set(behind)):
+        changed = (CAUSE_LABELS[cause] for item in review(month, organisation).stale for cause in item.stale)
+        found[month] = _distinct([*found[month], *map(in_every_language, changed)])
     return {month: causes for month, causes in found.items() if causes}
 
 

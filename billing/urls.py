@@ -1,6 +1,7 @@
 from django.urls import path
 
 from billing import views
+from billing.documents import views as documents
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -8,4 +9,10 @@ urlpatterns = [
     path("bills/<int:pk>/", views.draft, name="draft"),
     path("runs/", views.runs, name="runs"),
     path("runs/<int:pk>/", views.run, name="run"),
+    path("runs/year/", documents.resettle, name="resettle"),
+    path("review/", documents.latest_review, name="latest-review"),
+    path("review/<month:month>/", documents.month_review, name="review"),
+    path("documents/", documents.documents, name="documents"),
+    path("documents/<int:pk>/", documents.document, name="document"),
+    path("documents/<int:pk>/pdf/", documents.pdf, name="document-pdf"),
 ]

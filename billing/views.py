@@ -10,7 +10,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
 
-from billing.models import Draft, Run
+from billing.models import Document, Draft, Run
 from billing.months import months_with_data
 from billing.navigation import RUNNERS
 from billing.runs import run_month
@@ -74,6 +74,9 @@ def draft(request: MemberRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(_with_parties(own).select_related("run").defer("run__terms"), pk=pk)
     context: dict[str, Any] = {
         "draft": shown,
+        "issued": Document.objects.visible_to(request.organisation).filter(
+            month=shown.month, kind=shown.kind, party=shown.party
+        ),
         "causes": outdated(shown) if shown.is_current else None,
         "newer": own.filter(month=shown.month, kind=shown.kind, party=shown.party, is_current=True)
         .exclude(pk=pk)
@@ -116,6 +119,7 @@ def runs(request: MemberRequest) -> HttpResponse:
     context = {
         "form": form,
         "page": page,
+        "years": Document.objects.filter(organisation.holds("issuer")).dates("month", "year", "DESC"),
         "stale": stale_months(organisation),
         "rows": [(row, by_run.get(row.pk, {})) for row in page],
     }

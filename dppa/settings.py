@@ -46,6 +46,7 @@ def _database(home: Path) -> dict[str, Any]:
 DPPA_HOME = Path(env.str("DPPA_HOME", "") or user_data_dir("dppa", appauthor=False)).expanduser().absolute()
 DPPA_RULES = _one_of("DPPA_RULES", RULES)
 DPPA_ROUNDING = _one_of("DPPA_ROUNDING", ROUNDINGS)
+DPPA_PAYMENT_DAYS = env.int("DPPA_PAYMENT_DAYS", 15)
 DPPA_DEMO = env.bool("DPPA_DEMO", False)
 
 SECRET_KEY = env.str("DPPA_SECRET_KEY", "") or lazy(secret_key, str)(DPPA_HOME)

@@ -1,5 +1,6 @@
 """Filling the demo database, through the same functions that users reach."""
 
+from functools import partial
 from pathlib import Path
 from random import Random
 
@@ -7,6 +8,7 @@ from django.contrib.auth.hashers import make_password
 
 from billing.demo.cases import DEMO_MONTHS, DEMO_PROFILES, DEMO_TABLES, Rows, price_rows, reading_rows, write_tables
 from billing.demo.registrations import fill_details, fill_registrations
+from billing.documents.issuing import issue_month
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
 from billing.loading import load_case
@@ -55,7 +57,25 @@ def fill_demo(folder: Path, password: str) -> list[User]:
     fill_registrations(users)
     for month in DEMO_MONTHS:
         run_month(month, rules=DECREE_57.name, rounding=WH.name)
+    _issue_and_correct(folder, users)
     return list(users.values())
+
+
+def _issue_and_correct(folder: Path, users: dict[str, User]) -> None:
+    """The earlier months are issued, and then a lower reading for the last of them earns a credit."""
+    for month in EARLIER_MONTHS:
+        issue_month(month)
+    month = EARLIER_MONTHS[-1]
+    lower = [value * 0.9 for value in DEMO_PROFILES["PB002"](month)[: 4 * INTERVALS_PER_DAY]]
+    _deliver(folder, Version.Kind.READINGS, "correction", reading_rows({month: {"PB002": lower}}), users["distributor"])
+    run_month(month, rules=DECREE_57.name, rounding=WH.name)
+    issue_month(month)
+
+
+def _deliver(folder: Path, kind: str, name: str, rows: Rows, author: User | None, *, provisional: bool = False) -> None:
+    write_tables(folder, {name: rows})
+    file = SourceFile(f"{name}.csv", folder / f"{name}.csv")
+    import_files(kind, [read_file(kind, file, Options(), None, COMMAND_LIMITS)], author, provisional=provisional)
 
 
 def _readings(month: Month) -> Values:
@@ -70,6 +90,7 @@ def _users(password: str) -> dict[str, User]:
     organisations = {
         "customer": Site.objects.get(code="DET").owner,
         "distributor": distributor_named("EVNSPC")[0],
+        "approver": distributor_named("EVNSPC")[0],
         "generator": Plant.objects.get(code="MT-VIDU").owner,
         "operator": the_operator(),
         "evn": the_evn(),
@@ -85,11 +106,7 @@ def _users(password: str) -> dict[str, User]:
 
 
 def _deliver_last_month(folder: Path, users: dict[str, User]) -> None:
-    def deliver(kind: str, name: str, rows: Rows, author: User | None, *, provisional: bool = False) -> None:
-        write_tables(folder, {name: rows})
-        file = SourceFile(f"{name}.csv", folder / f"{name}.csv")
-        import_files(kind, [read_file(kind, file, Options(), None, COMMAND_LIMITS)], author, provisional=provisional)
-
+    deliver = partial(_deliver, folder)
     values = _readings(LAST_MONTH)
     late = {meter: list(values[meter]) for meter, *_ in GAPS}
     write_tables(folder / "try", {"late-readings": reading_rows({LAST_MONTH: late})})

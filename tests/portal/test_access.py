@@ -8,6 +8,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
+from billing.documents.issuing import issue_month
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
 from billing.intake.uploads import start_upload
@@ -44,6 +45,7 @@ def routes(loaded, member):
     upload = start_upload("readings", [SimpleUploadedFile("a.csv", text)], clerk, provisional=False)
     run, _ = run_month(JULY, rules="decree-57", rounding="wh", user=clerk)
     run_month(JULY, rules="decree-57", rounding="wh", user=member("NSMO").user)
+    issued = {document.party: document.pk for document in issue_month(JULY)[0]}
     draft = {row.party: row.pk for row in Draft.objects.all()}
     load, output = (Meter.objects.get(code=code).pk for code in ("L1", "G1"))
     plain = ("home", "drafts", "uploads", "imports", "password", "password_change_done")
@@ -71,6 +73,13 @@ def routes(loaded, member):
         ("upload-file", [upload.pk, upload.files.get().pk], {"EVNSPC"}),
         ("confirm-upload", [upload.pk], {"EVNSPC"}),
         ("discard-upload", [upload.pk], {"EVNSPC"}),
+        ("documents", [], EVERYONE),
+        ("resettle", [], RUNNERS),
+        ("latest-review", [], SUPPLIERS),
+        ("review", [JULY], SUPPLIERS),
+        ("document", [issued["MILL"]], {"MILL", "EVNSPC"}),
+        ("document", [issued["F1"]], {"MILL", "SUN"}),
+        ("document-pdf", [issued["F1"]], {"MILL", "SUN"}),
         *registration_routes(member),
     ]
 

@@ -40,7 +40,9 @@ def test_an_amendment_leaves_no_gap(world):
 
 
 def test_an_expired_contract_frees_its_share_and_cannot_take_it_back(world):
-    subject = Subject(world.advance("live").contract)
+    live = world.advance("live", meter="IN")
+    subject = Subject(live.contract)
+    world.record(Subject(live.site), world.terms(live, "IN")[1], Days(START))
     assert fullest(world.plant, Days(TERM.end)).free == 100
     world.advance("confirming", share_percent=Decimal(90), start=TERM.end)
     with pytest.raises(InputError, match="would total 115%"):

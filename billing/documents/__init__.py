@@ -1,0 +1,1 @@
+"""Issued documents: issuing, correcting, verifying and printing them."""

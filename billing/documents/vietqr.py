@@ -1,0 +1,24 @@
+"""The VietQR payload: EMV tag-length-value. Its layout comes from a secondary source."""
+
+from binascii import crc_hqx
+
+from dppa.sheets.text import squash
+
+LONGEST_MEMO = 25
+MOST_DONG = 10**13 - 1
+
+
+def vietqr(*, bank_bin: str, account: str, amount: int, number: str) -> str | None:
+    """None where there is no account, or the amount does not fit. Banks drop punctuation from a memo."""
+    if not (bank_bin and account and 0 < amount <= MOST_DONG):
+        return None
+    payee = _fields({"00": "A000000727", "01": _fields({"00": bank_bin, "01": account}), "02": "QRIBFTTA"})
+    memo = _fields({"08": squash(number).upper()[-LONGEST_MEMO:]})
+    text = (
+        _fields({"00": "01", "01": "12", "38": payee, "53": "704", "54": str(amount), "58": "VN", "62": memo}) + "6304"
+    )
+    return f"{text}{crc_hqx(text.encode(), 0xFFFF):04X}"
+
+
+def _fields(values: dict[str, str]) -> str:
+    return "".join(f"{tag}{len(value):02}{value}" for tag, value in values.items())

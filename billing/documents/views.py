@@ -1,0 +1,102 @@
+"""Pages for reviewing and issuing a month, and for issued documents."""
+
+from django.contrib import messages
+from django.db.models import Q
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from billing.documents.amounts import document_rows
+from billing.documents.issuing import approve, prepare, preparer_of
+from billing.documents.notice import PDF_TYPE, notice_pdf, who_owes
+from billing.documents.review import UNUSUAL_PERCENT, review
+from billing.models import Document, Draft
+from billing.months import months_with_data
+from billing.navigation import RUNNERS, SUPPLIERS
+from billing.runs import run_year
+from billing.statements import cautions
+from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.models import Mail
+from dppa.language.messages import msg
+from dppa.portal.pages import download, page_of, posted_number, reported, say, search_text
+from dppa.settlement.dependencies import CAUSE_LABELS
+from dppa.settlement.periods import Month
+from dppa.settlement.results import Bill
+
+
+@members(*SUPPLIERS)
+def latest_review(request: MemberRequest) -> HttpResponse:
+    newest = Draft.objects.filter(request.organisation.holds("issuer")).order_by("-month").first()
+    return redirect("review", newest.billing_month if newest else months_with_data(request.organisation)[0])
+
+
+@members(*SUPPLIERS)
+def month_review(request: MemberRequest, month: Month) -> HttpResponse:
+    if request.method == "POST":
+        with reported(request):
+            if "approve" in request.POST:
+                issued = approve(month, request.user, reviewed=request.POST["approve"])
+                messages.success(request, say(msg("Documents issued: {count}.", count=len(issued))))
+            else:
+                prepare(month, request.user, reviewed=request.POST.get("prepare", ""))
+        return redirect("review", month)
+    found = review(month, request.organisation)
+    page = page_of(request, sorted(found.items, key=lambda item: (not item.is_held, not item.is_due)))
+    bills = [item.draft.result for item in found.due if item.draft and isinstance(item.draft.result, Bill)]
+    context = {
+        "view": {"month": month, "previous": month.plus(-1), "following": month.plus(1)},
+        "review": found,
+        "page": page,
+        "rows": [(item, [CAUSE_LABELS[cause] for cause in item.stale or item.causes]) for item in page],
+        "preparer": preparer_of(found, request.user),
+        "runs_it": request.organisation.kind in RUNNERS,
+        "unusual_percent": UNUSUAL_PERCENT,
+        "estimated_wh": sum(bill.estimated_wh for bill in bills),
+        "provisional_rates": any(s.provisional for bill in bills for line in bill.lines for s in line.sources),
+    }
+    return render(request, "billing/review.html", context)
+
+
+@members(*RUNNERS)
+@require_POST
+def resettle(request: MemberRequest) -> HttpResponse:
+    with reported(request):
+        months = [str(run.billing_month) for run in run_year(posted_number(request, "year"), user=request.user)]
+        messages.success(
+            request, say(msg("Run again: {months}. Review and issue each one's adjustments.", months=months))
+        )
+    return redirect("runs")
+
+
+@members()
+def documents(request: MemberRequest) -> HttpResponse:
+    text = search_text(request)
+    named = Q(number__icontains=text) | Q(name__icontains=text) | Q(party__icontains=text)
+    own = (
+        Document.objects.visible_to(request.organisation).filter(named).order_by("-month", "kind", "party", "revision")
+    )
+    return render(request, "billing/documents.html", {"page": page_of(request, own)})
+
+
+@members()
+def document(request: MemberRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Document.objects.visible_to(request.organisation), pk=pk)
+    chain = Document.objects.filter(month=shown.month, kind=shown.kind, party=shown.party).order_by("revision")
+    drafts = Draft.objects.visible_to(request.organisation).filter(run=shown.run_id, kind=shown.kind, party=shown.party)
+    context = {
+        "document": shown,
+        "rows": document_rows(shown),
+        "cautions": list(cautions(shown.result)) if shown.result else [],
+        "owed": who_owes(shown),
+        "chain": chain,
+        "net": sum(link.total for link in chain),
+        "draft": drafts.first(),
+        "mails": Mail.objects.filter(topic=f"document {pk}"),
+    }
+    return render(request, "billing/document.html", context)
+
+
+@members()
+def pdf(request: MemberRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Document.objects.visible_to(request.organisation), pk=pk)
+    return download(notice_pdf(shown), f"{shown.number}.pdf", PDF_TYPE)

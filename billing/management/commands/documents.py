@@ -1,0 +1,42 @@
+import json
+from argparse import ArgumentParser
+from decimal import Decimal
+from typing import Any
+
+from billing.models import Document
+from dppa.commands import DppaCommand, month_argument
+from dppa.language.messages import msg
+
+
+class Command(DppaCommand):
+    help = "Lists a month's issued documents"
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--month", type=month_argument, required=True, metavar="YYYY-MM")
+        parser.add_argument("--json", action="store_true")
+
+    def work(self, **options: Any) -> None:
+        issued = (
+            Document.objects.filter(month=options["month"].first_day).select_related("issuer", "adjusts").order_by("pk")
+        )
+        if options["json"]:
+            self.stdout.write(json.dumps([self._entry(document) for document in issued], ensure_ascii=False, indent=1))
+            return
+        for document in issued:
+            values = {"number": document.number, "title": document.title, "party": document.party}
+            self.say(msg("{number} {title}, {party}: {total}", **values, total=Decimal(document.total)))
+        self.note(msg("Documents issued: {count}.", count=len(issued)))
+
+    def _entry(self, document: Document) -> dict[str, object]:
+        return {
+            "number": document.number,
+            "issuer": document.issuer.code,
+            "kind": document.kind,
+            "party": document.party,
+            "adjusts": document.adjusts.number if document.adjusts else None,
+            "total": document.total,
+            "amounts": document.amounts,
+            "causes": [cause[self.language] for cause in document.causes],
+            "issued_on": document.issued_on.isoformat(),
+            "due_on": document.due_on.isoformat(),
+        }
