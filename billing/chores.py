@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from billing.jobs import restart_stuck
 from contracts.deeds.expiry import warn_of_expiries
 from dppa.accounts.mail import send_due
 from dppa.clock import wall_clock
@@ -11,4 +12,5 @@ from dppa.versions.ledger import sole_writer
 def do_chores(now: datetime) -> None:
     with sole_writer():
         warn_of_expiries(wall_clock(now).date())
+        restart_stuck(now)
     send_due(now)

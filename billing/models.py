@@ -237,3 +237,22 @@ class Preparation(models.Model):
 
     def __str__(self) -> str:
         return f"{self.organisation} {self.month:%Y-%m}"
+
+
+class Job(models.Model):
+    """A run that has been asked for. It ends with a `run` or an `error`."""
+
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    month = models.DateField()
+    rules = models.CharField(max_length=20)
+    rounding = models.CharField(max_length=10)
+    percent = models.PositiveSmallIntegerField(default=0)
+    heard_at = models.DateTimeField(default=timezone.now)
+    tries = models.PositiveSmallIntegerField(default=1)
+    finished = models.BooleanField(default=False)
+    run = models.OneToOneField(Run, models.PROTECT, null=True, related_name="+")
+    error = models.JSONField(null=True)  # in both languages
+
+    def __str__(self) -> str:
+        return f"{self.organisation} {self.month:%Y-%m}"

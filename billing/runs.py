@@ -7,7 +7,7 @@ import msgspec
 from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
-from billing.models import Document, Draft, Figures, Run
+from billing.models import Draft, Figures, Run
 from contracts.models import Plant, ScheduleBlock, Site, ZoneSupply
 from contracts.schedules import stored_schedules
 from contracts.terms import stored_terms, zone_code
@@ -21,7 +21,7 @@ from dppa.market.rates import rates_for
 from dppa.metering.models import ReadingBlock
 from dppa.metering.readings import meters_by_code, stored_readings
 from dppa.metering.registers import stored_registers
-from dppa.settlement.engine import settle
+from dppa.settlement.engine import Progress, settle
 from dppa.settlement.inputs import MonthInputs, Terms
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Hold, Kind, Settlement
@@ -31,6 +31,15 @@ from dppa.versions.ledger import latest_version, sole_writer
 
 def run_month(month: Month, *, rules: str, rounding: str, user: User | None = None) -> tuple[Run, Settlement]:
     """A distributor's user settles its sites, the operator's all plants, and no user, everyone."""
+    run, settlement = compute_run(month, rules=rules, rounding=rounding, user=user)
+    store_run(run, settlement)
+    return run, settlement
+
+
+def compute_run(
+    month: Month, *, rules: str, rounding: str, user: User | None, progress: Progress | None = None
+) -> tuple[Run, Settlement]:
+    """Nothing is stored yet."""
     organisation = user.organisation if user else None
     plants, sites = _parties(organisation)
     with sole_writer() as version:  # so that the terms and the series are from the same moment
@@ -46,14 +55,13 @@ def run_month(month: Month, *, rules: str, rounding: str, user: User | None = No
         started_by=user,
         started_at=started_at,
     )
-    settlement = settle(pinned_inputs(run), rules=RULES[rules], rounding=ROUNDINGS[rounding])
+    settlement = settle(pinned_inputs(run), rules=RULES[rules], rounding=ROUNDINGS[rounding], progress=progress)
     if organisation and not organisation.is_operator:
         settlement = _without_plants(settlement)
     if not (settlement.bills or settlement.plants or settlement.holds or _replaced(run, plants, sites).exists()):
         raise InputError(
             msg("No stored site or plant takes part in {month}. Check the month, or load a case.", month=str(month))
         )
-    _store(run, settlement, plants, sites)
     return run, settlement
 
 
@@ -66,18 +74,6 @@ def current_inputs(month: Month) -> MonthInputs:
     """What a run for everyone would see now."""
     version = latest_version()
     return _inputs(month, _terms(month, version, *_parties(None)), version)
-
-
-def run_year(year: int, *, user: User) -> list[Run]:
-    """Every month of the year that its organisation has issued, under the rules that it was issued under."""
-    issued = Document.objects.filter(user.member_of.holds("issuer")).order_by("pk")
-    ways = {day: way for day, *way in issued.values_list("month", "run__rules", "run__rounding") if day.year == year}
-    if not ways:
-        raise InputError(msg("Nothing has been issued for that year."))
-    return [
-        run_month(Month.of(day), rules=rules, rounding=rounding, user=user)[0]
-        for day, (rules, rounding) in sorted(ways.items())
-    ]
 
 
 def outcomes_of(settlement: Settlement) -> list[tuple[Kind, str, Figures | Hold]]:
@@ -127,7 +123,8 @@ def _without_plants(settlement: Settlement) -> Settlement:
     return replace(settlement, plants=(), holds=tuple(h for h in settlement.holds if h.kind is not Kind.SPOT))
 
 
-def _store(run: Run, settlement: Settlement, plants: QuerySet[Plant], sites: QuerySet[Site]) -> None:
+def store_run(run: Run, settlement: Settlement) -> None:
+    plants, sites = _parties(run.organisation)
     with sole_writer():
         run.warnings = msgspec.to_builtins(settlement.warnings)
         run.save()

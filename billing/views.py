@@ -5,26 +5,26 @@ from typing import Any
 import msgspec
 from django import forms
 from django.conf import settings
+from django.contrib import messages
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
 
-from billing.models import Document, Draft, Run
+from billing.jobs import start_run
+from billing.models import Document, Draft, Job, Run
 from billing.months import months_with_data
 from billing.navigation import RUNNERS
-from billing.runs import run_month
 from billing.staleness import outdated, stale_months
 from billing.statements import cautions, footnotes, rows_of, who_pays
 from contracts.models import Task
 from dppa.accounts.access import MemberRequest, members
 from dppa.accounts.models import Organisation
 from dppa.language.formats import format_month
-from dppa.language.messages import InputError
 from dppa.metering.models import Meter
 from dppa.portal.forms import Form, set_choices
 from dppa.portal.language import get_language
-from dppa.portal.pages import page_of, report_error, search_text
+from dppa.portal.pages import page_of, search_text
 from dppa.settlement.findings import Finding
 from dppa.settlement.parties import PURPOSE_LABELS, QUANTITY_LABELS, Purpose
 from dppa.settlement.periods import Month
@@ -99,16 +99,8 @@ def runs(request: MemberRequest) -> HttpResponse:
     organisation = request.organisation
     form = RunForm(months_with_data(organisation), request.POST or None)
     if form.is_valid():
-        try:
-            started, _settlement = run_month(
-                form.cleaned_data["month"],
-                rules=settings.DPPA_RULES,
-                rounding=settings.DPPA_ROUNDING,
-                user=request.user,
-            )
-            return redirect("run", started.pk)
-        except InputError as error:
-            report_error(request, error)
+        ways = {"rules": settings.DPPA_RULES, "rounding": settings.DPPA_ROUNDING}
+        return redirect("job", start_run(form.cleaned_data["month"], request.user, **ways).pk)
     listed = Run.objects.visible_to(organisation).select_related("started_by").defer("terms", "warnings")
     page = page_of(request, listed.order_by("-month", "-pk"))
     issued = Draft.objects.filter(organisation.holds("issuer"), run__in=[row.pk for row in page])
@@ -124,6 +116,17 @@ def runs(request: MemberRequest) -> HttpResponse:
         "rows": [(row, by_run.get(row.pk, {})) for row in page],
     }
     return render(request, "billing/runs.html", context)
+
+
+@members(*RUNNERS)
+def job(request: MemberRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Job, pk=pk, organisation=request.organisation)
+    if shown.run_id:
+        return redirect("run", shown.run_id)
+    if shown.error:
+        messages.error(request, shown.error[get_language()])
+        return redirect("runs")
+    return render(request, "billing/job.html", {"job": shown})
 
 
 @members(*RUNNERS)

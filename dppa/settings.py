@@ -131,6 +131,11 @@ if env.str("DPPA_EMAIL_URL", ""):
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = DPPA_HOME / "mail"
+CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "")
+CELERY_TASK_ACKS_LATE = True  # A worker that dies gives its task back.
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+DPPA_TASKS_AT_ONCE = False  # for tests, which want a task's outcome before they go on
 DPPA_CHORES = "billing.chores.do_chores"
 
 STATIC_URL = "static/"

@@ -11,6 +11,8 @@ from dppa.settings import DATABASES  # noqa: E402
 SECRET_KEY = "for tests only"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 LANGUAGE_CODE = "en"
+DPPA_TASKS_AT_ONCE = True
+CELERY_BROKER_URL = ""
 WHITENOISE_AUTOREFRESH = True  # so that each test's client does not list the static files again
 # Named for the process, so that two checkouts can test at once.
 _name = f"dppa_test_{os.getpid()}"

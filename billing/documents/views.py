@@ -2,26 +2,31 @@
 
 from django.contrib import messages
 from django.db.models import Q
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from billing.documents.amounts import document_rows
+from billing.documents.annex import annex_xlsx, has_annex
+from billing.documents.einvoice import einvoice_xml, has_einvoice
+from billing.documents.export import accounts_xlsx
 from billing.documents.issuing import approve, prepare, preparer_of
 from billing.documents.notice import PDF_TYPE, notice_pdf, who_owes
 from billing.documents.review import UNUSUAL_PERCENT, review
+from billing.jobs import start_year
 from billing.models import Document, Draft
 from billing.months import months_with_data
 from billing.navigation import RUNNERS, SUPPLIERS
-from billing.runs import run_year
 from billing.statements import cautions
 from dppa.accounts.access import MemberRequest, members
 from dppa.accounts.models import Mail
 from dppa.language.messages import msg
+from dppa.portal.language import get_language
 from dppa.portal.pages import download, page_of, posted_number, reported, say, search_text
 from dppa.settlement.dependencies import CAUSE_LABELS
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Bill
+from dppa.sheets.writing import XLSX_TYPE
 
 
 @members(*SUPPLIERS)
@@ -61,9 +66,9 @@ def month_review(request: MemberRequest, month: Month) -> HttpResponse:
 @require_POST
 def resettle(request: MemberRequest) -> HttpResponse:
     with reported(request):
-        months = [str(run.billing_month) for run in run_year(posted_number(request, "year"), user=request.user)]
+        months = [str(Month.of(job.month)) for job in start_year(posted_number(request, "year"), request.user)]
         messages.success(
-            request, say(msg("Run again: {months}. Review and issue each one's adjustments.", months=months))
+            request, say(msg("Being run again: {months}. Review and issue each one's adjustments.", months=months))
         )
     return redirect("runs")
 
@@ -89,6 +94,8 @@ def document(request: MemberRequest, pk: int) -> HttpResponse:
         "cautions": list(cautions(shown.result)) if shown.result else [],
         "owed": who_owes(shown),
         "chain": chain,
+        "has_annex": has_annex(shown),
+        "has_einvoice": has_einvoice(shown) and shown.recipient != request.organisation,
         "net": sum(link.total for link in chain),
         "draft": drafts.first(),
         "mails": Mail.objects.filter(topic=f"document {pk}"),
@@ -100,3 +107,28 @@ def document(request: MemberRequest, pk: int) -> HttpResponse:
 def pdf(request: MemberRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(Document.objects.visible_to(request.organisation), pk=pk)
     return download(notice_pdf(shown), f"{shown.number}.pdf", PDF_TYPE)
+
+
+@members()
+def annex(request: MemberRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Document.objects.visible_to(request.organisation), pk=pk)
+    if not has_annex(shown):
+        raise Http404
+    return download(annex_xlsx(shown, get_language()), f"{shown.number}.xlsx", XLSX_TYPE)
+
+
+@members()
+def einvoice(request: MemberRequest, pk: int) -> HttpResponse:
+    shown = get_object_or_404(Document.objects.filter(request.organisation.holds("issuer")), pk=pk)
+    if not has_einvoice(shown):
+        raise Http404
+    with reported(request):
+        content = einvoice_xml(shown, request.GET.get("series", "").strip().upper())
+        return download(content, f"{shown.number}.xml", "application/xml")
+    return redirect("document", pk)
+
+
+@members()
+def accounts(request: MemberRequest, month: Month) -> HttpResponse:
+    own = Document.objects.visible_to(request.organisation).filter(month=month.first_day).select_related("adjusts")
+    return download(accounts_xlsx(own.order_by("number"), get_language()), f"{month}.xlsx", XLSX_TYPE)

@@ -32,12 +32,8 @@ def settle_forwards(
     flows: Flows, *, held_sites: Collection[str], rates: SiteRates, inputs: MonthInputs, rounding: Rounding
 ) -> list[ForwardStatement | Hold]:
     month = inputs.month
-    quantities, prices = np.zeros((2, len(flows.links), month.intervals), dtype=np.int64)
+    quantities, prices = committed(flows, inputs, rounding)
     periods = [_live_periods(flows, row, inputs) for row in range(len(flows.links))]
-    for row, link in enumerate(flows.links):
-        for period, live in periods[row]:
-            np.copyto(quantities[row], _committed_wh(period, flows, row, inputs, rounding), where=live)
-            np.copyto(prices[row], _price(period, link.contract.code, inputs), where=live)
     no_quantity, no_price = quantities == MISSING, prices == MISSING
     quantities[no_quantity] = prices[no_price] = 0
     contract_values = sum_products(quantities, prices)
@@ -80,6 +76,16 @@ def settle_forwards(
             )
         )
     return outcomes
+
+
+def committed(flows: Flows, inputs: MonthInputs, rounding: Rounding) -> tuple[Integers, Integers]:
+    """Qc and Pc for each link: 0 where it is not live, and MISSING where its schedule lacks a value."""
+    quantities, prices = np.zeros((2, len(flows.links), inputs.month.intervals), dtype=np.int64)
+    for row, link in enumerate(flows.links):
+        for period, live in _live_periods(flows, row, inputs):
+            np.copyto(quantities[row], _committed_wh(period, flows, row, inputs, rounding), where=live)
+            np.copyto(prices[row], _price(period, link.contract.code, inputs), where=live)
+    return quantities, prices
 
 
 def _live_periods(flows: Flows, row: int, inputs: MonthInputs) -> list[tuple[ContractPeriod, Mask]]:

@@ -12,7 +12,7 @@ from billing.documents.issuing import issue_month
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
 from billing.intake.uploads import start_upload
-from billing.models import Draft
+from billing.models import Draft, Job
 from billing.runs import run_month
 from contracts.deeds.subjects import Subject
 from contracts.models import ForwardContract
@@ -46,6 +46,7 @@ def routes(loaded, member):
     run, _ = run_month(JULY, rules="decree-57", rounding="wh", user=clerk)
     run_month(JULY, rules="decree-57", rounding="wh", user=member("NSMO").user)
     issued = {document.party: document.pk for document in issue_month(JULY)[0]}
+    job = Job.objects.create(organisation=clerk.organisation, started_by=clerk, month=JULY.first_day)
     draft = {row.party: row.pk for row in Draft.objects.all()}
     load, output = (Meter.objects.get(code=code).pk for code in ("L1", "G1"))
     plain = ("home", "drafts", "uploads", "imports", "password", "password_change_done")
@@ -74,6 +75,10 @@ def routes(loaded, member):
         ("confirm-upload", [upload.pk], {"EVNSPC"}),
         ("discard-upload", [upload.pk], {"EVNSPC"}),
         ("documents", [], EVERYONE),
+        ("accounts", [JULY], EVERYONE),
+        ("job", [job.pk], {"EVNSPC"}),
+        ("document-annex", [issued["F1"]], {"MILL", "SUN"}),
+        ("document-xml", [issued["MILL"]], {"EVNSPC"}),
         ("resettle", [], RUNNERS),
         ("latest-review", [], SUPPLIERS),
         ("review", [JULY], SUPPLIERS),
@@ -174,7 +179,11 @@ def test_a_visitor_is_sent_to_sign_in(routes):
 def test_no_page_shows_another_partys_name_or_price(routes, member, code, secrets):
     client = member(code)
     for name, arguments, allowed in routes:
-        if code in allowed and name not in ("template", "new-application"):  # Any customer may choose any plant.
+        if code in allowed and name not in (
+            "template",
+            "accounts",
+            "new-application",
+        ):  # Any customer may choose any plant.
             text = status(client, name, arguments).text
             assert not [secret for secret in secrets if secret in text], name
 

@@ -7,7 +7,7 @@ from dppa.commands import DppaCommand
 
 
 class Command(DppaCommand):
-    help = "Retries e-mail and sends the warnings that are due; `serve` does this by itself"
+    help = "Retries e-mail and stuck runs, and sends the warnings that are due; `serve` does this by itself"
 
     def work(self, **options: Any) -> None:
         do_chores(timezone.now())

@@ -1,0 +1,185 @@
+"""The Excel annex: every half-hour, with live formulas that arrive at the document's figures.
+
+Each formula also carries its exact value, for readers that do not calculate.
+"""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from billing.models import Document, Figures
+from billing.runs import pinned_inputs
+from billing.statements import StatementRow, rows_of
+from dppa.language.messages import Message, msg
+from dppa.settlement.detail import Traded, bill_detail, forward_detail, spot_detail
+from dppa.settlement.exact import PRICE_PLACES, kwh, unscaled
+from dppa.settlement.flows import Flows
+from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.line_items import LineItem, Usage
+from dppa.settlement.rates import BAND_LABELS
+from dppa.settlement.results import Bill, Component, ForwardStatement, Line, SpotStatement
+from dppa.settlement.rules import ROUNDINGS, RULES
+from dppa.settlement.series import Series
+from dppa.sheets.writing import workbook
+
+DETAIL = "48"  # The sheet's name is the same in both languages, because formulas name it.
+FIRST_ROW = 4  # of the summary's lines, as Excel counts
+# For each component, the half-hour columns of its energy, its rate and its amount.
+_COLUMNS = {Component.C_DN: "DGL", Component.C_DPPA: "DHM", Component.C_CL: "DIN", Component.C_BL: "EKO"}
+
+
+@dataclass(frozen=True)
+class Formula:
+    text: str  # "#" stands for its own row
+    value: Decimal | int
+
+
+Rows = list[list[object]]
+
+
+def has_annex(document: Document) -> bool:
+    return isinstance(document.result, Bill | SpotStatement | ForwardStatement)
+
+
+def annex_xlsx(document: Document, language: str) -> bytes:
+    """An adjustment's annex is the whole month as it now stands."""
+    figures, inputs = document.result, pinned_inputs(document.run)
+    assert figures
+    rules, rounding = RULES[document.run.rules], ROUNDINGS[document.run.rounding]
+    if isinstance(figures, Bill):
+        detail = _bill_half_hours(inputs, *bill_detail(inputs, figures.site, rules, rounding))
+    elif isinstance(figures, ForwardStatement):
+        detail = _traded_half_hours(inputs, forward_detail(inputs, figures.site, figures.contract, rounding))
+    else:
+        detail = _traded_half_hours(inputs, spot_detail(inputs, document.party, rounding))
+    rows = rows_of(figures)
+    summary: Rows = [
+        [msg("{title} {number}, {month}", title=document.title, number=document.number, month=str(inputs.month))],
+        [document.name],
+        [msg("Item"), msg("Quantity (kWh)"), msg("Rate (VND/kWh)"), msg("Amount (VND)")],
+        *(_summary_row(row, *formulas) for row, formulas in zip(rows, _formulas(figures, language), strict=True)),
+    ]
+    target = io.BytesIO()
+    with workbook(target) as book:
+        _write(book, msg("Total").render(language), summary, language, heading=FIRST_ROW - 2, first_width=60)
+        _write(book, DETAIL, detail, language, heading=0, first_width=17)
+    return target.getvalue()
+
+
+def _price(series: Series, interval: int) -> Decimal | None:
+    value = series.at(interval)
+    return None if value is None else unscaled(value, PRICE_PLACES)
+
+
+def _bill_half_hours(inputs: MonthInputs, flows: Flows, items: dict[LineItem, Usage]) -> Rows:
+    names = (msg("Consumed"), msg("Delivered energy"), msg("Matched energy"), msg("At retail"))
+    rates = ("CFMP", "K_PP", msg("System service rate"), "P_CL", msg("Time bands"), msg("Rate (VND/kWh)"))
+    rows: Rows = [[msg("Starts at"), *names, *rates, "C_DN", "C_DPPA", "C_CL", "C_BL"]]
+    for n in np.flatnonzero(flows.loads[0].active).tolist():
+        now = {item.component: item for item, usage in items.items() if usage.intervals[n]}
+        load, matched = kwh(flows.consumed_wh[0, n]), kwh(flows.matched_wh[0, n])
+        live, retail = flows.live[0, n], now[Component.C_BL]
+        cfmp = _price(inputs.prices.cfmp, n) if live else None
+        kpp, service, offset = (now[component].rate if live else None for component in list(_COLUMNS)[:3])
+        rows.append(
+            [
+                inputs.month.start_of(n),
+                *(
+                    load,
+                    kwh(flows.available_wh[0, n]),
+                    Formula("MIN(B#,C#)", matched),
+                    Formula("B#-D#", load - matched),
+                ),
+                *(cfmp, kpp, service, offset, retail.band and BAND_LABELS[retail.band], retail.rate),
+                Formula("D#*F#*G#", matched * (cfmp or 0) * (kpp or 0)),
+                Formula("D#*H#", matched * (service or 0)),
+                Formula("D#*I#", matched * (offset or 0)),
+                Formula("E#*K#", (load - matched) * retail.rate),
+            ]
+        )
+    return rows
+
+
+def _traded_half_hours(inputs: MonthInputs, traded: Traded) -> Rows:
+    rows: Rows = [[msg("Starts at"), "kWh", "FMP", "kWh × FMP", *(() if traded.prices is None else ("Pc", "kWh × Pc"))]]
+    for n in np.flatnonzero(traded.where).tolist():
+        energy, fmp = kwh(traded.wh[n]), _price(inputs.prices.fmp, n)
+        rows.append([inputs.month.start_of(n), energy, fmp, Formula("B#*C#", energy * (fmp or 0))])
+        if traded.prices is not None:
+            price = unscaled(traded.prices[n], PRICE_PLACES)
+            rows[-1] += [price, Formula("B#*E#", energy * price)]
+    return rows
+
+
+def _dong(formula: str) -> str:
+    """The inner rounding keeps a float's last bit from deciding an exact half."""
+    return f"ROUND(ROUND({formula},5),0)"
+
+
+def _column(letter: str) -> str:
+    return f"'{DETAIL}'!{letter}2:{letter}1500"
+
+
+def _formulas(figures: Figures, language: str) -> list[tuple[str | None, str | None]]:
+    """For each row of the statement, the formulas of its quantity and its amount."""
+    energy, above = f"SUM({_column('B')})", f"SUM(D{FIRST_ROW}:D^)"
+    spot, contract = f"SUM({_column('D')})", f"SUM({_column('F')})"
+    if isinstance(figures, SpotStatement):
+        return [(energy, _dong(spot)), *([(None, None)] if figures.suspended_wh else []), (None, above)]
+    taxed: list[tuple[str | None, str | None]] = [(None, "D^")]
+    if figures.vat_percent is not None:
+        taxed = [(None, _dong(f"D^*{figures.vat_percent:f}/100")), (None, "D^+D~")]
+    if isinstance(figures, Bill):
+        return [*(_line_formulas(line, language) for line in figures.lines), (None, above), *taxed]
+    difference = _dong(f"{contract}-{spot}")
+    rounding = [(None, f"{difference}-{above}")] if getattr(figures, "rounding_difference", 0) else []
+    return [(energy, _dong(contract)), (energy, f"-{_dong(spot)}"), *rounding, (None, difference), *taxed]
+
+
+def _line_formulas(line: Line, language: str) -> tuple[str | None, str | None]:
+    if line.percent is not None:
+        return None, _dong(f"SUM(D{FIRST_ROW}:D^)*{line.percent:f}/100")
+    if line.component not in _COLUMNS:
+        return None, _dong("B#*C#")
+    energy, rate, amount = map(_column, _COLUMNS[line.component])
+    chosen = f"(ABS({rate}-{line.kpp or line.rate or 0:f})<1E-9)"
+    if line.band:
+        chosen += f'*({_column("J")}="{BAND_LABELS[line.band].render(language)}")'
+    return f"SUMPRODUCT({chosen}*{energy})", _dong(f"SUMPRODUCT({chosen}*{amount})")
+
+
+def _summary_row(row: StatementRow, quantity: str | None, amount: str | None) -> list[object]:
+    energy = None if row.energy_wh is None else kwh(row.energy_wh)
+    return [
+        row.label,
+        Formula(quantity, energy) if quantity and energy is not None else energy,
+        row.rate,
+        Formula(amount, row.amount) if amount and row.amount is not None else row.amount,
+    ]
+
+
+def _write(
+    book: Any, name: str, rows: Sequence[Sequence[object]], language: str, *, heading: int, first_width: int
+) -> None:
+    """In a formula, "^" is the row above and "~" the one above that."""
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "text_wrap": True, "bottom": 1})
+    figure = book.add_format({"num_format": "#,##0.000"})
+    sheet.set_column(0, 0, first_width, book.add_format({"num_format": "dd/mm/yyyy hh:mm", "align": "left"}))
+    sheet.set_column(1, 14, 18, figure)
+    if heading:
+        sheet.set_column(3, 3, 20, book.add_format({"num_format": "#,##0"}))
+    sheet.freeze_panes(heading + 1, 1)
+    for number, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            if isinstance(cell, Formula):
+                text = cell.text.replace("#", str(number + 1)).replace("^", str(number)).replace("~", str(number - 1))
+                sheet.write_formula(number, column, text, None, cell.value)
+            elif isinstance(cell, Message | str):
+                text = cell.render(language) if isinstance(cell, Message) else cell
+                sheet.write_string(number, column, text, bold if number == heading else None)
+            elif cell is not None:
+                sheet.write(number, column, cell)
