@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from billing.jobs import restart_stuck
+from billing.money.payments import send_reminders
 from contracts.deeds.expiry import warn_of_expiries
 from dppa.accounts.mail import send_due
 from dppa.clock import wall_clock
@@ -13,4 +14,5 @@ def do_chores(now: datetime) -> None:
     with sole_writer():
         warn_of_expiries(wall_clock(now).date())
         restart_stuck(now)
+        send_reminders(wall_clock(now).date())
     send_due(now)

@@ -35,7 +35,8 @@ SECTIONS = (
             Entry(_("Monthly runs"), "runs", "run", RUNNERS),
             Entry(_("Bills and statements"), "drafts", "draft", TRADERS),
             Entry(_("Review and issue"), "latest-review", "review", SUPPLIERS),
-            Entry(_("Issued documents"), "documents", "document", TRADERS),
+            Entry(_("Issued documents"), "documents", "document new-payment new-dispute", TRADERS),
+            Entry(_("Money owed"), "balances", "bank-statement", (*BUYERS, _K.DISTRIBUTOR, _K.GENERATOR)),
         ],
     ),
     (
@@ -55,7 +56,7 @@ SECTIONS = (
             Entry(_("Applications"), "applications", "application new-application edit-application"),
             Entry(_("Contracts"), "contracts", "contract new-deed new-share"),
             Entry(_("Sites"), "sites", "", (*BUYERS, _K.DISTRIBUTOR)),
-            Entry(_("Plants"), "plants", "new-plant edit-plant", (_K.GENERATOR, _K.OPERATOR, _K.EVN)),
+            Entry(_("Plants"), "plants", "new-plant edit-plant spot spot-day", (_K.GENERATOR, _K.OPERATOR, _K.EVN)),
             Entry(_("Industrial zone"), "zones", "new-authorisation end-supply", BUYERS),
             Entry(_("Decisions"), "decisions", "new-decision"),
             Entry(_("November review"), "threshold", "", RUNNERS),

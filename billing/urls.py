@@ -2,6 +2,8 @@ from django.urls import path
 
 from billing import views
 from billing.documents import views as documents
+from billing.money import views as money
+from billing.spot import views as spot
 
 urlpatterns = [
     path("", views.home, name="home"),
@@ -16,6 +18,14 @@ urlpatterns = [
     path("documents/", documents.documents, name="documents"),
     path("documents/<int:pk>/", documents.document, name="document"),
     path("documents/<int:pk>/pdf/", documents.pdf, name="document-pdf"),
+    path("documents/<int:pk>/pay/", money.new_payment, name="new-payment"),
+    path("documents/<int:pk>/contest/", money.new_dispute, name="new-dispute"),
+    path("documents/<int:pk>/do/<slug:action>/", money.act, name="document-action"),
+    path("money/", money.accounts, name="balances"),
+    path("money/statement/", money.statement, name="bank-statement"),
+    path("spot/<int:pk>/", spot.latest, name="latest-spot"),
+    path("spot/<int:pk>/<month:month>/", spot.monthly, name="spot"),
+    path("spot/<int:pk>/<month:month>/<int:day>/", spot.daily, name="spot-day"),
     path("documents/<int:pk>/annex/", documents.annex, name="document-annex"),
     path("documents/<int:pk>/xml/", documents.einvoice, name="document-xml"),
     path("documents/<month:month>.xlsx", documents.accounts, name="accounts"),

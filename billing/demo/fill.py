@@ -12,10 +12,15 @@ from billing.documents.issuing import issue_month
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
 from billing.loading import load_case
+from billing.models import Document
+from billing.money.disputes import raise_dispute
+from billing.money.payments import record_payment
 from billing.runs import run_month
+from billing.spot.days import publish
 from contracts.models import DistributorAgreement, Plant, Site
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import distributor_named, standing_organisations, the_evn, the_operator
+from dppa.clock import today
 from dppa.metering.estimates import Method, approve, proposals
 from dppa.metering.models import Meter
 from dppa.metering.readings import stored_readings
@@ -70,6 +75,11 @@ def _issue_and_correct(folder: Path, users: dict[str, User]) -> None:
     _deliver(folder, Version.Kind.READINGS, "correction", reading_rows({month: {"PB002": lower}}), users["distributor"])
     run_month(month, rules=DECREE_57.name, rounding=WH.name)
     issue_month(month)
+    first, *_, last = Document.objects.filter(party="DET").order_by("month")
+    record_payment(first, users["distributor"], amount=first.total, paid_on=today(), reference="UNC 001 (giả định)")
+    reason = "Sản lượng giờ cao điểm cao bất thường (giả định)"
+    raise_dispute(last, users["customer"], reason=reason, component="c_bl", amount=20_000_000, first=None, last=None)
+    publish(Plant.objects.get(code="MT-VIDU"), LAST_MONTH, users["operator"], final=False)
 
 
 def _deliver(folder: Path, kind: str, name: str, rows: Rows, author: User | None, *, provisional: bool = False) -> None:

@@ -13,11 +13,16 @@ def vietqr(*, bank_bin: str, account: str, amount: int, number: str) -> str | No
     if not (bank_bin and account and 0 < amount <= MOST_DONG):
         return None
     payee = _fields({"00": "A000000727", "01": _fields({"00": bank_bin, "01": account}), "02": "QRIBFTTA"})
-    memo = _fields({"08": squash(number).upper()[-LONGEST_MEMO:]})
+    memo = _fields({"08": memo_of(number)})
     text = (
         _fields({"00": "01", "01": "12", "38": payee, "53": "704", "54": str(amount), "58": "VN", "62": memo}) + "6304"
     )
     return f"{text}{crc_hqx(text.encode(), 0xFFFF):04X}"
+
+
+def memo_of(text: str, *, longest: int | None = LONGEST_MEMO) -> str:
+    """Letters and digits alone, as a bank passes them on. The end of a number is what tells it apart."""
+    return squash(text).upper()[-longest if longest else 0 :]
 
 
 def _fields(values: dict[str, str]) -> str:

@@ -6,7 +6,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
-from billing.documents.amounts import document_rows
+from billing.documents.amounts import LABELS, document_rows
 from billing.documents.annex import annex_xlsx, has_annex
 from billing.documents.einvoice import einvoice_xml, has_einvoice
 from billing.documents.export import accounts_xlsx
@@ -15,11 +15,14 @@ from billing.documents.notice import PDF_TYPE, notice_pdf, who_owes
 from billing.documents.review import UNUSUAL_PERCENT, review
 from billing.jobs import start_year
 from billing.models import Document, Draft
+from billing.money.balances import balance_of
+from billing.money.disputes import last_day_to_contest
 from billing.months import months_with_data
 from billing.navigation import RUNNERS, SUPPLIERS
 from billing.statements import cautions
 from dppa.accounts.access import MemberRequest, members
 from dppa.accounts.models import Mail
+from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.language import get_language
 from dppa.portal.pages import download, page_of, posted_number, reported, say, search_text
@@ -86,6 +89,7 @@ def documents(request: MemberRequest) -> HttpResponse:
 @members()
 def document(request: MemberRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(Document.objects.visible_to(request.organisation), pk=pk)
+    balance = balance_of(shown)
     chain = Document.objects.filter(month=shown.month, kind=shown.kind, party=shown.party).order_by("revision")
     drafts = Draft.objects.visible_to(request.organisation).filter(run=shown.run_id, kind=shown.kind, party=shown.party)
     context = {
@@ -94,6 +98,11 @@ def document(request: MemberRequest, pk: int) -> HttpResponse:
         "cautions": list(cautions(shown.result)) if shown.result else [],
         "owed": who_owes(shown),
         "chain": chain,
+        "balance": balance,
+        "interest": balance.interest(today()) if balance else None,
+        "is_issuer": shown.recipient != request.organisation,
+        "may_contest": shown.recipient == request.organisation and today() <= last_day_to_contest(shown),
+        "disputes": [(dispute, LABELS.get(dispute.component)) for dispute in shown.disputes.order_by("pk")],
         "has_annex": has_annex(shown),
         "has_einvoice": has_einvoice(shown) and shown.recipient != request.organisation,
         "net": sum(link.total for link in chain),

@@ -42,11 +42,12 @@ def visit(browser, live_server):
 
 @pytest.fixture
 def sign_in(visit):
-    def as_member(code):
-        User.objects.create_user(code.lower(), password=PASSWORD, organisation=Organisation.objects.get(code=code))
+    def as_member(code, name=None):
+        name = name or code.lower()
+        User.objects.create_user(name, password=PASSWORD, organisation=Organisation.objects.get(code=code))
         page = visit()
         page.goto("/")
-        page.get_by_label("Username").fill(code.lower())
+        page.get_by_label("Username").fill(name)
         page.get_by_label("Password").fill(PASSWORD)
         page.get_by_role("button", name="Sign in").click()
         return page

@@ -14,8 +14,9 @@ from billing.intake.importing import import_files
 from billing.intake.uploads import start_upload
 from billing.models import Draft, Job
 from billing.runs import run_month
+from billing.spot.days import publish
 from contracts.deeds.subjects import Subject
-from contracts.models import ForwardContract
+from contracts.models import ForwardContract, Plant
 from contracts.share_changes import propose_share
 from contracts.zones import ask_authorisation
 from dppa.accounts.models import AccountRequest, User
@@ -47,6 +48,8 @@ def routes(loaded, member):
     run_month(JULY, rules="decree-57", rounding="wh", user=member("NSMO").user)
     issued = {document.party: document.pk for document in issue_month(JULY)[0]}
     job = Job.objects.create(organisation=clerk.organisation, started_by=clerk, month=JULY.first_day)
+    sun = Plant.objects.get(code="SUN")
+    publish(sun, JULY, member("NSMO").user, final=False)
     draft = {row.party: row.pk for row in Draft.objects.all()}
     load, output = (Meter.objects.get(code=code).pk for code in ("L1", "G1"))
     plain = ("home", "drafts", "uploads", "imports", "password", "password_change_done")
@@ -79,6 +82,14 @@ def routes(loaded, member):
         ("job", [job.pk], {"EVNSPC"}),
         ("document-annex", [issued["F1"]], {"MILL", "SUN"}),
         ("document-xml", [issued["MILL"]], {"EVNSPC"}),
+        ("balances", [], EVERYONE),
+        ("bank-statement", [], EVERYONE),
+        ("new-payment", [issued["MILL"]], {"MILL", "EVNSPC"}),
+        ("new-dispute", [issued["F1"]], {"MILL", "SUN"}),
+        ("document-action", [issued["MILL"], "credit"], {"MILL", "EVNSPC"}),
+        ("latest-spot", [sun.pk], {"SUN", "NSMO"}),
+        ("spot", [sun.pk, JULY], {"SUN", "NSMO"}),
+        ("spot-day", [sun.pk, JULY, 1], {"SUN", "NSMO"}),
         ("resettle", [], RUNNERS),
         ("latest-review", [], SUPPLIERS),
         ("review", [JULY], SUPPLIERS),

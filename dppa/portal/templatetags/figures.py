@@ -29,6 +29,11 @@ def energy(wh: int | None) -> str:
 
 
 @register.filter
+def mwh(wh: int) -> str:
+    return format_number(kwh(wh).scaleb(-3), get_language(), places=ENERGY_PLACES + 3)
+
+
+@register.filter
 def unsigned(amount: int) -> int:
     return abs(amount)
 

@@ -1,0 +1,20 @@
+from billing.models.documents import Document, Preparation
+from billing.models.intake import Acknowledgement, Upload, UploadedFile
+from billing.models.money import Confirmation, DayStatement, Dispute, Payment
+from billing.models.runs import Draft, Figures, Job, Run
+
+__all__ = [
+    "Acknowledgement",
+    "Confirmation",
+    "DayStatement",
+    "Dispute",
+    "Document",
+    "Draft",
+    "Figures",
+    "Job",
+    "Payment",
+    "Preparation",
+    "Run",
+    "Upload",
+    "UploadedFile",
+]

@@ -1,0 +1,90 @@
+from functools import cached_property
+from typing import Self
+
+import msgspec
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+
+from billing.models.runs import FIGURES, Figures, Run
+from dppa.accounts.models import Organisation
+from dppa.language.messages import Message, msg
+from dppa.settlement.periods import Month
+from dppa.settlement.results import KIND_LABELS, Kind
+
+
+class DocumentQuerySet(models.QuerySet["Document"]):
+    def visible_to(self, organisation: Organisation) -> Self:
+        return self.filter(organisation.holds("issuer") | Q(recipient=organisation))
+
+
+class Document(models.Model):
+    """An issued snapshot. An adjustment's `amounts` are the change alone, and its `figures` the whole month anew."""
+
+    append_only = True
+
+    issuer = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    recipient = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    series = models.CharField(max_length=4)
+    year = models.PositiveSmallIntegerField()
+    sequence = models.PositiveIntegerField()
+    number = models.CharField(max_length=120, unique=True)
+    kind = models.CharField(max_length=10)
+    party = models.CharField(max_length=64)
+    name = models.TextField()
+    month = models.DateField()
+    revision = models.PositiveSmallIntegerField()  # 0 is the original
+    adjusts = models.ForeignKey("self", models.PROTECT, null=True, related_name="adjustments")
+    run = models.ForeignKey(Run, models.PROTECT, related_name="documents")
+    figures = models.JSONField(null=True)  # null: the party no longer takes part in the month
+    amounts = models.JSONField()  # dong, by component
+    total = models.BigIntegerField()
+    causes = models.JSONField(default=list)  # in both languages
+    parties = models.JSONField()  # the issuer's and the recipient's details
+    issued_on = models.DateField()
+    due_on = models.DateField()
+    prepared_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    approved_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    objects = DocumentQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["month", "kind", "party", "revision"], name="issued_once"),
+            models.UniqueConstraint(fields=["issuer", "series", "year", "sequence"], name="numbered_once"),
+            models.CheckConstraint(
+                condition=Q(revision=0, adjusts=None) | Q(revision__gt=0, adjusts__isnull=False),
+                name="one_original",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+    @property
+    def billing_month(self) -> Month:
+        return Month.of(self.month)
+
+    @property
+    def title(self) -> Message:
+        title = KIND_LABELS[Kind(self.kind)]
+        return msg("{title}: adjustment", title=title) if self.revision else title
+
+    @cached_property
+    def result(self) -> Figures | None:
+        return msgspec.convert(self.figures, FIGURES[Kind(self.kind)]) if self.figures else None
+
+
+class Preparation(models.Model):
+    """One user's word that a month's documents are ready. It lapses when they change."""
+
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    month = models.DateField()
+    fingerprint = models.CharField(max_length=64)
+    prepared_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["organisation", "month"], name="prepared_once")]
+
+    def __str__(self) -> str:
+        return f"{self.organisation} {self.month:%Y-%m}"

@@ -1,0 +1,132 @@
+from functools import cached_property
+from typing import Self
+
+import msgspec
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+from contracts.models import Plant, Site
+from dppa.accounts.models import Organisation
+from dppa.language.messages import Message
+from dppa.settlement.findings import Finding
+from dppa.settlement.inputs import Terms
+from dppa.settlement.periods import Month
+from dppa.settlement.results import KIND_LABELS, Bill, ForwardStatement, Kind, SpotStatement, ZoneStatement
+
+Figures = Bill | SpotStatement | ForwardStatement | ZoneStatement
+FIGURES: dict[Kind, type[Figures]] = {
+    Kind.BILL: Bill,
+    Kind.SPOT: SpotStatement,
+    Kind.FORWARD: ForwardStatement,
+    Kind.ZONE: ZoneStatement,
+}
+
+
+class RunQuerySet(models.QuerySet["Run"]):
+    def visible_to(self, organisation: Organisation) -> Self:
+        """Those in which it has drafts to issue, or that it started."""
+        issued = Draft.objects.filter(organisation.holds("issuer")).values("run")
+        return self.filter(Q(pk__in=issued) | organisation.holds("organisation"), finished_at__isnull=False)
+
+
+class Run(models.Model):
+    """One settlement of a month. `version` and `terms` pin its input, and `finished_at` is set last."""
+
+    month = models.DateField()
+    rules = models.CharField(max_length=20)
+    rounding = models.CharField(max_length=10)
+    version = models.PositiveBigIntegerField()
+    terms = models.JSONField()
+    organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")  # null: everyone
+    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    started_at = models.DateTimeField(default=timezone.now)
+    finished_at = models.DateTimeField(null=True)
+    warnings = models.JSONField(default=list)
+
+    objects = RunQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return f"{self.billing_month} #{self.pk}"
+
+    @property
+    def billing_month(self) -> Month:
+        return Month.of(self.month)
+
+    @property
+    def pinned_terms(self) -> Terms:
+        return msgspec.convert(self.terms, Terms)
+
+
+class DraftQuerySet(models.QuerySet["Draft"]):
+    def visible_to(self, organisation: Organisation) -> Self:
+        return self.filter(organisation.holds("issuer") | Q(recipient=organisation))
+
+
+class Draft(models.Model):
+    """A run's result for one site, plant or forward contract: its figures, or why it is held."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="drafts")
+    month = models.DateField()
+    kind = models.CharField(max_length=10)
+    party = models.CharField(max_length=64)
+    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+")
+    plant = models.ForeignKey(Plant, models.PROTECT, null=True, related_name="+")
+    issuer = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    recipient = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    total = models.BigIntegerField(null=True)  # null: held
+    figures = models.JSONField(null=True)
+    holds = models.JSONField(default=list)
+    is_current = models.BooleanField(default=True)
+
+    objects = DraftQuerySet.as_manager()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["month", "kind", "party"], condition=Q(is_current=True), name="one_current_draft"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.party} {self.billing_month}"
+
+    @property
+    def billing_month(self) -> Month:
+        return Month.of(self.month)
+
+    @property
+    def title(self) -> Message:
+        return KIND_LABELS[Kind(self.kind)]
+
+    @property
+    def is_held(self) -> bool:
+        return self.total is None
+
+    @cached_property
+    def result(self) -> Figures | None:
+        return msgspec.convert(self.figures, FIGURES[Kind(self.kind)]) if self.figures else None
+
+    @property
+    def reasons(self) -> list[Finding]:
+        return msgspec.convert(self.holds, list[Finding])
+
+
+class Job(models.Model):
+    """A run that has been asked for. It ends with a `run` or an `error`."""
+
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    month = models.DateField()
+    rules = models.CharField(max_length=20)
+    rounding = models.CharField(max_length=10)
+    percent = models.PositiveSmallIntegerField(default=0)
+    heard_at = models.DateTimeField(default=timezone.now)
+    tries = models.PositiveSmallIntegerField(default=1)
+    finished = models.BooleanField(default=False)
+    run = models.OneToOneField(Run, models.PROTECT, null=True, related_name="+")
+    error = models.JSONField(null=True)  # in both languages
+
+    def __str__(self) -> str:
+        return f"{self.organisation} {self.month:%Y-%m}"

@@ -1,0 +1,1 @@
+"""Money owed on issued documents: payments, credits, interest and disputes."""

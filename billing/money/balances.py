@@ -1,0 +1,109 @@
+"""What is still owed on an original document and its adjustments, which are paid as one."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+
+from django.db.models import QuerySet
+
+from billing.models import Document
+from contracts.deeds.subjects import Subject
+from contracts.deeds.terms import terms_of
+from contracts.models import ForwardContract, Site
+from dppa.accounts.models import Organisation
+from dppa.settlement.exact import nearest
+from dppa.settlement.results import Kind
+
+AGES = (0, 30, 60, 90)  # the most days overdue in each column; a last column has the rest
+
+
+@dataclass(frozen=True)
+class Balance:
+    """Amounts are positive where the recipient owes the issuer."""
+
+    original: Document
+
+    @property
+    def documents(self) -> list[Document]:
+        return [self.original, *self.original.adjustments.all()]
+
+    @property
+    def billed(self) -> int:
+        return sum(document.total for document in self.documents)
+
+    @property
+    def paid(self) -> int:
+        return sum(payment.amount for payment in self.original.payments.all())
+
+    @property
+    def open(self) -> int:
+        return self.billed - self.paid
+
+    @property
+    def sign(self) -> int:
+        return -1 if self.billed < 0 else 1
+
+    @property
+    def disputed(self) -> int:
+        """Only the recipient's own debt is held back by its dispute."""
+        contested = sum(d.amount for document in self.documents for d in document.disputes.all() if d.is_open)
+        return min(contested, max(self.open, 0))
+
+    @property
+    def due(self) -> int:
+        return self.open - self.disputed
+
+    @property
+    def debtor(self) -> Organisation:
+        return self.original.recipient if self.open > 0 else self.original.issuer
+
+    def overdue(self, day: date) -> int:
+        """Unsigned, at the start of that day. A credit counts from the first, as that part was never owed."""
+        charged = sum(d.total for d in self.documents if d.due_on < day or d.total * self.sign < 0)
+        paid = sum(payment.amount for payment in self.original.payments.all() if payment.paid_on < day)
+        return max((charged - paid - self.disputed) * self.sign, 0)
+
+    def aged(self, today: date) -> list[int]:
+        """What is open, by age. Payments settle the oldest charge first, so the newest are what remains."""
+        columns, left = [0] * (len(AGES) + 1), max(self.due * self.sign, 0)
+        for document in sorted(self.documents, key=lambda document: document.due_on, reverse=True):
+            part = min(left, max(document.total * self.sign, 0))
+            columns[sum((today - document.due_on).days > age for age in AGES)] += part * self.sign
+            left -= part
+        columns[0] += self.open - sum(columns)  # credits, overpayments and what is disputed
+        return columns
+
+    def interest(self, today: date) -> int | None:
+        """The unpaid amount × the yearly rate × days late / 365, or None where no rate is recorded."""
+        percent = _interest_percent(self.original)
+        if percent is None:
+            return None
+        events = {d.due_on for d in self.documents} | {p.paid_on for p in self.original.payments.all()}
+        edges = sorted({day for day in events if day < today} | {today})
+        exact = (
+            sum(self.overdue(end) * (end - start).days for start, end in pairwise(edges)) * Fraction(percent) / 36500
+        )
+        return nearest(exact.numerator, exact.denominator) * self.sign
+
+
+def balances(documents: QuerySet[Document]) -> list[Balance]:
+    """A plant invoices EVN itself, so its spot statements carry no debt here."""
+    originals = documents.filter(revision=0).exclude(kind=Kind.SPOT).select_related("issuer", "recipient")
+    related = ("payments", "disputes", "adjustments__disputes")
+    return [Balance(original) for original in originals.prefetch_related(*related).order_by("due_on", "pk")]
+
+
+def balance_of(document: Document) -> Balance | None:
+    return next(iter(balances(Document.objects.filter(pk=document.adjusts_id or document.pk))), None)
+
+
+def _interest_percent(original: Document) -> Decimal | None:
+    about: Site | ForwardContract | None = None
+    if original.kind == Kind.BILL:
+        about = Site.objects.get(code=original.party)
+    elif original.kind == Kind.FORWARD:
+        about = ForwardContract.objects.get(code=original.party)
+    deed = Subject(about).deed_on(original.billing_month.dates[-1]) if about else None
+    return getattr(terms_of(deed), "late_interest_percent", None) if deed else None

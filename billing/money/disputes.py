@@ -1,0 +1,82 @@
+"""Contesting a document. The undisputed part stays due, and a case ends in an adjustment or a reasoned refusal."""
+
+from datetime import date
+
+from dateutil.relativedelta import relativedelta
+from django.db.models import QuerySet
+from django.urls import reverse
+
+from billing.models import Confirmation, Dispute, Document
+from contracts.inbox import Duty, assign
+from dppa.accounts.audit import audit
+from dppa.accounts.mail import write_to
+from dppa.accounts.models import User
+from dppa.clock import today
+from dppa.language.messages import InputError, msg
+from dppa.versions.ledger import sole_writer
+
+
+def last_day_to_contest(document: Document) -> date:
+    return document.issued_on + relativedelta(months=1)
+
+
+def raise_dispute(
+    document: Document, by: User, *, amount: int, reason: str, component: str, first: date | None, last: date | None
+) -> Dispute:
+    with sole_writer():
+        _refuse_unless_open_to(document, by)
+        days = document.billing_month.days
+        ranged = bool(first and last and first <= last and first in days and last in days)
+        if not (ranged if first or last else component in document.amounts):
+            raise InputError(msg("Choose a line, or a first and a last day within the month."))
+        if not 0 < amount <= sum(map(abs, document.amounts.values())):
+            raise InputError(msg("The disputed amount must be above 0, and within the document's amounts."))
+        details = {"amount": amount, "reason": reason, "component": component, "first": first, "last": last}
+        dispute = document.disputes.create(raised_by=by, revisions=_chain(document).count(), **details)
+        audit(by, "dispute", f"document {document.number}", after=details)
+        title = msg("Answer the dispute of {number}", number=document.number)
+        assign(f"dispute {dispute.pk}", [Duty(document.issuer, title, reverse("document", args=[document.pk]))])
+    return dispute
+
+
+def confirm(document: Document, by: User) -> None:
+    with sole_writer():
+        _refuse_unless_open_to(document, by)
+        Confirmation.objects.create(document=document, by=by)
+        audit(by, "confirm", f"document {document.number}")
+
+
+def close_dispute(dispute: Dispute, by: User, *, refusal: str | None) -> None:
+    with sole_writer():
+        dispute.refresh_from_db()
+        document = dispute.document
+        if not dispute.is_open or by.organisation not in (document.issuer, document.issuer.parent):
+            raise InputError(msg("This proposal is not waiting for your organisation. Nothing was changed."))
+        if refusal == "":
+            raise InputError(msg("Give the reason."))
+        dispute.refusal = refusal or ""
+        if not refusal:
+            dispute.adjustment = _chain(document).filter(revision__gte=dispute.revisions).last()
+            if not dispute.adjustment:
+                raise InputError(msg("Correct the input, run the month and issue its adjustment first."))
+        dispute.save()
+        audit(by, "close dispute", f"document {document.number}", after=[dispute.adjustment, dispute.refusal])
+        assign(f"dispute {dispute.pk}")
+        subject = msg("The dispute of {number} is answered", number=document.number)
+        write_to(document.recipient, subject, path=reverse("document", args=[document.pk]))
+
+
+def _chain(document: Document) -> QuerySet[Document]:
+    return Document.objects.filter(month=document.month, kind=document.kind, party=document.party).order_by("revision")
+
+
+def _refuse_unless_open_to(document: Document, by: User) -> None:
+    if by.organisation != document.recipient or today() > last_day_to_contest(document):
+        raise InputError(
+            msg("Only its recipient can answer a document, until {day}.", day=last_day_to_contest(document))
+        )
+    if (
+        any(dispute.is_open for dispute in document.disputes.all())
+        or Confirmation.objects.filter(document=document).exists()
+    ):
+        raise InputError(msg("This document is already confirmed or in dispute."))

@@ -1,0 +1,87 @@
+"""Recording money that an organisation has received. A mistake is reversed, never erased."""
+
+import hashlib
+from datetime import date, timedelta
+from decimal import Decimal
+
+from django.urls import reverse
+
+from billing.models import Document, Payment
+from billing.money.balances import balance_of, balances
+from dppa.accounts.audit import audit
+from dppa.accounts.mail import write_to
+from dppa.accounts.models import Mail, User
+from dppa.clock import today
+from dppa.language.messages import InputError, msg
+from dppa.versions.ledger import sole_writer
+
+REMINDER_DAYS = (-3, 1, 15, 30)  # from the due date
+
+
+def record_payment(document: Document, by: User, *, amount: int, paid_on: date, reference: str) -> Payment | None:
+    """None where the same day, amount and reference are already recorded."""
+    with sole_writer():
+        balance = balance_of(document)
+        if not balance or amount <= 0 or paid_on > today():
+            raise InputError(msg("A payment is above 0, not in the future, and not for a spot statement."))
+        original = balance.original
+        signed = -amount if original.recipient == by.organisation else amount
+        undone = original.payments.exclude(reverses=None).filter(amount=-signed, paid_on=paid_on).count()
+        fingerprint = hashlib.sha256(repr((original.pk, signed, paid_on, reference, undone)).encode()).hexdigest()
+        if Payment.objects.filter(fingerprint=fingerprint).exists():
+            return None
+        if signed < 0 and balance.open >= 0:
+            raise InputError(msg("Nothing is owed to you on this document. Its issuer records your payments."))
+        return _add(original, by, amount=signed, paid_on=paid_on, reference=reference, fingerprint=fingerprint)
+
+
+def reverse_payment(payment: Payment, by: User) -> None:
+    with sole_writer():
+        ours = payment.recorded_by.organisation_id == by.organisation_id and payment.fingerprint
+        if not ours or Payment.objects.filter(reverses=payment).exists():
+            raise InputError(msg("Only a payment that your organisation recorded can be reversed, and only once."))
+        details = {"paid_on": payment.paid_on, "reference": payment.reference}
+        _add(payment.document, by, amount=-payment.amount, reverses=payment, **details)
+
+
+def apply_credit(document: Document, by: User) -> None:
+    """Sets what the issuer owes the same recipient on other documents against this one."""
+    with sole_writer():
+        target = balance_of(document)
+        between = Document.objects.filter(
+            by.member_of.holds("issuer"), issuer=document.issuer, recipient=document.recipient
+        )
+        credits = [balance for balance in balances(between) if balance.open < 0]
+        if not target or target.due <= 0 or not credits:
+            raise InputError(msg("There is no credit to set against this document."))
+        left = target.due
+        for credit in credits:
+            if moved := min(left, -credit.open):
+                _add(credit.original, by, amount=-moved, paid_on=today(), reference=target.original.number)
+                _add(target.original, by, amount=moved, paid_on=today(), reference=credit.original.number)
+                left -= moved
+
+
+def send_reminders(day: date) -> None:
+    """Each reminder is sent once, and only the latest that is due."""
+    earliest = day - timedelta(days=2 * max(REMINDER_DAYS))
+    for balance in balances(
+        Document.objects.filter(due_on__gte=earliest) | Document.objects.filter(adjustments__due_on__gte=earliest)
+    ):
+        due_on = max(document.due_on for document in balance.documents)
+        reached = [days for days in REMINDER_DAYS if (day - due_on).days >= days]
+        topic = f"reminder {balance.original.pk} {due_on} {reached[-1:]}"
+        if reached and balance.due * balance.sign > 0 and not Mail.objects.filter(topic=topic).exists():
+            subject = msg(
+                "{amount} VND is unpaid on {number}, due on {day}",
+                amount=Decimal(abs(balance.due)),
+                number=balance.original.number,
+                day=due_on,
+            )
+            write_to(balance.debtor, subject, path=reverse("document", args=[balance.original.pk]), topic=topic)
+
+
+def _add(original: Document, by: User, **fields: object) -> Payment:
+    payment = Payment.objects.create(document=original, recorded_by=by, **fields)
+    audit(by, "record payment", f"document {original.number}", after=fields)
+    return payment

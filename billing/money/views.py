@@ -1,0 +1,139 @@
+"""Pages for accounts, payments and disputes."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_POST
+
+from billing.documents.amounts import LABELS
+from billing.models import Dispute, Document, Payment
+from billing.money import disputes, payments
+from billing.money.balances import balances
+from billing.money.bank_statements import import_statement
+from dppa.accounts.access import MemberRequest, members
+from dppa.clock import today
+from dppa.language.messages import msg
+from dppa.portal.forms import DayField, Form, NumberField, set_choices
+from dppa.portal.pages import form_page, page_of, posted_number, posted_refusal, reported, say, submitted
+from dppa.sheets.limits import UPLOAD_LIMITS
+from dppa.sheets.options import Options
+from dppa.sheets.sources import SourceFile
+
+MOST_UNMATCHED_SHOWN = 30
+
+
+class PaymentForm(Form):
+    amount = NumberField(label=_("Amount (VND)"), least=1, places=0)
+    paid_on = DayField(label=_("Received on"))
+    reference = forms.CharField(label=_("Reference"), max_length=300)
+
+
+class StatementForm(Form):
+    statement = forms.FileField(
+        label=_("Bank statement"), help_text=_("CSV or Excel, with a date, a credit and a description.")
+    )
+    decimal = forms.ChoiceField(
+        label=_("Decimal mark"),
+        choices=[("", _("As the file shows")), ("comma", _("Comma: 1.234,5")), ("point", _("Point: 1,234.5"))],
+        required=False,
+    )
+
+
+class DisputeForm(Form):
+    component = forms.ChoiceField(label=_("Item"), required=False)
+    first = DayField(label=_("First day"), required=False)
+    last = DayField(label=_("Last day"), required=False)
+    amount = NumberField(label=_("Amount (VND)"), least=1, places=0)
+    reason = forms.CharField(label=_("Reason"), max_length=2000, widget=forms.Textarea({"rows": 3}))
+
+
+@members()
+def accounts(request: MemberRequest) -> HttpResponse:
+    """Amounts are turned so that what is owed to this organisation is positive."""
+    own, day = request.organisation, today()
+    parties: dict[Any, list[int]] = {}
+    unsettled = []
+    for balance in balances(Document.objects.visible_to(own)):
+        receives = balance.original.recipient == own
+        party, turn = (balance.original.issuer, -1) if receives else (balance.original.recipient, 1)
+        aged = [turn * amount for amount in (*balance.aged(day), balance.open)]
+        parties[party] = [a + b for a, b in zip(parties.get(party, [0] * len(aged)), aged, strict=True)]
+        if balance.open:
+            unsettled.append((balance, party, turn * balance.open, balance.overdue(day)))
+    return render(request, "billing/accounts.html", {"parties": parties.items(), "page": page_of(request, unsettled)})
+
+
+@members()
+def new_payment(request: MemberRequest, pk: int) -> HttpResponse:
+    document, form = _document(request, pk), PaymentForm(request.POST or None, initial={"paid_on": today()})
+
+    def record() -> None:
+        data = {**form.cleaned_data, "amount": int(form.cleaned_data["amount"])}
+        if not payments.record_payment(document, request.user, **data):
+            messages.info(request, gettext("Nothing changed, so nothing was stored."))
+
+    if submitted(form, record):
+        return redirect("document", pk)
+    return form_page(request, form, gettext("Record money received"), intro=document.number)
+
+
+@members()
+def statement(request: MemberRequest) -> HttpResponse:
+    form = StatementForm(request.POST or None, request.FILES or None)
+
+    def record() -> None:
+        file = form.cleaned_data["statement"]
+        source = SourceFile(file.name, file.read(UPLOAD_LIMITS.file_bytes + 1))
+        count, unmatched = import_statement(source, request.user, Options(decimal=form.cleaned_data["decimal"] or None))
+        messages.success(
+            request, say(msg("Payments recorded: {count}. Not matched: {rest}.", count=count, rest=len(unmatched)))
+        )
+        for problem in unmatched[:MOST_UNMATCHED_SHOWN]:
+            messages.warning(request, say(problem))
+
+    if submitted(form, record):
+        return redirect("balances")
+    return form_page(request, form, gettext("Import a bank statement"), back="balances")
+
+
+@members()
+def new_dispute(request: MemberRequest, pk: int) -> HttpResponse:
+    document, form = _document(request, pk), DisputeForm(request.POST or None)
+    set_choices(form, "component", [("", "–"), *((name, say(LABELS[name])) for name in document.amounts)])
+
+    def contest() -> None:
+        disputes.raise_dispute(
+            document, request.user, **{**form.cleaned_data, "amount": int(form.cleaned_data["amount"])}
+        )
+
+    if submitted(form, contest):
+        return redirect("document", pk)
+    intro = gettext("Choose a line or a range of days. The rest of the document stays due.")
+    return form_page(request, form, gettext("Contest it"), intro=intro, button=gettext("Contest it"))
+
+
+@members()
+@require_POST
+def act(request: MemberRequest, pk: int, action: str) -> HttpResponse:
+    document = _document(request, pk)
+    with reported(request):
+        if action == "credit":
+            payments.apply_credit(document, request.user)
+        elif action == "confirm":
+            disputes.confirm(document, request.user)
+        elif action == "reverse":
+            ours = Payment.objects.filter(document=document.adjusts_id or pk)
+            payments.reverse_payment(get_object_or_404(ours, pk=posted_number(request, "payment")), request.user)
+        else:
+            dispute = get_object_or_404(Dispute, document=document, adjustment=None, refusal="")
+            disputes.close_dispute(dispute, request.user, refusal=posted_refusal(request))
+    return redirect("document", pk)
+
+
+def _document(request: MemberRequest, pk: int) -> Document:
+    return get_object_or_404(Document.objects.visible_to(request.organisation), pk=pk)

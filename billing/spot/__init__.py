@@ -1,0 +1,1 @@
+"""Plants' daily and monthly spot statements, in the market's forms."""

@@ -1,0 +1,85 @@
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from billing.models import Document, Draft
+from billing.months import months_with_data
+from billing.runs import pinned_inputs
+from billing.spot.days import answer_day, publish, published
+from billing.spot.forms import half_hours, sums
+from contracts.models import Plant
+from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.models import Organisation
+from dppa.language.messages import msg
+from dppa.portal.pages import posted_refusal, posted_text, reported, say
+from dppa.settlement.exact import PRICE_PLACES, unscaled
+from dppa.settlement.periods import INTERVAL, INTERVALS_PER_DAY, Month, midnight
+from dppa.settlement.results import Kind
+from dppa.settlement.rules import ROUNDINGS
+
+READERS = (Organisation.Kind.GENERATOR, Organisation.Kind.OPERATOR)
+
+
+@members(*READERS)
+def latest(request: MemberRequest, pk: int) -> HttpResponse:
+    return redirect("spot", _plant(request, pk).pk, months_with_data(request.organisation)[0])
+
+
+@members(*READERS)
+def monthly(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
+    """Preliminary while it is a draft, and final once those figures are issued."""
+    plant = _plant(request, pk)
+    if request.method == "POST":
+        with reported(request):
+            count = publish(
+                plant, month, request.user, final="final" in request.POST, reply=posted_text(request, "reply")
+            )
+            messages.success(request, say(msg("Days published: {count}.", count=count)))
+        return redirect("spot", pk, month)
+    key = {"month": month.first_day, "kind": Kind.SPOT, "party": plant.code}
+    draft, issued = (
+        Draft.objects.filter(**key, is_current=True).exclude(total=None).first(),
+        Document.objects.filter(**key).last(),
+    )
+    rows = half_hours(pinned_inputs(draft.run), plant.code, ROUNDINGS[draft.run.rounding]) if draft else []
+    daily = published(plant, month)
+    by_day = [sums(rows[n : n + INTERVALS_PER_DAY]) for n in range(0, len(rows), INTERVALS_PER_DAY)]
+    whole = sums(rows) if rows else None
+    context = {
+        "view": {"month": month, "previous": month.plus(-1), "following": month.plus(1)},
+        "plant": plant,
+        "sums": whole,
+        "issued": issued if issued and draft and issued.result == draft.result else None,
+        "days": [(day, by_day[n] if rows else None, daily.get(day)) for n, day in enumerate(month.dates)],
+        "rounding": whole.total - sum(day.total for day in by_day) if whole else 0,
+    }
+    return render(request, "billing/spot_month.html", context)
+
+
+@members(*READERS)
+def daily(request: MemberRequest, pk: int, month: Month, day: int) -> HttpResponse:
+    plant = _plant(request, pk)
+    statement = next((row for row in published(plant, month).values() if row.day.day == day), None)
+    if not statement:
+        raise Http404
+    if request.method == "POST":
+        with reported(request):
+            answer_day(plant, statement.day, request.user, objection=posted_refusal(request))
+        return redirect("spot-day", pk, month, day)
+    rows = [
+        (
+            midnight(statement.day) + INTERVAL * n,
+            [None if p is None else unscaled(p, PRICE_PLACES) for p in row[1:3]],
+            sums([row]),
+        )
+        for n, row in enumerate(statement.half_hours)
+    ]
+    whole = sums(statement.half_hours)
+    context = {"plant": plant, "month": month, "statement": statement, "sums": whole, "rows": rows}
+    return render(
+        request, "billing/spot_day.html", {**context, "rounding": whole.total - sum(row[2].total for row in rows)}
+    )
+
+
+def _plant(request: MemberRequest, pk: int) -> Plant:
+    return get_object_or_404(Plant.objects.visible_to(request.organisation).live(), pk=pk)
