@@ -6,7 +6,7 @@ import msgspec
 from django import forms
 from django.conf import settings
 from django.contrib import messages
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Sum
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
@@ -148,7 +148,9 @@ def run(request: MemberRequest, pk: int) -> HttpResponse:
 
 
 def _with_parties(rows: QuerySet[Draft]) -> QuerySet[Draft]:
-    return rows.select_related("site", "plant", "issuer", "recipient")
+    chain = Document.objects.filter(month=OuterRef("month"), kind=OuterRef("kind"), party=OuterRef("party"))
+    issued = chain.values("party").annotate(net=Sum("total")).values("net")
+    return rows.select_related("site", "plant", "issuer", "recipient").annotate(issued_total=Subquery(issued))
 
 
 def _searched(rows: QuerySet[Draft], request: MemberRequest) -> QuerySet[Draft]:

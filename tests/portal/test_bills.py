@@ -47,6 +47,13 @@ def test_a_customer_reads_its_bill_and_its_forward_statement(member):
     assert all(words in forward for words in ("The customer pays the generator", "2,253,600", "25%"))
 
 
+def test_a_month_stops_being_called_a_draft_once_it_is_issued(member, dppa):
+    run(member("EVNSPC"))
+    assert member("MILL").get("/bills/").text.count(">Draft<") == 2
+    dppa("issue", "--month", "2025-07")
+    assert member("MILL").get("/bills/").text.count(">Issued<") == 2
+
+
 def test_a_replaced_draft_leads_to_the_current_one(member):
     client = member("EVNSPC")
     old, new = (run(client).context["page"][0] for _ in range(2))
