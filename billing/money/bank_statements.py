@@ -17,6 +17,7 @@ from dppa.sheets.limits import UPLOAD_LIMITS
 from dppa.sheets.options import Options, Report
 from dppa.sheets.records import Record, Schema, read_records
 from dppa.sheets.sources import SourceFile, read_grids
+from dppa.sheets.table import is_total_label
 from dppa.versions.ledger import sole_writer
 
 DONG = Range(0, Decimal(-(10**14)), Decimal(10**14))
@@ -68,8 +69,8 @@ def import_statement(file: SourceFile, by: User, options: Options) -> tuple[int,
 
 
 def _receipt(record: Record) -> Receipt:
-    """A row with no credit is a debit."""
-    if not record.has("amount"):
+    """A row with no credit is a debit. A total is no receipt either."""
+    if record.cell("amount") in (None, "-") or is_total_label(record.cell("date")):
         return Receipt(None, 0, "", "")
     moment = record.moment("date")
     day = date(moment.year, moment.month, moment.day) if moment else None

@@ -85,7 +85,7 @@ def test_late_interest_ageing_and_reminders(cycle, member):
 def test_a_bank_statement_is_matched_by_number_once(cycle, member):
     bill = cycle()
     rows = f"Ngày giao dịch;Ghi có;Nội dung\n20/08/2025;28.745.133;TT {bill.number.replace('-', ' ')}"
-    rows += "\n20/08/2025;5.000;?\n21/08/2025;;phi"
+    rows += "\n20/08/2025;5.000;?\n21/08/2025;-;phi\nTổng cộng;28.750.133;"
     for count in (1, 0):
         page = member("EVNSPC").post(
             "/money/statement/", {"statement": SimpleUploadedFile("b.csv", rows.encode())}, follow=True
