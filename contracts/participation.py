@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Generic, TypeVar
 
-from dppa.settlement.parties import Purpose, Technology
+from dppa.settlement.parties import LOWEST_SITE_KV, SMALLEST_PLANT_MW, Purpose, Technology
 from dppa.settlement.periods import Days
 from dppa.settlement.rules import DRAFT_2025
 
@@ -27,8 +27,8 @@ def in_force(provisions: list[Provision[T]], day: date, rules: str) -> Provision
 
 
 TECHNOLOGIES = [Provision((Technology.WIND, Technology.SOLAR, Technology.BIOMASS), "2")]
-LEAST_PLANT_MW = [Provision(10, "2")]
-LEAST_SITE_KV = [Provision(22, "2")]
+LEAST_PLANT_MW = [Provision(SMALLEST_PLANT_MW, "2")]
+LEAST_SITE_KV = [Provision(LOWEST_SITE_KV, "2")]
 LEAST_MONTHLY_KWH = [Provision(200_000, "5")]
 PURPOSES: list[Provision[tuple[Purpose, ...]]] = [
     Provision((Purpose.MANUFACTURING,), "2", rules=DRAFT_2025.name),

@@ -90,7 +90,7 @@ def documents(request: MemberRequest) -> HttpResponse:
 def document(request: MemberRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(Document.objects.visible_to(request.organisation), pk=pk)
     balance = balance_of(shown)
-    chain = Document.objects.filter(month=shown.month, kind=shown.kind, party=shown.party).order_by("revision")
+    chain = shown.chain
     drafts = Draft.objects.visible_to(request.organisation).filter(run=shown.run_id, kind=shown.kind, party=shown.party)
     context = {
         "document": shown,

@@ -70,6 +70,11 @@ class Document(models.Model):
         title = KIND_LABELS[Kind(self.kind)]
         return msg("{title}: adjustment", title=title) if self.revision else title
 
+    @property
+    def chain(self) -> "models.QuerySet[Document]":
+        """The original and its adjustments, in order."""
+        return Document.objects.filter(month=self.month, kind=self.kind, party=self.party).order_by("revision")
+
     @cached_property
     def result(self) -> Figures | None:
         return msgspec.convert(self.figures, FIGURES[Kind(self.kind)]) if self.figures else None

@@ -3,7 +3,6 @@
 from datetime import date
 
 from dateutil.relativedelta import relativedelta
-from django.db.models import QuerySet
 from django.urls import reverse
 
 from billing.models import Confirmation, Dispute, Document
@@ -32,7 +31,7 @@ def raise_dispute(
         if not 0 < amount <= sum(map(abs, document.amounts.values())):
             raise InputError(msg("The disputed amount must be above 0, and within the document's amounts."))
         details = {"amount": amount, "reason": reason, "component": component, "first": first, "last": last}
-        dispute = document.disputes.create(raised_by=by, revisions=_chain(document).count(), **details)
+        dispute = document.disputes.create(raised_by=by, revisions=document.chain.count(), **details)
         audit(by, "dispute", f"document {document.number}", after=details)
         title = msg("Answer the dispute of {number}", number=document.number)
         assign(f"dispute {dispute.pk}", [Duty(document.issuer, title, reverse("document", args=[document.pk]))])
@@ -56,7 +55,7 @@ def close_dispute(dispute: Dispute, by: User, *, refusal: str | None) -> None:
             raise InputError(msg("Give the reason."))
         dispute.refusal = refusal or ""
         if not refusal:
-            dispute.adjustment = _chain(document).filter(revision__gte=dispute.revisions).last()
+            dispute.adjustment = document.chain.filter(revision__gte=dispute.revisions).last()
             if not dispute.adjustment:
                 raise InputError(msg("Correct the input, run the month and issue its adjustment first."))
         dispute.save()
@@ -64,10 +63,6 @@ def close_dispute(dispute: Dispute, by: User, *, refusal: str | None) -> None:
         assign(f"dispute {dispute.pk}")
         subject = msg("The dispute of {number} is answered", number=document.number)
         write_to(document.recipient, subject, path=reverse("document", args=[document.pk]))
-
-
-def _chain(document: Document) -> QuerySet[Document]:
-    return Document.objects.filter(month=document.month, kind=document.kind, party=document.party).order_by("revision")
 
 
 def _refuse_unless_open_to(document: Document, by: User) -> None:

@@ -9,6 +9,7 @@ from dppa.language.messages import msg
 from dppa.settlement.periods import Days
 
 MARKET = "market"
+SMALLEST_PLANT_MW, LOWEST_SITE_KV = 10, 22  # to take part (art. 2)
 
 
 class Technology(StrEnum):

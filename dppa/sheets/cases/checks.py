@@ -6,14 +6,11 @@ import numpy as np
 
 from dppa.language.messages import InputError, Message, msg, some
 from dppa.settlement.exact import MOST_KWH, WH_PER_KWH
-from dppa.settlement.parties import MARKET, Plant, Purpose, Site
+from dppa.settlement.parties import LOWEST_SITE_KV, MARKET, SMALLEST_PLANT_MW, Plant, Purpose, Site
 from dppa.settlement.shares import Overallocation, overallocations
 from dppa.sheets.cases.case import Case
 from dppa.sheets.options import Report
 from dppa.sheets.records import overlaps
-
-LEAST_PLANT_MW = 10
-LEAST_SITE_KV = 22
 
 
 def check_case(case: Case, report: Report) -> None:
@@ -156,10 +153,10 @@ def _doubts(case: Case) -> Iterator[Message]:
     if shares and 0 < max(shares) <= 1:
         yield case.contracts[0].says(msg("no share is over 1%. Shares are in percent: write 25 for a quarter."))
     for plant in case.plants:
-        if plant.value[0].capacity_mw < LEAST_PLANT_MW:
+        if plant.value[0].capacity_mw < SMALLEST_PLANT_MW:
             yield plant.says(msg("a plant under 10 MW is not eligible (art. 2). It is settled all the same."))
     for site in case.sites:
-        if site.value[0].voltage_kv < LEAST_SITE_KV:
+        if site.value[0].voltage_kv < LOWEST_SITE_KV:
             yield site.says(msg("a site under 22 kV is not eligible (art. 2). It is settled with the K_PP for 22 kV."))
         if (
             site.value[0].purpose is Purpose.ZONE_RETAILER
