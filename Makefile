@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test lint translations example lock
+.PHONY: install demo test lint translations example screenshots lock
 
 install: $(READY)
 
@@ -30,6 +30,9 @@ translations: $(READY)
 
 example: $(READY)
 	$(BIN)/python -m tools.example_case
+
+screenshots: $(READY)
+	$(BIN)/python -m tools.screenshots
 
 # Names and versions only, so that no package index is recorded.
 lock:

@@ -14,6 +14,7 @@ RUNNERS = (_K.DISTRIBUTOR, _K.OPERATOR)
 BUYERS = (_K.CUSTOMER, _K.ZONE_RETAILER)
 SUPPLIERS = (_K.DISTRIBUTOR, _K.GENERATOR, _K.OPERATOR, _K.ZONE_RETAILER)
 TRADERS = (*SUPPLIERS, _K.CUSTOMER)
+PLANNERS = (*BUYERS, _K.GENERATOR)
 
 
 @dataclass(frozen=True)
@@ -28,15 +29,24 @@ class Entry:
 
 
 SECTIONS = (
+    (_("Overview"), [Entry(_("Overview"), "home")]),
     (_("Inbox"), [Entry(_("Inbox"), "inbox")]),
     (
         _("Billing"),
         [
             Entry(_("Monthly runs"), "runs", "run", RUNNERS),
-            Entry(_("Bills and statements"), "drafts", "draft", TRADERS),
+            Entry(_("Bills and statements"), "drafts", "draft why line line-day half-hour", TRADERS),
             Entry(_("Review and issue"), "latest-review", "review", SUPPLIERS),
             Entry(_("Issued documents"), "documents", "document new-payment new-dispute", TRADERS),
             Entry(_("Money owed"), "balances", "bank-statement", (*BUYERS, _K.DISTRIBUTOR, _K.GENERATOR)),
+        ],
+    ),
+    (
+        _("Analysis"),
+        [
+            Entry(_("Check a bill"), "check", "", TRADERS),
+            Entry(_("Simulate"), "replays", "simulate new-study", PLANNERS),
+            Entry(_("Renewable matching"), "renewables", "", BUYERS),
         ],
     ),
     (

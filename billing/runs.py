@@ -1,6 +1,6 @@
 """Settling stored data into drafts."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 
 import msgspec
@@ -23,6 +23,7 @@ from dppa.metering.readings import meters_by_code, stored_readings
 from dppa.metering.registers import stored_registers
 from dppa.settlement.engine import Progress, settle
 from dppa.settlement.inputs import MonthInputs, Terms
+from dppa.settlement.narrowing import narrowed
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Hold, Kind, Settlement
 from dppa.settlement.rules import ROUNDINGS, RULES
@@ -76,14 +77,26 @@ def current_inputs(month: Month) -> MonthInputs:
     return _inputs(month, _terms(month, version, *_parties(None)), version)
 
 
+def party_inputs(run: Run, *, sites: Collection[str] = (), plants: Collection[str] = ()) -> MonthInputs:
+    """As much of `pinned_inputs` as these parties depend on."""
+    return _inputs(run.billing_month, narrowed(run.pinned_terms, sites=sites, plants=plants), run.version)
+
+
+def draft_inputs(draft: Draft) -> MonthInputs:
+    if draft.site:
+        return party_inputs(draft.run, sites=[draft.site.code])
+    return party_inputs(draft.run, plants=[draft.party])
+
+
+def stored_inputs(month: Month, *, sites: Collection[str] = (), plants: Collection[str] = ()) -> MonthInputs:
+    """As much of `current_inputs` as these parties depend on."""
+    version = latest_version()
+    terms = _terms(month, version, Plant.objects.filter(code__in=plants), Site.objects.filter(code__in=sites))
+    return _inputs(month, narrowed(terms, sites=sites, plants=plants), version)
+
+
 def outcomes_of(settlement: Settlement) -> list[tuple[Kind, str, Figures | Hold]]:
-    return [
-        *((Kind.BILL, bill.site, bill) for bill in settlement.bills),
-        *((Kind.SPOT, statement.plant, statement) for statement in settlement.plants),
-        *((Kind.FORWARD, statement.contract, statement) for statement in settlement.forwards),
-        *((Kind.ZONE, statement.code, statement) for statement in settlement.zones),
-        *((hold.kind, hold.party, hold) for hold in settlement.holds),
-    ]
+    return [(kind, party, outcome) for (kind, party), outcome in settlement.outcomes.items()]
 
 
 def _terms(month: Month, version: int, plants: QuerySet[Plant], sites: QuerySet[Site]) -> Terms:

@@ -21,7 +21,7 @@ def settlement_json(settlement: Settlement, language: str) -> Json:
             {
                 "code": zone.code,
                 "site": zone.site,
-                "kwh": _energy(zone.energy_wh),
+                "kwh": energy_text(zone.energy_wh),
                 **{name: getattr(zone, name) for name in ("passed_on", "fee", "vat", "total")},
             }
             for zone in settlement.zones
@@ -38,26 +38,26 @@ def settlement_json(settlement: Settlement, language: str) -> Json:
     }
 
 
-def _energy(wh: int) -> str:
+def energy_text(wh: int) -> str:
     return f"{kwh(wh):f}"
 
 
-def _decimal(value: Decimal | None) -> str | None:
+def decimal_text(value: Decimal | None) -> str | None:
     return None if value is None else f"{value.normalize():f}"
 
 
 def _bill(bill: Bill) -> Json:
     return {
         "site": bill.site,
-        "consumed_kwh": _energy(bill.consumed_wh),
-        "matched_kwh": _energy(bill.matched_wh),
+        "consumed_kwh": energy_text(bill.consumed_wh),
+        "matched_kwh": energy_text(bill.matched_wh),
         **{component.value: bill.amount_of(component) for component in Component},
         "subtotal": bill.subtotal,
         "vat": bill.vat,
         "total": bill.total,
-        "vat_percent": _decimal(bill.vat_percent),
-        "delivered_kwh": _energy(bill.delivered_wh),
-        "estimated_kwh": _energy(bill.estimated_wh),
+        "vat_percent": decimal_text(bill.vat_percent),
+        "delivered_kwh": energy_text(bill.delivered_wh),
+        "estimated_kwh": energy_text(bill.estimated_wh),
         "estimated_intervals": bill.doubt.estimated_intervals,
         "provisional_intervals": bill.doubt.provisional_intervals,
         "lines": [_line(line) for line in bill.lines],
@@ -68,9 +68,9 @@ def _line(line: Line) -> Json:
     return {
         "component": line.component.value,
         "band": line.band.value if line.band else None,
-        "kpp": _decimal(line.kpp),
-        "kwh": _energy(line.energy_wh),
-        "rate": _decimal(line.rate),
+        "kpp": decimal_text(line.kpp),
+        "kwh": energy_text(line.energy_wh),
+        "rate": decimal_text(line.rate),
         "amount": line.amount,
     }
 
@@ -78,17 +78,17 @@ def _line(line: Line) -> Json:
 def _spot(statement: SpotStatement) -> Json:
     return {
         "plant": statement.plant,
-        "generated_kwh": _energy(statement.generated_wh),
+        "generated_kwh": energy_text(statement.generated_wh),
         "spot_revenue": statement.revenue,
-        "suspended_kwh": _energy(statement.suspended_wh),
-        "estimated_kwh": _energy(statement.estimated_wh),
+        "suspended_kwh": energy_text(statement.suspended_wh),
+        "estimated_kwh": energy_text(statement.estimated_wh),
     }
 
 
 def _forward(statement: ForwardStatement) -> Json:
     return {
         "contract": statement.contract,
-        "quantity_kwh": _energy(statement.quantity_wh),
+        "quantity_kwh": energy_text(statement.quantity_wh),
         "difference": statement.difference,
         "vat": statement.vat,
         "total": statement.total,

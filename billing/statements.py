@@ -21,6 +21,11 @@ class StatementRow:
     sources: tuple[Source, ...] = ()
     emphasis: str = ""  # "subtotal" or "total"
 
+    @property
+    def by_half_hour(self) -> bool:
+        """The decree gives a symbol to just those rows that are summed by half-hour."""
+        return bool(self.symbol)
+
 
 def rows_of(figures: Figures) -> list[StatementRow]:
     if isinstance(figures, Bill):

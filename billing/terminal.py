@@ -1,7 +1,8 @@
 """A settlement as text that a person can read."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -20,9 +21,24 @@ WIDTH = 120  # Wide enough that no figure is ever cut or wrapped.
 
 
 def settlement_text(settlement: Settlement, terms: Terms, language: str) -> str:
+    return as_text(_parts(settlement, terms, language), language)
+
+
+def figure_table(headings: Sequence[Message], rows: Iterable[Sequence[object]], language: str) -> Table:
+    """A label, then figures."""
+    table = Table(box=box.HORIZONTALS)
+    for index, heading in enumerate(headings):
+        table.add_column(heading.render(language), justify="right" if index else "left", no_wrap=bool(index))
+    for label, *figures in rows:
+        cells = (format_number(value, language) if isinstance(value, int | Decimal) else "" for value in figures)
+        table.add_row(label.render(language) if isinstance(label, Message) else str(label), *cells)
+    return table
+
+
+def as_text(parts: Iterable[Message | RenderableType], language: str) -> str:
     text = io.StringIO()
     console = Console(file=text, width=WIDTH, markup=False, emoji=False, highlight=False, color_system=None)
-    for part in _parts(settlement, terms, language):
+    for part in parts:
         console.print(Text(part.render(language)) if isinstance(part, Message) else part)
     return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
 

@@ -2,11 +2,12 @@ from django.urls import path
 
 from billing import views
 from billing.documents import views as documents
+from billing.home.views import home
 from billing.money import views as money
 from billing.spot import views as spot
 
 urlpatterns = [
-    path("", views.home, name="home"),
+    path("", home, name="home"),
     path("bills/", views.drafts, name="drafts"),
     path("bills/<int:pk>/", views.draft, name="draft"),
     path("runs/", views.runs, name="runs"),

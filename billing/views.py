@@ -3,75 +3,59 @@
 from typing import Any
 
 import msgspec
-from django import forms
 from django.conf import settings
 from django.contrib import messages
-from django.db.models import Count, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext_lazy as _
 
 from billing.jobs import start_run
 from billing.models import Document, Draft, Job, Run
-from billing.months import months_with_data
+from billing.months import months_of, months_with_data
 from billing.navigation import RUNNERS
 from billing.staleness import outdated, stale_months
 from billing.statements import cautions, footnotes, rows_of, who_pays
-from contracts.models import Task
 from dppa.accounts.access import MemberRequest, members
-from dppa.accounts.models import Organisation
-from dppa.language.formats import format_month
+from dppa.language.messages import msg, some
 from dppa.metering.models import Meter
-from dppa.portal.forms import Form, set_choices
+from dppa.portal.forms import MonthsForm
 from dppa.portal.language import get_language
-from dppa.portal.pages import page_of, search_text
+from dppa.portal.lists import Columns, list_page
+from dppa.portal.pages import chosen_months, page_of, say, search_text
 from dppa.settlement.findings import Finding
 from dppa.settlement.parties import PURPOSE_LABELS, QUANTITY_LABELS, Purpose
-from dppa.settlement.periods import Month
 from dppa.settlement.results import ForwardStatement, Kind
 
-
-class RunForm(Form):
-    month = forms.TypedChoiceField(label=_("Month"), coerce=Month.parse)
-
-    def __init__(self, months: list[Month], *args: Any) -> None:
-        super().__init__(*args)
-        labels = [(str(month), format_month(month.first_day, get_language())) for month in months]
-        set_choices(self, "month", labels)
-
-
-@members()
-def home(request: MemberRequest) -> HttpResponse:
-    organisation = request.organisation
-    if Task.objects.visible_to(organisation).exists():
-        return redirect("inbox")
-    if organisation.kind in RUNNERS:
-        return redirect("runs")
-    if Draft.objects.visible_to(organisation).exists():
-        return redirect("drafts")
-    return redirect("plants" if organisation.kind == Organisation.Kind.GENERATOR else "applications")
+COLUMNS: Columns = {
+    msg("Month"): "billing_month",
+    msg("Document"): "title",
+    msg("Code"): "party",
+    msg("Site or plant"): "name",
+    msg("From"): "issuer",
+    msg("To"): "recipient",
+    msg("Total (VND)"): "total",
+    msg("Issued"): "issued_total",
+}
 
 
 @members()
 def drafts(request: MemberRequest) -> HttpResponse:
     own = Draft.objects.visible_to(request.organisation).filter(is_current=True)
-    months = [Month.of(day) for day in own.order_by("-month").values_list("month", flat=True).distinct()]
-    month = next((month for month in months if str(month) == request.GET.get("month")), None)
-    listed = _searched(own.filter(month=month.first_day) if month else own, request)
+    months, chosen = months_of(own), chosen_months(request)
+    listed = _searched(own.of_months(chosen).with_parties(), request).order_by("-month", "kind", "party")
     context = {
-        "page": page_of(request, _with_parties(listed).order_by("-month", "kind", "party")),
         "months": months,
-        "month": month,
+        "chosen": chosen,
         "latest": months[0] if months else None,
-        "sums": _sums(own.filter(month=months[0].first_day)) if months else None,
+        "sums": _sums(own.of_months(months[:1])) if months else None,
     }
-    return render(request, "billing/drafts.html", context)
+    return list_page(request, "billing/drafts.html", listed, COLUMNS, context)
 
 
 @members()
 def draft(request: MemberRequest, pk: int) -> HttpResponse:
     own = Draft.objects.visible_to(request.organisation)
-    shown = get_object_or_404(_with_parties(own).select_related("run").defer("run__terms"), pk=pk)
+    shown = get_object_or_404(own.with_parties().select_related("run").defer("run__terms"), pk=pk)
     context: dict[str, Any] = {
         "draft": shown,
         "issued": Document.objects.visible_to(request.organisation).filter(
@@ -97,10 +81,14 @@ def draft(request: MemberRequest, pk: int) -> HttpResponse:
 @members(*RUNNERS)
 def runs(request: MemberRequest) -> HttpResponse:
     organisation = request.organisation
-    form = RunForm(months_with_data(organisation), request.POST or None)
+    form = MonthsForm(months_with_data(organisation), request.POST or None)
     if form.is_valid():
         ways = {"rules": settings.DPPA_RULES, "rounding": settings.DPPA_ROUNDING}
-        return redirect("job", start_run(form.cleaned_data["month"], request.user, **ways).pk)
+        jobs = [start_run(month, request.user, **ways) for month in form.months]
+        if len(jobs) == 1:
+            return redirect("job", jobs[0].pk)
+        messages.success(request, say(msg("Being run: {months}.", months=some(map(str, form.months)))))
+        return redirect("runs")
     listed = Run.objects.visible_to(organisation).select_related("started_by").defer("terms", "warnings")
     page = page_of(request, listed.order_by("-month", "-pk"))
     issued = Draft.objects.filter(organisation.holds("issuer"), run__in=[row.pk for row in page])
@@ -138,19 +126,13 @@ def run(request: MemberRequest, pk: int) -> HttpResponse:
     context = {
         "run": shown,
         "sums": _sums(own),
-        "held": _with_parties(own.filter(total=None)).order_by("party"),
-        "page": page_of(request, _with_parties(_searched(own.exclude(total=None), request)).order_by("party")),
+        "held": own.filter(total=None).with_parties().order_by("party"),
         "replaced": own.filter(is_current=False).exists(),
         # A plant's warnings are for the operator; a distributor sees those about prices.
         "warnings": [warning for warning in warnings if organisation.is_operator or warning.subject == "CFMP"],
     }
-    return render(request, "billing/run.html", context)
-
-
-def _with_parties(rows: QuerySet[Draft]) -> QuerySet[Draft]:
-    chain = Document.objects.filter(month=OuterRef("month"), kind=OuterRef("kind"), party=OuterRef("party"))
-    issued = chain.values("party").annotate(net=Sum("total")).values("net")
-    return rows.select_related("site", "plant", "issuer", "recipient").annotate(issued_total=Subquery(issued))
+    settled = _searched(own.exclude(total=None).with_parties(), request).order_by("party")
+    return list_page(request, "billing/run.html", settled, COLUMNS, context)
 
 
 def _searched(rows: QuerySet[Draft], request: MemberRequest) -> QuerySet[Draft]:

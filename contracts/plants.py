@@ -24,7 +24,7 @@ def unused_party_code(prefix: str) -> str:
 def is_fixed(plant: Plant) -> bool:
     """Once the operator has its facts, they are what was approved."""
     return bool(plant.pk) and (
-        hasattr(plant, "spot_contract") or plant.applications.exclude(state__in=_UNCHECKED).exists()
+        hasattr(plant, "spot_contract") or any(one.state not in _UNCHECKED for one in plant.applications.all())
     )
 
 

@@ -14,6 +14,8 @@ from django.core.management import execute_from_command_line, get_commands, load
 SUBCOMMANDS = (
     "demo",
     "settle",
+    "check",
+    "simulate",
     "read",
     "template",
     "load",

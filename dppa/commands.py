@@ -1,5 +1,6 @@
 """What every subcommand shares: its language, its errors, its exit status and its database."""
 
+import json
 import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
@@ -82,6 +83,9 @@ class DppaCommand(BaseCommand):
     def say(self, message: Message) -> None:
         self.stdout.write(message.render(self.language))
 
+    def print_json(self, value: object) -> None:
+        self.stdout.write(json.dumps(value, ensure_ascii=False, indent=1))
+
     def note(self, message: Message) -> None:
         self.stderr.write(message.render(self.language), style_func=str)
 
@@ -119,11 +123,23 @@ def prepare_database() -> None:
         call_command("migrate", verbosity=0, interactive=False)
 
 
-def month_argument(text: str) -> Month:
+def months_argument(text: str) -> list[Month]:
     try:
-        return Month.parse(text)
+        return Month.parse_range(text)
     except ValueError as error:
         raise ArgumentTypeError(str(error)) from None
+
+
+def add_months_argument(parser: ArgumentParser, *, default: str = "") -> None:
+    """`default` says what is meant without it. With none, it is required."""
+    text = "a month, or a range such as 2025-07..2025-09" + (f"; default: {default}" if default else "")
+    parser.add_argument("--month", type=months_argument, required=not default, metavar="YYYY-MM", help=text)
+
+
+def months_of(options: dict[str, Any]) -> list[Month]:
+    """A program that calls a command may hand it one Month."""
+    given = options["month"]
+    return Month.parse_range(str(given)) if isinstance(given, Month | str) else given or []
 
 
 def port_argument(text: str) -> int:

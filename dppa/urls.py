@@ -8,5 +8,6 @@ urlpatterns = [
     path("", include("dppa.accounts.urls")),
     path("", include("contracts.urls")),
     path("", include("billing.urls")),
+    path("", include("billing.analysis.urls")),
     path("data/", include("billing.intake.urls")),
 ]

@@ -1,11 +1,13 @@
 """Filling the demo database, through the same functions that users reach."""
 
+from decimal import Decimal
 from functools import partial
 from pathlib import Path
 from random import Random
 
 from django.contrib.auth.hashers import make_password
 
+from billing.analysis.studies import add_study
 from billing.demo.cases import DEMO_MONTHS, DEMO_PROFILES, DEMO_TABLES, Rows, price_rows, reading_rows, write_tables
 from billing.demo.registrations import fill_details, fill_registrations
 from billing.documents.issuing import issue_month
@@ -24,6 +26,7 @@ from dppa.clock import today
 from dppa.metering.estimates import Method, approve, proposals
 from dppa.metering.models import Meter
 from dppa.metering.readings import stored_readings
+from dppa.settlement.parties import Purpose
 from dppa.settlement.periods import INTERVALS_PER_DAY, Month
 from dppa.settlement.rules import DECREE_57, WH
 from dppa.sheets.cases.reading import read_case
@@ -63,7 +66,19 @@ def fill_demo(folder: Path, password: str) -> list[User]:
     for month in DEMO_MONTHS:
         run_month(month, rules=DECREE_57.name, rounding=WH.name)
     _issue_and_correct(folder, users)
+    _add_study(folder / "try", users["customer"])
     return list(users.values())
+
+
+def _add_study(folder: Path, customer: User) -> None:
+    """A factory that is not built yet, beside a wind plant."""
+    for name, meter in (("planned-load", "PB004"), ("planned-output", "G201")):
+        write_tables(
+            folder, {name: reading_rows({month: {meter: DEMO_PROFILES[meter](month)} for month in EARLIER_MONTHS})}
+        )
+    load, output = ((SourceFile(n, folder / n), Options()) for n in ("planned-load.csv", "planned-output.csv"))
+    about = {"name": "Nhà máy mới Ví Dụ", "purpose": Purpose.MANUFACTURING.value}
+    add_study(customer.member_of, **about, voltage_kv=Decimal(110), load=load, output=output, prices=None)
 
 
 def _issue_and_correct(folder: Path, users: dict[str, User]) -> None:

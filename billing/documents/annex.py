@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from billing.models import Document, Figures
-from billing.runs import pinned_inputs
+from billing.runs import draft_inputs
 from billing.statements import StatementRow, rows_of
 from dppa.language.messages import Message, msg
 from dppa.settlement.detail import Traded, bill_detail, forward_detail, spot_detail
@@ -22,7 +22,7 @@ from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.line_items import LineItem, Usage
 from dppa.settlement.rates import BAND_LABELS
 from dppa.settlement.results import Bill, Component, ForwardStatement, Line, SpotStatement
-from dppa.settlement.rules import ROUNDINGS, RULES
+from dppa.settlement.rules import ROUNDINGS, RULES, Rounding, Rules
 from dppa.settlement.series import Series
 from dppa.sheets.writing import workbook
 
@@ -47,9 +47,14 @@ def has_annex(document: Document) -> bool:
 
 def annex_xlsx(document: Document, language: str) -> bytes:
     """An adjustment's annex is the whole month as it now stands."""
-    figures, inputs = document.result, pinned_inputs(document.run)
+    run = document.run
+    inputs = draft_inputs(run.drafts.get(kind=document.kind, party=document.party))
+    return annex_of(document, inputs, RULES[run.rules], ROUNDINGS[run.rounding], language)
+
+
+def annex_of(document: Document, inputs: MonthInputs, rules: Rules, rounding: Rounding, language: str) -> bytes:
+    figures = document.result
     assert figures
-    rules, rounding = RULES[document.run.rules], ROUNDINGS[document.run.rounding]
     if isinstance(figures, Bill):
         detail = _bill_half_hours(inputs, *bill_detail(inputs, figures.site, rules, rounding))
     elif isinstance(figures, ForwardStatement):

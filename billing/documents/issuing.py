@@ -120,9 +120,7 @@ def _snapshot(item: Item, month: Month, day: date) -> Document:
         recipient=source.recipient,
         kind=item.kind,
         party=item.party,
-        name=source.name
-        if isinstance(source, Document)
-        else " → ".join(p.name for p in (source.plant, source.site) if p),
+        name=source.name,
         month=month.first_day,
         revision=len(item.issued),
         adjusts=original,

@@ -33,6 +33,11 @@ LABELS = {
     "account": msg("Account number"),
     "disclaimer": msg("This is a payment notice, not a tax invoice."),
 }
+PREVIEW_LABELS = {
+    **LABELS,
+    "notice": msg("Calculation, not issued"),
+    "disclaimer": msg("Calculated from files. It is not a payment notice or an invoice."),
+}
 
 
 def notice_pdf(document: Document) -> bytes:
@@ -69,19 +74,21 @@ def _payee(document: Document) -> dict[str, str] | None:
 
 def _data(document: Document) -> dict[str, Any]:
     both, figures, payee = in_every_language, document.result, _payee(document)
-    facts = [
-        (msg("Number"), document.number),
-        (msg("Month"), format_month(document.month, "vi")),
-        (msg("Issued on"), format_date(document.issued_on, "vi")),
-        (msg("Due on"), format_date(document.due_on, "vi")),
-        *([(msg("Adjusts"), document.adjusts.number)] if document.adjusts else []),
-    ]
+    facts = [(msg("Month"), format_month(document.month, "vi"))]
+    if document.pk:
+        facts = [
+            (msg("Number"), document.number),
+            *facts,
+            (msg("Issued on"), format_date(document.issued_on, "vi")),
+            (msg("Due on"), format_date(document.due_on, "vi")),
+            *([(msg("Adjusts"), document.adjusts.number)] if document.adjusts else []),
+        ]
     code = payee and vietqr(
         bank_bin=payee["bank_bin"], account=payee["bank_account"], amount=abs(document.total), number=document.number
     )
     remarks = [*cautions(figures), *(() if document.revision else footnotes(figures))] if figures else []
     return {
-        "labels": {name: both(label) for name, label in LABELS.items()},
+        "labels": {name: both(label) for name, label in (LABELS if document.pk else PREVIEW_LABELS).items()},
         "title": both(document.title),
         "number": document.number,
         "name": f"{document.name} ({document.party})",

@@ -7,7 +7,7 @@
 #let party(side) = [
   #beside(labels.at(side)) \
   #strong(data.at(side).name) \
-  #beside(labels.tax_code) #h(0.4em) #data.at(side).tax_code \
+  #if data.at(side).tax_code != "" [#beside(labels.tax_code) #h(0.4em) #data.at(side).tax_code \ ]
   #data.at(side).address
 ]
 

@@ -17,7 +17,7 @@ from billing.jobs import start_year
 from billing.models import Document, Draft
 from billing.money.balances import balance_of
 from billing.money.disputes import last_day_to_contest
-from billing.months import months_with_data
+from billing.months import months_of, months_with_data
 from billing.navigation import RUNNERS, SUPPLIERS
 from billing.statements import cautions
 from dppa.accounts.access import MemberRequest, members
@@ -25,7 +25,8 @@ from dppa.accounts.models import Mail
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.language import get_language
-from dppa.portal.pages import download, page_of, posted_number, reported, say, search_text
+from dppa.portal.lists import Columns, list_page
+from dppa.portal.pages import chosen_month, chosen_months, download, page_of, posted_number, reported, say, search_text
 from dppa.settlement.dependencies import CAUSE_LABELS
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Bill
@@ -49,7 +50,9 @@ def month_review(request: MemberRequest, month: Month) -> HttpResponse:
                 prepare(month, request.user, reviewed=request.POST.get("prepare", ""))
         return redirect("review", month)
     found = review(month, request.organisation)
-    page = page_of(request, sorted(found.items, key=lambda item: (not item.is_held, not item.is_due)))
+    text = search_text(request).casefold()
+    named = [item for item in found.items if text in f"{item.party} {item.draft and item.draft.name}".casefold()]
+    page = page_of(request, sorted(named, key=lambda item: (not item.is_held, not item.is_due)))
     bills = [item.draft.result for item in found.due if item.draft and isinstance(item.draft.result, Bill)]
     context = {
         "view": {"month": month, "previous": month.plus(-1), "following": month.plus(1)},
@@ -80,10 +83,18 @@ def resettle(request: MemberRequest) -> HttpResponse:
 def documents(request: MemberRequest) -> HttpResponse:
     text = search_text(request)
     named = Q(number__icontains=text) | Q(name__icontains=text) | Q(party__icontains=text)
-    own = (
-        Document.objects.visible_to(request.organisation).filter(named).order_by("-month", "kind", "party", "revision")
-    )
-    return render(request, "billing/documents.html", {"page": page_of(request, own)})
+    own, chosen = Document.objects.visible_to(request.organisation), chosen_months(request)
+    listed = own.of_months(chosen).filter(named).order_by("-month", "kind", "party", "revision")
+    columns: Columns = {
+        msg("Month"): "billing_month",
+        msg("Number"): "number",
+        msg("Document"): "title",
+        msg("Site or plant"): "name",
+        msg("Total (VND)"): "total",
+        msg("Issued on"): "issued_on",
+        msg("Due on"): "due_on",
+    }
+    return list_page(request, "billing/documents.html", listed, columns, {"months": months_of(own), "chosen": chosen})
 
 
 @members()
@@ -139,5 +150,6 @@ def einvoice(request: MemberRequest, pk: int) -> HttpResponse:
 
 @members()
 def accounts(request: MemberRequest, month: Month) -> HttpResponse:
-    own = Document.objects.visible_to(request.organisation).filter(month=month.first_day).select_related("adjusts")
+    months = [month, chosen_month(request, "until") or month]
+    own = Document.objects.visible_to(request.organisation).of_months(months).select_related("adjusts")
     return download(accounts_xlsx(own.order_by("number"), get_language()), f"{month}.xlsx", XLSX_TYPE)

@@ -2,6 +2,7 @@ from billing.models.documents import Document, Preparation
 from billing.models.intake import Acknowledgement, Upload, UploadedFile
 from billing.models.money import Confirmation, DayStatement, Dispute, Payment
 from billing.models.runs import Draft, Figures, Job, Run
+from billing.models.studies import Study, StudyBlock
 
 __all__ = [
     "Acknowledgement",
@@ -15,6 +16,8 @@ __all__ = [
     "Payment",
     "Preparation",
     "Run",
+    "Study",
+    "StudyBlock",
     "Upload",
     "UploadedFile",
 ]

@@ -6,14 +6,14 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Q
 
-from billing.models.runs import FIGURES, Figures, Run
+from billing.models.runs import FIGURES, Figures, MonthlyQuerySet, Run
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message, msg
 from dppa.settlement.periods import Month
 from dppa.settlement.results import KIND_LABELS, Kind
 
 
-class DocumentQuerySet(models.QuerySet["Document"]):
+class DocumentQuerySet(MonthlyQuerySet["Document"]):
     def visible_to(self, organisation: Organisation) -> Self:
         return self.filter(organisation.holds("issuer") | Q(recipient=organisation))
 

@@ -1,10 +1,12 @@
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeVar
 
 import msgspec
+from django.apps import apps
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
+from django.db.models import OuterRef, Q, Subquery, Sum
 from django.utils import timezone
 
 from contracts.models import Plant, Site
@@ -13,15 +15,21 @@ from dppa.language.messages import Message
 from dppa.settlement.findings import Finding
 from dppa.settlement.inputs import Terms
 from dppa.settlement.periods import Month
-from dppa.settlement.results import KIND_LABELS, Bill, ForwardStatement, Kind, SpotStatement, ZoneStatement
+from dppa.settlement.results import KIND_LABELS, Bill, Figures, ForwardStatement, Kind, SpotStatement, ZoneStatement
 
-Figures = Bill | SpotStatement | ForwardStatement | ZoneStatement
+M = TypeVar("M", bound=models.Model)
 FIGURES: dict[Kind, type[Figures]] = {
     Kind.BILL: Bill,
     Kind.SPOT: SpotStatement,
     Kind.FORWARD: ForwardStatement,
     Kind.ZONE: ZoneStatement,
 }
+
+
+class MonthlyQuerySet(models.QuerySet[M]):
+    def of_months(self, months: Sequence[Month]) -> Self:
+        """From the first of them to the last. With none, every month."""
+        return self.filter(month__range=(months[0].first_day, months[-1].first_day)) if months else self.all()
 
 
 class RunQuerySet(models.QuerySet["Run"]):
@@ -59,9 +67,16 @@ class Run(models.Model):
         return msgspec.convert(self.terms, Terms)
 
 
-class DraftQuerySet(models.QuerySet["Draft"]):
+class DraftQuerySet(MonthlyQuerySet["Draft"]):
     def visible_to(self, organisation: Organisation) -> Self:
         return self.filter(organisation.holds("issuer") | Q(recipient=organisation))
+
+    def with_parties(self) -> Self:
+        """And with `issued_total`, the sum of the documents that have been issued for the same party and month."""
+        same = {name: OuterRef(name) for name in ("month", "kind", "party")}
+        chain = apps.get_model("billing", "Document").objects.filter(**same)
+        issued = chain.values("party").annotate(net=Sum("total")).values("net")
+        return self.select_related("site", "plant", "issuer", "recipient").annotate(issued_total=Subquery(issued))
 
 
 class Draft(models.Model):
@@ -97,12 +112,20 @@ class Draft(models.Model):
         return Month.of(self.month)
 
     @property
+    def name(self) -> str:
+        return " → ".join(party.name for party in (self.plant, self.site) if party)
+
+    @property
     def title(self) -> Message:
         return KIND_LABELS[Kind(self.kind)]
 
     @property
     def is_held(self) -> bool:
         return self.total is None
+
+    @property
+    def has_half_hours(self) -> bool:
+        return not self.is_held and self.kind != Kind.ZONE
 
     @cached_property
     def result(self) -> Figures | None:

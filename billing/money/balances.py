@@ -1,6 +1,6 @@
 """What is still owed on an original document and its adjustments, which are paid as one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -86,6 +86,39 @@ class Balance:
             sum(self.overdue(end) * (end - start).days for start, end in pairwise(edges)) * Fraction(percent) / 36500
         )
         return nearest(exact.numerator, exact.denominator) * self.sign
+
+
+@dataclass
+class Account:
+    """With one other party. Amounts are turned so that what is owed to the account's holder is positive."""
+
+    party: Organisation
+    aged: list[int] = field(default_factory=lambda: [0] * (len(AGES) + 1))
+    unsettled: list[tuple[Balance, int]] = field(default_factory=list)
+
+    @property
+    def open(self) -> int:
+        return sum(self.aged)
+
+    @property
+    def overdue(self) -> int:
+        return sum(self.aged[1:])
+
+    @property
+    def first_due(self) -> date | None:
+        return min((balance.original.due_on for balance, _ in self.unsettled), default=None)
+
+
+def accounts_of(own: Organisation, day: date) -> list[Account]:
+    accounts: dict[Organisation, Account] = {}
+    for balance in balances(Document.objects.visible_to(own)):
+        receives = balance.original.recipient == own
+        party, turn = (balance.original.issuer, -1) if receives else (balance.original.recipient, 1)
+        account = accounts.setdefault(party, Account(party))
+        account.aged = [so_far + turn * amount for so_far, amount in zip(account.aged, balance.aged(day), strict=True)]
+        if balance.open:
+            account.unsettled.append((balance, turn * balance.open))
+    return list(accounts.values())
 
 
 def balances(documents: QuerySet[Document]) -> list[Balance]:

@@ -1,11 +1,9 @@
 """Pages for accounts, payments and disputes."""
 
-from typing import Any
-
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
@@ -13,18 +11,27 @@ from django.views.decorators.http import require_POST
 from billing.documents.amounts import LABELS
 from billing.models import Dispute, Document, Payment
 from billing.money import disputes, payments
-from billing.money.balances import balances
+from billing.money.balances import accounts_of
 from billing.money.bank_statements import import_statement
 from dppa.accounts.access import MemberRequest, members
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.forms import DayField, Form, NumberField, set_choices
-from dppa.portal.pages import form_page, page_of, posted_number, posted_refusal, reported, say, submitted
-from dppa.sheets.limits import UPLOAD_LIMITS
+from dppa.portal.lists import Columns, list_page
+from dppa.portal.pages import (
+    form_page,
+    posted_number,
+    posted_refusal,
+    reported,
+    say,
+    search_text,
+    source_file,
+    submitted,
+)
 from dppa.sheets.options import Options
-from dppa.sheets.sources import SourceFile
 
 MOST_UNMATCHED_SHOWN = 30
+MOST_ACCOUNTS_SHOWN = 20
 
 
 class PaymentForm(Form):
@@ -54,18 +61,24 @@ class DisputeForm(Form):
 
 @members()
 def accounts(request: MemberRequest) -> HttpResponse:
-    """Amounts are turned so that what is owed to this organisation is positive."""
-    own, day = request.organisation, today()
-    parties: dict[Any, list[int]] = {}
-    unsettled = []
-    for balance in balances(Document.objects.visible_to(own)):
-        receives = balance.original.recipient == own
-        party, turn = (balance.original.issuer, -1) if receives else (balance.original.recipient, 1)
-        aged = [turn * amount for amount in (*balance.aged(day), balance.open)]
-        parties[party] = [a + b for a, b in zip(parties.get(party, [0] * len(aged)), aged, strict=True)]
-        if balance.open:
-            unsettled.append((balance, party, turn * balance.open, balance.overdue(day)))
-    return render(request, "billing/accounts.html", {"parties": parties.items(), "page": page_of(request, unsettled)})
+    day, text = today(), search_text(request).casefold()
+    found = accounts_of(request.organisation, day)
+    unsettled = [
+        (balance, account.party, amount, balance.overdue(day))
+        for account in found
+        for balance, amount in account.unsettled
+        if text in f"{account.party} {balance.original}".casefold()
+    ]
+    unsettled.sort(key=lambda row: (row[0].original.due_on, row[0].original.pk))
+    columns: Columns = {
+        msg("Document"): lambda row: row[0].original,
+        msg("Party"): lambda row: row[1],
+        msg("Due on"): lambda row: row[0].original.due_on,
+        msg("Still open"): lambda row: row[2],
+        msg("Overdue"): lambda row: row[3],
+    }
+    largest = sorted(found, key=lambda account: -abs(account.open))[:MOST_ACCOUNTS_SHOWN]
+    return list_page(request, "billing/accounts.html", unsettled, columns, {"accounts": largest})
 
 
 @members()
@@ -87,8 +100,7 @@ def statement(request: MemberRequest) -> HttpResponse:
     form = StatementForm(request.POST or None, request.FILES or None)
 
     def record() -> None:
-        file = form.cleaned_data["statement"]
-        source = SourceFile(file.name, file.read(UPLOAD_LIMITS.file_bytes + 1))
+        source = source_file(form.cleaned_data["statement"])
         count, unmatched = import_statement(source, request.user, Options(decimal=form.cleaned_data["decimal"] or None))
         messages.success(
             request, say(msg("Payments recorded: {count}. Not matched: {rest}.", count=count, rest=len(unmatched)))

@@ -26,6 +26,8 @@ from dppa.accounts.access import MemberRequest, members
 from dppa.accounts.models import AccountRequest, Organisation
 from dppa.accounts.organisations import standing_organisations
 from dppa.clock import today
+from dppa.language.messages import msg
+from dppa.portal.lists import Columns, list_page
 from dppa.portal.pages import page_of, posted_number, reported, search_text, submitted
 from dppa.settlement.parties import PURPOSE_LABELS, Purpose
 
@@ -50,12 +52,17 @@ def applications(request: MemberRequest) -> HttpResponse:
     found = Application.objects.visible_to(own).filter(named).select_related("applicant", "plant")
     if request.GET.get("state") in Application.State.values:
         found = found.filter(state=request.GET["state"])
-    context = {
-        "page": page_of(request, found.order_by("-pk")),
-        "states": Application.State.choices,
-        "may_apply": own.kind in APPLICANTS,
+    columns: Columns = {
+        msg("Number"): str,
+        msg("Customer"): "applicant",
+        msg("Site"): "site_name",
+        msg("Plant"): "plant",
+        msg("Share (%)"): "share_percent",
+        msg("First day"): "start",
+        msg("Status"): "get_state_display",
     }
-    return render(request, "contracts/applications.html", context)
+    context = {"states": Application.State.choices, "may_apply": own.kind in APPLICANTS}
+    return list_page(request, "contracts/applications.html", found.order_by("-pk"), columns, context)
 
 
 @members(*APPLICANTS)

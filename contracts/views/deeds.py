@@ -25,7 +25,9 @@ from contracts.share_changes import OPEN, answer_share, awaited, propose_share
 from contracts.views.pictures import share_picture
 from dppa.accounts.access import MemberRequest, members
 from dppa.clock import today
-from dppa.portal.pages import download, form_page, page_of, posted_refusal, reported, say, search_text, submitted
+from dppa.language.messages import msg
+from dppa.portal.lists import Columns, list_page
+from dppa.portal.pages import download, form_page, posted_refusal, reported, say, search_text, submitted
 from dppa.portal.templatetags.figures import number, when
 from dppa.versions.originals import open_kept
 
@@ -49,9 +51,17 @@ def contracts(request: MemberRequest) -> HttpResponse:
         *sites.filter(named).distinct().order_by("name"),
         *plants.filter(named).distinct().order_by("name"),
     ]
-    page = page_of(request, found)
-    rows = [(subject, expires_soon(subject, today())) for subject in map(Subject, page)]
-    return render(request, "contracts/contracts.html", {"page": page, "rows": rows})
+    columns: Columns = {
+        msg("Contract"): lambda about: Subject(about).title,
+        msg("Period"): lambda about: (days := Subject(about).live_days) and days.describe(),
+    }
+    return list_page(
+        request,
+        "contracts/contracts.html",
+        found,
+        columns,
+        each=lambda a: (Subject(a), expires_soon(Subject(a), today())),
+    )
 
 
 @members()

@@ -4,6 +4,7 @@ from datetime import date
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
+from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
@@ -17,8 +18,11 @@ from dppa.accounts.access import MemberRequest, members
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation
 from dppa.clock import today
+from dppa.language.messages import msg
 from dppa.market.calendar import set_day, special_days
-from dppa.portal.pages import form_page, page_of, posted_number, posted_text, reported, submitted
+from dppa.portal.lists import Columns, list_page
+from dppa.portal.pages import form_page, posted_number, posted_text, reported, search_text, submitted
+from dppa.settlement.exact import kwh
 from dppa.settlement.parties import Technology
 from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR
 
@@ -28,7 +32,16 @@ OPERATOR = Organisation.Kind.OPERATOR
 @members()
 def decisions(request: MemberRequest) -> HttpResponse:
     found = Decision.objects.visible_to(request.organisation).select_related("plant", "site").order_by("-pk")
-    return render(request, "contracts/decisions.html", {"page": page_of(request, found)})
+    text = search_text(request)
+    named = Q(document__icontains=text) | Q(plant__name__icontains=text) | Q(site__name__icontains=text)
+    columns: Columns = {
+        msg("Decision"): "get_kind_display",
+        msg("Source document"): "document",
+        msg("Party"): lambda decision: decision.plant or decision.site or msg("The whole market"),
+        msg("Ground"): "get_ground_display",
+        msg("Takes effect on"): "effective",
+    }
+    return list_page(request, "contracts/decisions.html", found.filter(named), columns)
 
 
 @members(OPERATOR)
@@ -61,13 +74,15 @@ def threshold(request: MemberRequest, year: int | None = None) -> HttpResponse:
         return redirect("threshold", year)
     listed = {(listing.customer, listing.distributor) for listing in listings}
     rows = [] if own.is_operator else sorted(standings(own, year), key=lambda standing: standing.verdict != "fails")
-    context = {
-        "year": year,
-        "due": date(year, 11, LISTED_BY),
-        "listings": listings,
-        "page": page_of(request, [(row, (row.customer, row.distributor) in listed) for row in rows]),
+    text = search_text(request).casefold()
+    named = [(row, (row.customer, row.distributor) in listed) for row in rows if text in row.customer.name.casefold()]
+    columns: Columns = {
+        msg("Customer"): lambda pair: pair[0].customer,
+        msg("kWh a month"): lambda pair: kwh(pair[0].average_wh) if pair[0].long_enough else None,
+        msg("Half-hours missing"): lambda pair: pair[0].missing,
     }
-    return render(request, "contracts/threshold.html", context)
+    context = {"year": year, "due": date(year, 11, LISTED_BY), "listings": listings}
+    return list_page(request, "contracts/threshold.html", named, columns, context)
 
 
 @members(OPERATOR)

@@ -1,19 +1,22 @@
 """An organisation's sites and plants, and a zone's customers."""
 
-from django.db.models import Q
+from django.db.models import Prefetch, Q
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 
 from contracts.forms import AuthorisationForm, LastDayForm, PlantForm
-from contracts.models import Plant, Site, ZoneSupply
+from contracts.models import Plant, Share, Site, ZoneSupply
 from contracts.plants import is_fixed, save_plant
+from contracts.shares import stretches_of, with_parties
 from contracts.views.pictures import share_picture
 from contracts.zones import answer_authorisation, ask_authorisation, end_supply
 from dppa.accounts.access import MemberRequest, members
 from dppa.accounts.models import Organisation
-from dppa.portal.pages import form_page, page_of, reported, search_text, submitted
+from dppa.language.messages import msg
+from dppa.portal.lists import Columns, list_page
+from dppa.portal.pages import form_page, reported, search_text, submitted
 from dppa.settlement.parties import PURPOSE_LABELS, TECHNOLOGY_LABELS, Purpose, Technology
 from dppa.settlement.periods import ONE_DAY
 
@@ -25,28 +28,44 @@ PLANTS_PER_PAGE = 10
 def sites(request: MemberRequest) -> HttpResponse:
     text = search_text(request)
     own = Site.objects.live().visible_to(request.organisation).filter(Q(name__icontains=text) | Q(code__icontains=text))
-    page = page_of(
-        request, own.select_related("owner", "agreement__distributor").prefetch_related("meters").order_by("name")
+    listed = own.select_related("owner", "agreement__distributor").prefetch_related("meters").order_by("name")
+    columns: Columns = {
+        msg("Code"): "code",
+        msg("Site"): "name",
+        msg("Customer"): "owner",
+        msg("Distributor"): "agreement.distributor",
+        msg("Voltage (kV)"): "voltage_kv",
+        msg("Meters"): lambda site: ", ".join(map(str, site.meters.all())),
+        msg("Period"): "agreement.days.describe",
+    }
+    return list_page(
+        request,
+        "contracts/sites.html",
+        listed,
+        columns,
+        each=lambda site: (site, PURPOSE_LABELS[Purpose(site.purpose)]),
     )
-    rows = [(site, PURPOSE_LABELS[Purpose(site.purpose)]) for site in page]
-    return render(request, "contracts/sites.html", {"page": page, "rows": rows})
 
 
 @members(_Kind.GENERATOR, _Kind.OPERATOR, _Kind.EVN)
 def plants(request: MemberRequest) -> HttpResponse:
     own, text = request.organisation, search_text(request)
     found = Plant.objects.visible_to(own).filter(Q(name__icontains=text) | Q(code__icontains=text))
-    page = page_of(request, found.select_related("owner", "spot_contract").order_by("name"), PLANTS_PER_PAGE)
-    rows = [
-        (
-            plant,
-            TECHNOLOGY_LABELS[Technology(plant.technology)],
-            share_picture(plant, own),
-            plant.owner == own and not is_fixed(plant),
-        )
-        for plant in page
-    ]
-    return render(request, "contracts/plants.html", {"page": page, "rows": rows})
+    shares = Prefetch("forwards__shares", with_parties(Share.objects.all()))
+    listed = found.select_related("owner", "spot_contract").prefetch_related(shares, "applications").order_by("name")
+    columns = {
+        msg("Code"): "code",
+        msg("Plant"): "name",
+        msg("Generator"): "owner",
+        msg("Capacity (MW)"): "capacity_mw",
+    }
+
+    def row(plant: Plant) -> tuple[object, ...]:
+        taken = stretches_of([share for forward in plant.forwards.all() for share in forward.shares.all()])
+        technology = TECHNOLOGY_LABELS[Technology(plant.technology)]
+        return plant, technology, share_picture(plant, own, taken), plant.owner == own and not is_fixed(plant)
+
+    return list_page(request, "contracts/plants.html", listed, columns, each=row, size=PLANTS_PER_PAGE)
 
 
 @members(_Kind.GENERATOR)
@@ -62,7 +81,17 @@ def edit_plant(request: MemberRequest, pk: int | None = None) -> HttpResponse:
 @members(_Kind.CUSTOMER, _Kind.ZONE_RETAILER)
 def zones(request: MemberRequest) -> HttpResponse:
     supplies = ZoneSupply.objects.visible_to(request.organisation).select_related("retailer", "customer", "site")
-    return render(request, "contracts/zones.html", {"page": page_of(request, supplies.order_by("-pk"))})
+    text = search_text(request)
+    named = Q(retailer__name__icontains=text) | Q(customer__name__icontains=text) | Q(meter_code__icontains=text)
+    columns = {
+        msg("Zone retailer"): "retailer",
+        msg("Customer"): "customer",
+        msg("Meter"): "meter_code",
+        msg("Network fee (VND/kWh)"): "fee",
+        msg("Period"): "days.describe",
+        msg("Status"): "get_status_display",
+    }
+    return list_page(request, "contracts/zones.html", supplies.filter(named).order_by("-pk"), columns)
 
 
 @members(_Kind.ZONE_RETAILER)

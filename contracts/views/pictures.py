@@ -26,10 +26,10 @@ class Bar:
     free: Decimal
 
 
-def share_picture(plant: Plant, organisation: Organisation) -> list[Bar]:
+def share_picture(plant: Plant, organisation: Organisation, known: list[Stretch] | None = None) -> list[Bar]:
     """The generator and the operator see each buyer. Anyone else sees its own shares, and the rest as one."""
     sees_all = organisation.is_operator or plant.owner == organisation
-    found = stretches(plant)
+    found = known or stretches(plant)
     order = list(dict.fromkeys(contract for stretch in found for contract in stretch.shares))
 
     def parts(stretch: Stretch) -> list[Part]:

@@ -10,6 +10,7 @@ from dppa.language.messages import InputError, msg
 
 DETAILS = ("name", "tax_code", "address", "representative", "bank_name", "bank_bin", "bank_account")
 
+OPERATOR_CODE = "NSMO"
 POWER_CORPORATIONS = {
     "EVNNPC": "Tổng công ty Điện lực miền Bắc",
     "EVNCPC": "Tổng công ty Điện lực miền Trung",
@@ -21,7 +22,9 @@ POWER_CORPORATIONS = {
 
 def the_operator() -> Organisation:
     existing = Organisation.objects.filter(kind=Organisation.Kind.OPERATOR).first()
-    return existing or Organisation.objects.create(kind=Organisation.Kind.OPERATOR, code="NSMO", name="NSMO")
+    return existing or Organisation.objects.create(
+        kind=Organisation.Kind.OPERATOR, code=OPERATOR_CODE, name=OPERATOR_CODE
+    )
 
 
 def distributor_named(code: str) -> tuple[Organisation, bool]:

@@ -11,12 +11,14 @@ from django.views.decorators.http import require_POST
 
 from dppa.accounts import joining
 from dppa.accounts.access import MemberRequest, administrators, members
+from dppa.accounts.actions import action_label
 from dppa.accounts.forms import AccountRequestForm, InvitationForm, NewUserForm, OrganisationForm, PowerCompanyForm
 from dppa.accounts.models import AccountRequest, AuditEntry, Organisation, User
 from dppa.accounts.organisations import add_power_company, save_details, standing_organisations
 from dppa.language.messages import msg
 from dppa.portal.language import get_language
-from dppa.portal.pages import form_page, page_of, posted_refusal, reported, say, search_text, submitted
+from dppa.portal.lists import Columns, list_page
+from dppa.portal.pages import form_page, posted_refusal, reported, say, search_text, submitted
 
 OPERATOR = Organisation.Kind.OPERATOR
 
@@ -115,9 +117,16 @@ def audit_trail(request: MemberRequest) -> HttpResponse:
     entries = AuditEntry.objects.filter(
         actor__organisation=request.organisation, subject__icontains=search_text(request)
     )
-    return render(
-        request, "accounts/audit.html", {"page": page_of(request, entries.select_related("actor").order_by("-pk"))}
-    )
+    columns: Columns = {
+        msg("When"): "at",
+        msg("By"): "actor",
+        msg("Change"): lambda entry: action_label(entry.action),
+        msg("Item"): lambda entry: f"{entry.action}: {entry.subject}",
+        msg("Before"): "before",
+        msg("After"): "after",
+    }
+    listed = entries.select_related("actor").order_by("-pk")
+    return list_page(request, "accounts/audit.html", listed, columns, each=lambda e: (e, action_label(e.action)))
 
 
 @members(OPERATOR)
@@ -125,11 +134,9 @@ def parties(request: MemberRequest) -> HttpResponse:
     standing_organisations()
     text = search_text(request)
     found = Organisation.objects.filter(Q(name__icontains=text) | Q(code__icontains=text) | Q(tax_code__icontains=text))
-    context = {
-        "requests": AccountRequest.objects.filter(decided_at=None).order_by("pk"),
-        "page": page_of(request, _with_administrators(found)),
-    }
-    return render(request, "accounts/parties.html", context)
+    columns = {msg("Name"): "name", msg("Role"): "get_kind_display", msg("Code"): "code", msg("Tax code"): "tax_code"}
+    context = {"requests": AccountRequest.objects.filter(decided_at=None).order_by("pk")}
+    return list_page(request, "accounts/parties.html", _with_administrators(found), columns, context)
 
 
 @administrators(OPERATOR)

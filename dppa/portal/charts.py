@@ -1,4 +1,4 @@
-"""Charts of half-hourly series, drawn on the server as SVG. Floats place pixels here, never money."""
+"""Charts, drawn on the server as SVG. Floats place pixels here, never money."""
 
 import math
 from collections.abc import Sequence
@@ -15,6 +15,8 @@ from dppa.settlement.series import MISSING
 
 HEIGHT = 1000
 MOST_TICKS = 6
+WIDEST_COLUMN = 6  # percent
+SHADES = 6
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +62,89 @@ def series_chart(
         width=width,
         lines=[(trace, _path(trace.values, low, high)) for trace in traces if (trace.values != MISSING).any()],
         shadings=[shading for shading in shadings if shading.where.any()],
-        value_ticks=[(f"{100 * (high - tick) / (high - low):.2f}%", Decimal(tick).scaleb(-places)) for tick in ticks],
+        value_ticks=_value_ticks(ticks, places),
         time_ticks=_time_ticks(start, width),
     )
+
+
+@dataclass(frozen=True)
+class Columns:
+    unit: Message
+    traces: Sequence[Trace]
+    bars: Sequence[dict[str, str]]
+    value_ticks: Sequence[tuple[str, Decimal]]
+    labels: Sequence[tuple[str, str]]
+
+
+def column_chart(labels: Sequence[str], traces: Sequence[Trace], *, places: int, unit: Message) -> Columns:
+    """A group of columns for each label, with one for each trace that has a value there."""
+    known = np.concatenate([trace.values[trace.values != MISSING] for trace in traces])
+    ticks = _round_ticks(int(known.min(initial=0)), int(known.max(initial=10**places)))
+    low, high, slot = ticks[0], ticks[-1], 100 / len(labels)
+    width = min(0.7 * slot / len(traces), WIDEST_COLUMN)
+    bars = [
+        {
+            "style": trace.style,
+            "x": f"{(group + 0.5) * slot + (index - len(traces) / 2) * width:.2f}%",
+            "y": f"{100 * (high - max(value, 0)) / (high - low):.2f}%",
+            "width": f"{0.92 * width:.2f}%",
+            "height": f"{100 * abs(value) / (high - low):.2f}%",
+        }
+        for index, trace in enumerate(traces)
+        for group, value in enumerate(trace.values.tolist())
+        if value != MISSING
+    ]
+    stride = -(-len(labels) // MOST_TICKS)
+    shown = [(f"{(n + 0.5) * slot:.2f}%", label) for n, label in enumerate(labels)][::stride]
+    return Columns(unit, traces, bars, _value_ticks(ticks, places), shown)
+
+
+@dataclass(frozen=True)
+class HeatMap:
+    """A column for each day, and a row for each half-hour. The cells of one shade make one path."""
+
+    unit: Message
+    days: int
+    shades: Sequence[tuple[str, str]]
+    scale: Sequence[str]
+    least: Decimal
+    most: Decimal
+
+    @property
+    def day_ticks(self) -> list[tuple[str, int]]:
+        return [(f"{100 * (day - 0.5) / self.days:.2f}%", day) for day in range(1, self.days + 1, 5)]
+
+    @property
+    def hour_ticks(self) -> list[tuple[str, str]]:
+        return [(f"{100 * hour / 24:.2f}%", f"{hour:02}:00") for hour in range(0, 25, 6)]
+
+
+def heat_map(values: Integers, *, places: int, unit: Message) -> HeatMap:
+    """For a whole month. Values under 0 get another colour, and missing ones none."""
+    present = values != MISSING
+    known = np.where(present, values, 0)
+    levels = np.ceil(np.abs(known) / max(int(np.abs(known).max()), 1) * SHADES).astype(int) * np.sign(known)
+
+    def style(level: int) -> str:
+        return f"{'cold' if level < 0 else 'heat'}{abs(level)}"
+
+    def cells(level: int) -> str:
+        places_of = (divmod(n, INTERVALS_PER_DAY) for n in np.flatnonzero(present & (levels == level)).tolist())
+        return "".join(f"M{day} {row}h1v1h-1z" for day, row in places_of)
+
+    return HeatMap(
+        unit=unit,
+        days=len(values) // INTERVALS_PER_DAY,
+        shades=[(style(level), cells(level)) for level in np.unique(levels[present]).tolist()],
+        scale=[style(level) for level in range(min(levels.min(), 0), levels.max() + 1)],
+        least=Decimal(min(int(known.min()), 0)).scaleb(-places),
+        most=Decimal(max(int(known.max()), 0)).scaleb(-places),
+    )
+
+
+def _value_ticks(ticks: Sequence[int], places: int) -> list[tuple[str, Decimal]]:
+    low, high = ticks[0], ticks[-1]
+    return [(f"{100 * (high - tick) / (high - low):.2f}%", Decimal(tick).scaleb(-places)) for tick in ticks]
 
 
 def _round_ticks(least: int, most: int) -> list[int]:

@@ -1,6 +1,6 @@
 """Form fields that read what Vietnamese and English users type."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, cast
 
@@ -8,10 +8,10 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from dppa.language.formats import format_number
+from dppa.language.formats import format_month, format_number
 from dppa.language.messages import Message, msg
 from dppa.portal.language import get_language
-from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR, Days
+from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR, Days, Month
 from dppa.sheets.numbers import parse_number
 
 
@@ -89,6 +89,24 @@ class PeriodForm(Form):
     @property
     def days(self) -> Days:
         return Days.inclusive(self.cleaned_data["first"], self.cleaned_data["last"])
+
+
+class MonthsForm(Form):
+    """One month, or a range of them."""
+
+    month = forms.TypedChoiceField(label=_("Month"), coerce=Month.parse)
+    until = forms.TypedChoiceField(label=_("Through"), coerce=Month.parse, required=False)
+
+    def __init__(self, months: Sequence[Month], *args: Any) -> None:
+        super().__init__(*args)
+        labels = [(str(month), format_month(month.first_day, get_language())) for month in months]
+        set_choices(self, "month", labels)
+        set_choices(self, "until", [("", _("That month alone")), *labels])
+
+    @property
+    def months(self) -> list[Month]:
+        ends = sorted(filter(None, (self.cleaned_data["month"], self.cleaned_data["until"])))
+        return ends[0].through(ends[-1])
 
 
 def labelled(labels: Mapping[Any, Message], *, blank: bool = False) -> Callable[[], list[tuple[str, str]]]:

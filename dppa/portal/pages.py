@@ -1,11 +1,13 @@
 """Small things that many pages need."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from django.conf import settings
 from django.contrib import messages
+from django.core.files.uploadedfile import UploadedFile
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 from django.forms import BaseForm
@@ -16,6 +18,8 @@ from django.utils.http import content_disposition_header
 from dppa.language.messages import InputError, Message
 from dppa.portal.language import get_language
 from dppa.settlement.periods import Month
+from dppa.sheets.limits import UPLOAD_LIMITS
+from dppa.sheets.sources import SourceFile
 from dppa.sheets.text import clean
 
 ROWS_PER_PAGE = 50
@@ -40,6 +44,11 @@ def say(message: Message) -> str:
     return message.render(get_language())
 
 
+def without_flags(text: str) -> str:
+    """The reader names command-line options. A page has a control for each instead."""
+    return re.sub(r": --[a-z]+ .*$", ".", re.sub(r" \([^()]*--[a-z]+ [^()]*\)", "", text))
+
+
 def report_error(request: HttpRequest, error: InputError) -> None:
     for line in error.lines(get_language()):
         messages.error(request, line)
@@ -51,6 +60,24 @@ def page_of(request: HttpRequest, rows: Sequence[Any] | QuerySet[Any], size: int
 
 def search_text(request: HttpRequest) -> str:
     return clean(request.GET.get("q", ""))[:100]
+
+
+def chosen_month(request: HttpRequest, name: str = "month") -> Month | None:
+    try:
+        return Month.parse(request.GET.get(name, ""))
+    except ValueError:
+        return None
+
+
+def chosen_months(request: HttpRequest) -> list[Month]:
+    """From `month` through `until`. Either alone is one month, and neither is none."""
+    ends = sorted(filter(None, (chosen_month(request), chosen_month(request, "until"))))
+    return ends[0].through(ends[-1]) if ends else []
+
+
+def source_file(file: UploadedFile) -> SourceFile:
+    """One byte past the limit is enough for the reader to refuse it."""
+    return SourceFile(clean(file.name or ""), file.read(UPLOAD_LIMITS.file_bytes + 1))
 
 
 def posted_text(request: HttpRequest, name: str) -> str:
@@ -90,7 +117,7 @@ def submitted(form: BaseForm, action: Callable[[], object]) -> bool:
         action()
     except InputError as error:
         for line in error.lines(get_language()):
-            form.add_error(None, line)
+            form.add_error(None, without_flags(line))
     return not form.errors
 
 

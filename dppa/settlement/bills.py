@@ -1,6 +1,6 @@
 """A site's bill: C_DN + C_DPPA + C_CL + C_BL, plus VAT (art. 16)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -22,6 +22,7 @@ def settle_sites(
 ) -> list[Bill | Hold]:
     """One outcome for each site of `flows`, in its order."""
     outcomes: list[Bill | Hold] = []
+    at_retail = _all_at_retail(flows, items)
     for row, lines in enumerate(_lines(flows, items, inputs)):
         site, load = flows.sites[row], flows.loads[row]
         days = inputs.month.days_of(load.active)
@@ -50,6 +51,7 @@ def settle_sites(
                     estimated_intervals=int(estimated_intervals(flows, row).sum()),
                     provisional_intervals=int((inputs.prices.provisional & flows.live[row]).sum()),
                 ),
+                retail_subtotal=_with_further_lines(at_retail[row], lines),
             )
         )
     return outcomes
@@ -104,6 +106,23 @@ def _lines(flows: Flows, items: Mapping[LineItem, Usage], inputs: MonthInputs) -
                 )
             )
     return lines
+
+
+def _all_at_retail(flows: Flows, items: Mapping[LineItem, Usage]) -> list[int]:
+    amounts = [0] * len(flows.sites)
+    for item, usage in items.items():
+        if item.component is Component.C_BL:
+            numerator, denominator = item.rate.as_integer_ratio()
+            for row, wh in enumerate(
+                np.einsum("ij,j->i", flows.consumed_wh, usage.intervals.astype(np.int64)).tolist()
+            ):
+                amounts[row] += nearest(wh * numerator, WH_PER_KWH * denominator)
+    return amounts
+
+
+def _with_further_lines(amount: int, lines: Sequence[Line]) -> int:
+    amount += sum(line.amount for line in lines if line.component is Component.REGISTER)
+    return amount + sum(percent_of(amount, line.percent) for line in lines if line.percent is not None)
 
 
 def _missing_input(flows: Flows, row: int, rates: SiteRates, inputs: MonthInputs) -> list[Finding]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,6 +44,15 @@ def nearest(numerator: int, denominator: int) -> int:
     """The nearest whole quotient, halves away from zero."""
     size = (2 * abs(numerator) + abs(denominator)) // (2 * abs(denominator))
     return size if (numerator < 0) == (denominator < 0) else -size
+
+
+def rounded(value: Fraction, places: int) -> Decimal:
+    return unscaled(nearest(value.numerator * 10**places, value.denominator), places)
+
+
+def percentage(part: int, whole: int) -> Decimal | None:
+    """To a tenth, for display."""
+    return unscaled(nearest(part * 1000, whole), 1) if whole else None
 
 
 def rounded_mean(counts: Sequence[int], places: int, *, shown: int) -> Decimal | None:

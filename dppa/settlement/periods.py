@@ -90,6 +90,14 @@ class Month:
         return cls(int(found[1]), int(found[2]))
 
     @classmethod
+    def parse_range(cls, text: str) -> "list[Month]":
+        """One month, or every month of "2025-07..2025-09"."""
+        first, *last = map(cls.parse, re.split(r"\.\.|:", text, maxsplit=1))
+        if last and last[0] < first:
+            raise ValueError(f"{text!r} ends before it starts. Write it as 2025-07..2025-09.")
+        return first.through(last[0] if last else first)
+
+    @classmethod
     def of(cls, day: date) -> Self:
         return cls(day.year, day.month)
 
@@ -99,6 +107,9 @@ class Month:
     def plus(self, months: int) -> "Month":
         year, index = divmod(self.year * 12 + self.number - 1 + months, 12)
         return Month(year, index + 1)
+
+    def through(self, last: "Month") -> "list[Month]":
+        return [self.plus(n) for n in range((last.year - self.year) * 12 + last.number - self.number + 1)]
 
     @property
     def first_day(self) -> date:

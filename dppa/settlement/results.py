@@ -3,12 +3,12 @@
 Drafts store these as JSON, so a new field needs a default.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
 
 from dppa.language.messages import Message, msg
-from dppa.settlement.exact import WH_PER_KWH, nearest, unscaled
+from dppa.settlement.exact import WH_PER_KWH, nearest, percentage, unscaled
 from dppa.settlement.findings import Fault, Finding
 from dppa.settlement.parties import ContractPeriod
 from dppa.settlement.periods import Days, Month
@@ -106,6 +106,8 @@ class Bill:
     vat_source: Source
     vat: int
     doubt: Doubt
+    # The subtotal with no contract at all. It is no part of the bill, and drafts may have been stored without it.
+    retail_subtotal: int | None = field(default=None, compare=False)
 
     def amount_of(self, component: Component) -> int:
         return sum(line.amount for line in self.lines if line.component is component)
@@ -116,7 +118,7 @@ class Bill:
 
     @property
     def matched_percent(self) -> Decimal | None:
-        return unscaled(nearest(self.matched_wh * 1000, self.consumed_wh), 1) if self.consumed_wh else None
+        return percentage(self.matched_wh, self.consumed_wh)
 
     @property
     def subtotal(self) -> int:
@@ -206,6 +208,9 @@ class ZoneStatement:
         return self.subtotal + self.vat
 
 
+Figures = Bill | SpotStatement | ForwardStatement | ZoneStatement
+
+
 @dataclass(frozen=True)
 class Hold:
     kind: Kind
@@ -229,6 +234,17 @@ class Settlement:
     holds: tuple[Hold, ...]
     warnings: tuple[Finding, ...]
     zones: tuple[ZoneStatement, ...] = ()
+
+    @property
+    def outcomes(self) -> dict[tuple[Kind, str], Figures | Hold]:
+        """By kind and party."""
+        return {
+            **{(Kind.BILL, bill.site): bill for bill in self.bills},
+            **{(Kind.SPOT, statement.plant): statement for statement in self.plants},
+            **{(Kind.FORWARD, statement.contract): statement for statement in self.forwards},
+            **{(Kind.ZONE, statement.code): statement for statement in self.zones},
+            **{(hold.kind, hold.party): hold for hold in self.holds},
+        }
 
     @property
     def held(self) -> list[Hold]:

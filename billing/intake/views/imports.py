@@ -5,15 +5,17 @@ from datetime import date
 from pathlib import PurePosixPath
 
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 
 from dppa.accounts.access import MemberRequest, members
-from dppa.language.messages import InputError
+from dppa.language.messages import InputError, msg
 from dppa.market.models import PriceBlock
 from dppa.metering.models import ReadingBlock
-from dppa.portal.pages import download, page_of, posted_text, report_error
+from dppa.portal.lists import Columns, list_page
+from dppa.portal.pages import download, posted_text, report_error, search_text
 from dppa.settlement.periods import Month
 from dppa.versions.ledger import withdraw
 from dppa.versions.models import Original, Version
@@ -23,8 +25,18 @@ from dppa.versions.originals import open_kept
 @members()
 def imports(request: MemberRequest) -> HttpResponse:
     own = Version.objects.visible_to(request.organisation).select_related("author", "withdrawal")
-    page = page_of(request, own.prefetch_related("originals").order_by("-number"))
-    return render(request, "intake/imports.html", {"page": page})
+    text = search_text(request)
+    named = Q(remark__icontains=text) | Q(pk__in=Original.objects.filter(name__icontains=text).values("version"))
+    columns: Columns = {
+        msg("Number"): "number",
+        msg("Import"): "get_kind_display",
+        msg("Files"): lambda version: ", ".join(map(str, version.originals.all())) or version.remark,
+        msg("By"): "author",
+        msg("When"): "created_at",
+        msg("Withdrawn"): lambda version: getattr(version, "withdrawal", None),
+    }
+    listed = own.filter(named).prefetch_related("originals").order_by("-number")
+    return list_page(request, "intake/imports.html", listed, columns)
 
 
 @members()

@@ -16,8 +16,9 @@ from dppa.metering.models import Meter, ReadingBlock
 from dppa.metering.readings import stored_readings
 from dppa.metering.registers import stored_registers
 from dppa.portal.charts import Chart, Shading, Trace, series_chart
-from dppa.portal.pages import page_of, search_text
-from dppa.settlement.exact import ENERGY_PLACES
+from dppa.portal.lists import Columns, list_page
+from dppa.portal.pages import search_text
+from dppa.settlement.exact import ENERGY_PLACES, kwh
 from dppa.settlement.periods import Month
 from dppa.settlement.series import Quality, Series
 
@@ -40,12 +41,17 @@ def completeness(request: MemberRequest, month: Month) -> HttpResponse:
     )
     context = {
         "view": view,
-        "page": page_of(request, listed),
         "states": DAY_STATES.items(),
         "due": len(due),
         "complete": len(due) - len(incomplete),
     }
-    return render(request, "intake/completeness.html", context)
+    columns: Columns = {
+        msg("Meter"): "meter",
+        msg("Site or plant"): lambda entry: ", ".join(map(str, entry.parties)),
+        msg("Quantity (kWh)"): lambda entry: None if entry.total_wh is None else kwh(entry.total_wh),
+        msg("Half-hours missing"): lambda entry: int(entry.lacking.sum()),
+    }
+    return list_page(request, "intake/completeness.html", listed, columns, context)
 
 
 @members()

@@ -1,6 +1,5 @@
 """Uploading files, previewing them and confirming."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -21,7 +20,7 @@ from billing.navigation import TRADERS
 from dppa.accounts.access import MemberRequest, members
 from dppa.language.messages import InputError, msg
 from dppa.portal.language import get_language
-from dppa.portal.pages import download, page_of, report_error, say
+from dppa.portal.pages import download, page_of, report_error, say, without_flags
 from dppa.settlement.rates import RATE_LABELS
 from dppa.sheets.blanks import TABLES, blank_workbook
 from dppa.sheets.limits import MEGABYTE, UPLOAD_LIMITS
@@ -156,13 +155,8 @@ def _file_context(waiting: Upload, row: UploadedFile, read: ReadFile) -> dict[st
     return {
         "row": row,
         "read": read,
-        "problems": [_without_flags(line) for line in read.error.lines(get_language())] if read.error else [],
-        "notes": [_without_flags(say(note)) for note in read.report.notes[:MOST_NOTES]],
+        "problems": [without_flags(line) for line in read.error.lines(get_language())] if read.error else [],
+        "notes": [without_flags(say(note)) for note in read.report.notes[:MOST_NOTES]],
         "asked": asked,
         "form": OptionsForm(waiting.kind, offered=offered, initial=initial, prefix=str(row.pk)),
     }
-
-
-def _without_flags(text: str) -> str:
-    """The reader names command-line options. The page has a control for each instead."""
-    return re.sub(r": --[a-z]+ .*$", ".", re.sub(r" \([^()]*--[a-z]+ [^()]*\)", "", text))

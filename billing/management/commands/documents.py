@@ -1,10 +1,9 @@
-import json
 from argparse import ArgumentParser
 from decimal import Decimal
 from typing import Any
 
 from billing.models import Document
-from dppa.commands import DppaCommand, month_argument
+from dppa.commands import DppaCommand, add_months_argument, months_of
 from dppa.language.messages import msg
 
 
@@ -12,15 +11,13 @@ class Command(DppaCommand):
     help = "Lists a month's issued documents"
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--month", type=month_argument, required=True, metavar="YYYY-MM")
+        add_months_argument(parser)
         parser.add_argument("--json", action="store_true")
 
     def work(self, **options: Any) -> None:
-        issued = (
-            Document.objects.filter(month=options["month"].first_day).select_related("issuer", "adjusts").order_by("pk")
-        )
+        issued = Document.objects.of_months(months_of(options)).select_related("issuer", "adjusts").order_by("pk")
         if options["json"]:
-            self.stdout.write(json.dumps([self._entry(document) for document in issued], ensure_ascii=False, indent=1))
+            self.print_json([self._entry(document) for document in issued])
             return
         for document in issued:
             values = {"number": document.number, "title": document.title, "party": document.party}
@@ -31,6 +28,7 @@ class Command(DppaCommand):
         return {
             "number": document.number,
             "issuer": document.issuer.code,
+            "month": str(document.billing_month),
             "kind": document.kind,
             "party": document.party,
             "adjusts": document.adjusts.number if document.adjusts else None,

@@ -2,36 +2,39 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from billing.documents.previews import previews, write_preview
 from billing.management.settling import SettlingCommand
-from dppa.commands import add_reader_arguments, reader_options
-from dppa.language.messages import msg, some
+from dppa.commands import add_reader_arguments, months_of
+from dppa.language.messages import msg
 from dppa.market.published import published_hours, published_rates
 from dppa.settlement.engine import settle
+from dppa.settlement.inputs import Terms
+from dppa.settlement.periods import Month
+from dppa.settlement.results import Settlement
 from dppa.settlement.rules import ROUNDINGS, RULES
-from dppa.sheets.cases.checks import unknown_meter, unknown_meters
-from dppa.sheets.cases.reading import read_case
-from dppa.sheets.options import Report
+from dppa.sheets.cases.case import Case
 
 
 class Command(SettlingCommand):
-    help = "Settles a month straight from a case's files, with no database"
+    help = "Settles months straight from a case's files, with no database"
     uses_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("case", type=Path, help="a folder of tables, or one workbook")
         super().add_arguments(parser)
+        parser.add_argument("--out", type=Path, metavar="DIR", help="write each PDF and Excel annex here")
         add_reader_arguments(parser)
 
     def work(self, **options: Any) -> None:
-        month, report = options["month"], Report()
-        case = read_case(options["case"], reader_options(options), report)
-        report.warnings += [unknown_meter(meter, place) for meter, place in unknown_meters(case).items()]
-        if case.months and month not in case.months:
-            months = some(map(str, case.months))
-            report.warnings.append(
-                msg("The case has readings for {months}, not for {month}.", months=months, month=str(month))
-            )
-        self.tell(report)
+        case = self.read_case(months_of(options), options)
+        self.finish((self._settle(case, month, options) for month in months_of(options)), options)
+
+    def _settle(self, case: Case, month: Month, options: dict[str, Any]) -> tuple[Settlement, Terms]:
         inputs = case.inputs(month, published=published_rates(), hours=published_hours())
         settlement = settle(inputs, rules=RULES[options["rules"]], rounding=ROUNDINGS[options["rounding"]])
-        self.finish(settlement, inputs.terms, options)
+        if folder := options["out"]:
+            documents = previews(case, settlement)
+            for document in self.progress(documents, msg("Writing documents")):
+                write_preview(document, inputs, settlement, folder, self.language)
+            self.note(msg("Documents written to {folder}: {count}.", folder=folder, count=len(documents)))
+        return settlement, inputs.terms

@@ -3,7 +3,7 @@ from typing import Any
 
 from billing.documents.verifying import discrepancies
 from billing.models import Document
-from dppa.commands import DppaCommand, month_argument
+from dppa.commands import DppaCommand, add_months_argument, months_of
 from dppa.language.messages import InputError, msg
 
 
@@ -11,11 +11,10 @@ class Command(DppaCommand):
     help = "Recomputes issued documents from their recorded input, and checks their numbers"
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--month", type=month_argument, metavar="YYYY-MM", help="default: every month")
+        add_months_argument(parser, default="every month")
 
     def work(self, **options: Any) -> None:
-        month = options["month"]
-        documents = Document.objects.filter(month=month.first_day) if month else Document.objects.all()
+        documents = Document.objects.of_months(months_of(options))
         if problems := list(discrepancies(documents)):
             raise InputError(*problems)
         self.say(msg("Documents recomputed and found unchanged: {count}.", count=documents.count()))

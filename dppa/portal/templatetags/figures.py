@@ -4,12 +4,15 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django import template
+from django.urls import reverse
+from django.utils.html import format_html
 
 from dppa.clock import wall_clock
 from dppa.language.formats import format_date, format_month, format_number
 from dppa.language.messages import Message
+from dppa.portal.glossary import SYMBOLS
 from dppa.portal.language import get_language
-from dppa.settlement.exact import ENERGY_PLACES, kwh
+from dppa.settlement.exact import ENERGY_PLACES, WH_PER_KWH, kwh, nearest, scaled, unscaled
 from dppa.settlement.periods import Month
 from dppa.settlement.rates import STANDING_LABELS, Source
 
@@ -26,6 +29,38 @@ def number(value: Decimal | int | None) -> str:
 def energy(wh: int | None) -> str:
     """In kWh, to the Wh."""
     return ABSENT if wh is None else format_number(kwh(wh), get_language(), places=ENERGY_PLACES).replace("-", "−")
+
+
+@register.filter
+def whole_kwh(wh: int) -> str:
+    return number(nearest(wh, WH_PER_KWH))
+
+
+@register.filter
+def price(value: Decimal | None) -> str:
+    """An average, to two decimals."""
+    if value is None:
+        return ABSENT
+    return format_number(unscaled(scaled(value, 2), 2), get_language(), places=2).replace("-", "−")
+
+
+@register.filter
+def signed(value: int | None) -> str:
+    return f"+{number(value)}" if value and value > 0 else number(value)
+
+
+@register.filter
+def percent(value: Decimal | None) -> str:
+    return ABSENT if value is None else f"{number(value)}%"
+
+
+@register.filter
+def term(symbol: str) -> str:
+    """A symbol, with the way to its meaning."""
+    if symbol not in SYMBOLS:
+        return symbol
+    link = f"{reverse('glossary')}#{symbol.replace(' ', '')}"
+    return format_html('<a class="term" href="{}" title="{}">{}</a>', link, say(SYMBOLS[symbol]), symbol)
 
 
 @register.filter

@@ -1,0 +1,1 @@
+"""Explaining, checking and planning. Every figure here comes from the one engine."""

@@ -1,0 +1,109 @@
+"""What months cost a customer and earn a generator, before VAT."""
+
+from dataclasses import astuple, dataclass
+from decimal import Decimal
+from typing import Self
+
+from dppa.settlement.exact import WH_PER_KWH, percentage, unscaled
+from dppa.settlement.results import Bill, Figures, ForwardStatement, SpotStatement, ZoneStatement, average_price
+
+
+@dataclass(frozen=True)
+class _Sums:
+    def __add__(self, other: Self) -> Self:
+        return type(self)(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+
+
+@dataclass(frozen=True)
+class Cost(_Sums):
+    consumed_wh: int = 0
+    matched_wh: int = 0
+    bill: int = 0
+    bill_with_vat: int = 0
+    forwards: int = 0
+    retail: int = 0
+    without_retail: int = 0  # how many of the statements have no retail figure to compare with
+    # Of the one contract that is being planned:
+    quantity_wh: int = 0
+    contract_value: int = 0
+    spot_value: int = 0
+    difference: int = 0
+
+    @classmethod
+    def of(cls, figures: Figures, *, planned: bool = False) -> "Cost":
+        if isinstance(figures, Bill):
+            energy, retail = (figures.consumed_wh, figures.matched_wh), figures.retail_subtotal
+            return cls(*energy, figures.subtotal, figures.total, retail=retail or 0, without_retail=retail is None)
+        if isinstance(figures, ZoneStatement):
+            if figures.passed_on is None:  # The network fee is owed at retail too.
+                return cls(bill=figures.fee, bill_with_vat=figures.total, retail=figures.fee)
+            return cls(figures.energy_wh, 0, figures.subtotal, figures.total, without_retail=1)
+        assert isinstance(figures, ForwardStatement)
+        own = ("quantity_wh", "contract_value", "spot_value", "difference") if planned else ()
+        return cls(forwards=figures.difference, **{name: getattr(figures, name) for name in own})
+
+    @property
+    def cost(self) -> int:
+        return self.bill + self.forwards
+
+    @property
+    def saving(self) -> int | None:
+        return None if self.without_retail else self.retail - self.cost
+
+    @property
+    def saving_percent(self) -> Decimal | None:
+        return None if self.saving is None else percentage(self.saving, self.retail)
+
+    @property
+    def matched_percent(self) -> Decimal | None:
+        return percentage(self.matched_wh, self.consumed_wh)
+
+    @property
+    def per_kwh(self) -> Decimal | None:
+        return average_price(self.cost, self.consumed_wh)
+
+    @property
+    def retail_per_kwh(self) -> Decimal | None:
+        return None if self.without_retail else average_price(self.retail, self.consumed_wh)
+
+    @property
+    def break_even_price(self) -> Decimal | None:
+        """The highest flat contract price, in hundredths, at which DPPA costs no more than retail."""
+        if self.saving is None or not self.quantity_wh:
+            return None
+        return unscaled((self.saving + self.difference + self.spot_value) * WH_PER_KWH * 100 // self.quantity_wh, 2)
+
+    @property
+    def average_spot_price(self) -> Decimal | None:
+        return average_price(self.spot_value, self.quantity_wh)
+
+
+@dataclass(frozen=True)
+class Earnings(_Sums):
+    generated_wh: int = 0
+    spot: int = 0
+    committed_wh: int = 0
+    forwards: int = 0
+
+    @classmethod
+    def of(cls, figures: Figures) -> "Earnings":
+        if isinstance(figures, SpotStatement):
+            return cls(figures.generated_wh, figures.revenue)
+        assert isinstance(figures, ForwardStatement)
+        return cls(committed_wh=figures.quantity_wh, forwards=figures.difference)
+
+    @property
+    def revenue(self) -> int:
+        return self.spot + self.forwards
+
+    @property
+    def per_kwh(self) -> Decimal | None:
+        return average_price(self.revenue, self.generated_wh)
+
+    @property
+    def spot_per_kwh(self) -> Decimal | None:
+        return average_price(self.spot, self.generated_wh)
+
+    @property
+    def committed_percent(self) -> Decimal | None:
+        return percentage(self.committed_wh, self.generated_wh)

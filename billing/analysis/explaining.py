@@ -1,0 +1,121 @@
+"""What lies behind one draft: its pictures, and its rows by day and by half-hour."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+
+from billing.analysis.formulas import HalfHour, Sheet
+from billing.analysis.workings import Part, Working, workings
+from billing.models import Draft, Figures
+from billing.runs import draft_inputs
+from contracts.models import ForwardContract
+from dppa.accounts.models import Organisation
+from dppa.language.messages import Message, msg
+from dppa.portal.charts import Chart, HeatMap, Trace, heat_map, series_chart
+from dppa.settlement.detail import bill_detail, forward_detail
+from dppa.settlement.exact import ENERGY_PLACES, PRICE_PLACES, Integers
+from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.periods import INTERVALS_PER_DAY, Mask
+from dppa.settlement.results import Bill, ForwardStatement
+from dppa.settlement.rules import ROUNDINGS, RULES, Rounding, Rules
+from dppa.settlement.series import MISSING
+
+CONTRACT_STYLES = ("other", "third")
+
+
+@dataclass(frozen=True)
+class Explained:
+    draft: Draft
+    figures: Figures
+    reader: Organisation
+
+    @cached_property
+    def inputs(self) -> MonthInputs:
+        return draft_inputs(self.draft)
+
+    @property
+    def ways(self) -> tuple[Rules, Rounding]:
+        return RULES[self.draft.run.rules], ROUNDINGS[self.draft.run.rounding]
+
+    @cached_property
+    def workings(self) -> dict[int, Working]:
+        return workings(self.figures, self.inputs, *self.ways)
+
+    def days(self, line: int) -> list[tuple[date, Part]]:
+        working = self.workings[line]
+        windows = ((day, day_window(day.day)) for day in self.inputs.month.dates)
+        return [(day, working.part(window)) for day, window in windows if working.where[window].any()]
+
+    def rounding_difference(self, line: int) -> Decimal:
+        """Between the days as they are shown, and the line, which is rounded once."""
+        return (self.workings[line].row.amount or 0) - sum((part.amount for _, part in self.days(line)), Decimal(0))
+
+    def half_hours(self, line: int, window: slice) -> list[tuple[int, datetime, Part]]:
+        working = self.workings[line]
+        counted = [n for n in range(self.inputs.month.intervals)[window] if working.where[n]]
+        return [(n, self.inputs.month.start_of(n), working.part(slice(n, n + 1))) for n in counted]
+
+    def sheet(self, index: int) -> Sheet | None:
+        return HalfHour(self.inputs, *self.ways, index).sheet(self.figures)
+
+    def energy_chart(self, window: slice) -> Chart:
+        if isinstance(self.figures, Bill):
+            flows, _ = bill_detail(self.inputs, self.figures.site, *self.ways)
+            traces = [
+                Trace(msg("Consumed"), _only(flows.consumed_wh[0], flows.loads[0].active), "other"),
+                Trace(msg("Delivered energy"), _only(flows.available_wh[0], flows.live[0])),
+            ]
+        else:
+            label = msg("Committed quantity") if isinstance(self.figures, ForwardStatement) else msg("Energy sold")
+            traces = [Trace(label, _only(self.workings[0].wh, self.workings[0].where))]
+        return self._chart(traces, window, ENERGY_PLACES, msg("kWh in each half-hour"))
+
+    def price_chart(self, window: slice) -> Chart:
+        traces = [Trace(msg("FMP, for sellers"), self.inputs.prices.fmp.values), *self._contract_prices()]
+        return self._chart(traces, window, PRICE_PLACES, msg("VND/kWh"))
+
+    def heat_map(self, line: int | None = None) -> HeatMap:
+        """Of one line, or of all that add up to the amount."""
+        summed = [w for n, w in self.workings.items() if n == line or (line is None and not w.row.emphasis)]
+        amounts = _only(np.sum([w.rough_amounts for w in summed], axis=0), np.any([w.where for w in summed], axis=0))
+        return heat_map(amounts, places=0, unit=msg("VND in each half-hour, by day of the month"))
+
+    def _contract_prices(self) -> Iterator[Trace]:
+        """A distributor reads the bill too, and never learns a contract's price."""
+        own = ForwardContract.objects.visible_to(self.reader).filter(site=self.draft.site_id)
+        own = own.filter(code=self.draft.party) if isinstance(self.figures, ForwardStatement) else own
+        if not isinstance(self.figures, Bill | ForwardStatement):
+            return
+        flows, _ = bill_detail(self.inputs, self.figures.site, *self.ways)
+        live = {link.contract.code for link in flows.links}
+        for n, code in enumerate(sorted(live & set(own.values_list("code", flat=True)))):
+            agreed = forward_detail(self.inputs, self.figures.site, code, self.ways[1])
+            assert agreed.prices is not None
+            label = msg("Contract price of {code}", code=code)
+            yield Trace(label, _only(agreed.prices, agreed.where), CONTRACT_STYLES[n % len(CONTRACT_STYLES)])
+
+    def _chart(self, traces: Sequence[Trace], window: slice, places: int, unit: Message) -> Chart:
+        cut = [Trace(trace.label, trace.values[window], trace.style) for trace in traces]
+        return series_chart(self.inputs.month.start_of(window.start or 0), cut, places=places, unit=unit)
+
+
+def explained(draft: Draft, reader: Organisation) -> Explained | None:
+    """None where it is held, or has no half-hours of its own."""
+    return Explained(draft, draft.result, reader) if draft.result and draft.has_half_hours else None
+
+
+def month_before(draft: Draft, reader: Organisation) -> Draft | None:
+    same = Draft.objects.visible_to(reader).filter(kind=draft.kind, party=draft.party, is_current=True)
+    return same.filter(month=draft.billing_month.plus(-1).first_day).exclude(total=None).first()
+
+
+def day_window(day: int) -> slice:
+    return slice((day - 1) * INTERVALS_PER_DAY, day * INTERVALS_PER_DAY)
+
+
+def _only(values: Integers, where: Mask) -> Integers:
+    return np.where(where, values, MISSING)

@@ -1,0 +1,147 @@
+"""Replaying a site's months on other terms. All amounts are before VAT."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import astuple, dataclass, field, replace
+from decimal import Decimal
+
+from billing.analysis.changes import Changes, changed
+from billing.analysis.costs import Cost
+from dppa.language.messages import InputError, Message, msg
+from dppa.settlement.engine import settle
+from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.narrowing import narrowed
+from dppa.settlement.parties import MARKET
+from dppa.settlement.periods import Month
+from dppa.settlement.rates import Source, Standing
+from dppa.settlement.results import Hold, Kind, Settlement
+from dppa.settlement.rules import Rounding, Rules
+
+NOTICE = msg("This is a simulation on past data. It is not a bill, an offer or a forecast.")
+
+
+@dataclass(frozen=True)
+class Replayed:
+    month: Month
+    simulated: Cost
+    actual: Cost | None  # None where the actual terms lack input
+
+
+@dataclass(frozen=True)
+class Simulation:
+    months: Sequence[Replayed]
+    left_out: Sequence[tuple[Month, list[Message]]]
+    cost_by_share: Mapping[Decimal, int] = field(default_factory=dict)
+    estimated: bool = False
+
+    @property
+    def total(self) -> Cost:
+        return sum((month.simulated for month in self.months), Cost())
+
+    @property
+    def actual(self) -> Cost | None:
+        known = [month.actual for month in self.months if month.actual]
+        return sum(known, Cost()) if len(known) == len(self.months) else None
+
+    @property
+    def cheapest_share(self) -> Decimal | None:
+        """Of equally cheap shares, the smallest."""
+        return min(sorted(self.cost_by_share), key=self.cost_by_share.__getitem__, default=None)
+
+    @property
+    def cheapest_saving(self) -> int | None:
+        return self.total.retail - min(self.cost_by_share.values()) if self.cost_by_share else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Planner:
+    site: str
+    contract: str | None  # None adds a contract
+    rules: Rules
+    rounding: Rounding
+    discreet: bool = False  # The reasons for leaving a month out name the site's meters.
+
+    def simulate(self, months: Iterable[MonthInputs], changes: Changes, *, shares: bool = True) -> Simulation:
+        """A month that lacks input is left out of every total, and named."""
+        replayed, left_out, usable, estimated = [], [], [], False
+        for whole in months:
+            terms = narrowed(whole.terms, sites=[self.site], plants=[changes.plant] if changes.plant else [])
+            inputs = replace(whole, terms=replace(terms, zone_customers=()))
+            other, code = changed(inputs, self.contract, changes)
+            settlement = self._settle(other)
+            if cost := _costs(settlement, {self.site: code}).get(self.site):
+                replayed.append(
+                    Replayed(inputs.month, cost, _costs(self._settle(inputs), {self.site: code}).get(self.site))
+                )
+                usable.append((other, code))
+                estimated |= any(astuple(settlement.bills[0].doubt))
+            else:
+                left_out.append(
+                    (inputs.month, [msg("Some input is missing.")] if self.discreet else _reasons(settlement))
+                )
+        if not replayed:
+            reasons = [
+                msg("{month}: {text}", month=str(month), text=text) for month, texts in left_out for text in texts
+            ]
+            raise InputError(msg("No month can be replayed."), *reasons)
+        return Simulation(replayed, left_out, self._scan(usable) if shares else {}, estimated)
+
+    def _settle(self, inputs: MonthInputs) -> Settlement:
+        return settle(inputs, rules=self.rules, rounding=self.rounding)
+
+    def _scan(self, months: Sequence[tuple[MonthInputs, str]]) -> dict[Decimal, int]:
+        """Every whole percent, then every tenth beside the best. Cost need not be convex in the share."""
+
+        def costs(shares: list[Decimal]) -> dict[Decimal, int]:
+            totals = dict.fromkeys(shares, 0)
+            for inputs, code in months:
+                found = _costs(self._settle(_copies(inputs, code, shares)), {str(s): f"{s}/{code}" for s in shares})
+                totals = {share: total + found[str(share)].cost for share, total in totals.items()}
+            return totals
+
+        whole = costs([Decimal(percent) for percent in range(101)])
+        best = min(whole, key=whole.__getitem__)
+        return costs([s for tenths in range(-9, 10) if 0 < (s := best + Decimal(tenths) / 10) < 100]) | whole
+
+
+def _copies(inputs: MonthInputs, code: str, shares: Sequence[Decimal]) -> MonthInputs:
+    """The site once for each share, so that the engine settles them side by side. A share of 0 is no contract."""
+    terms, [site] = inputs.terms, inputs.terms.sites
+    contracts = [
+        replace(
+            contract,
+            code=f"{share}/{contract.code}",
+            site=str(share),
+            periods=tuple(replace(p, share_percent=share) if contract.code == code else p for p in contract.periods),
+        )
+        for share in shares
+        for contract in terms.contracts
+        if share or contract.code != code
+    ]
+    ranked = sorted(terms.rates, key=lambda rate: rate.precedence)
+    terms = replace(
+        terms,
+        sites=tuple(replace(site, code=str(share)) for share in shares),
+        contracts=tuple(contracts),
+        suspensions=tuple(replace(s, party=MARKET) if s.party == site.code else s for s in terms.suspensions),
+        rates=tuple(replace(rate, site=None, source=Source("", Standing.ENTERED)) for rate in ranked),
+    )
+    quantities, prices = (
+        {f"{share}/{c.code}": found[c.code] for c in inputs.terms.contracts if c.code in found for share in shares}
+        for found in (inputs.scheduled_wh, inputs.scheduled_prices)
+    )
+    return replace(inputs, terms=terms, scheduled_wh=quantities, scheduled_prices=prices)
+
+
+def _costs(settlement: Settlement, planned: Mapping[str, str]) -> dict[str, Cost]:
+    """By site. `planned` names each site's contract. Nothing where a forward contract is held."""
+    if any(hold.kind is Kind.FORWARD for hold in settlement.holds):
+        return {}
+    costs = {bill.site: Cost.of(bill) for bill in settlement.bills}
+    for forward in settlement.forwards:
+        costs[forward.site] += Cost.of(forward, planned=planned[forward.site] == forward.contract)
+    return costs
+
+
+def _reasons(settlement: Settlement) -> list[Message]:
+    held: list[Hold] = [hold for hold in settlement.held if hold.kind is not Kind.SPOT]
+    return [reason.describe() for hold in held for reason in hold.reasons] or [msg("The site is not supplied then.")]

@@ -1,0 +1,110 @@
+"""What an organisation may replay, and what it may change there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from django.conf import settings
+from django.db.models import QuerySet
+
+from billing.analysis import studies
+from billing.analysis.changes import Changes
+from billing.analysis.planning import Planner, Simulation
+from billing.models import Study
+from billing.months import months_with_readings
+from billing.runs import stored_inputs
+from contracts.models import ForwardContract, Plant, Site
+from dppa.accounts.models import Organisation
+from dppa.language.messages import InputError, Message, msg
+from dppa.metering.models import Meter
+from dppa.settlement.parties import QuantityRule
+from dppa.settlement.periods import Month
+from dppa.settlement.rules import ROUNDINGS, RULES
+
+MOST_MONTHS = 36
+Base = ForwardContract | Site | Study
+BASES: dict[str, type[Base]] = {"contract": ForwardContract, "site": Site, "study": Study}
+
+
+@dataclass(frozen=True)
+class Replay:
+    """A contract on other terms, a further contract for a site, or a contract for an uploaded year."""
+
+    base: Base
+    reader: Organisation
+
+    @property
+    def kind(self) -> str:
+        return next(kind for kind, model in BASES.items() if isinstance(self.base, model))
+
+    @property
+    def label(self) -> Message:
+        if isinstance(base := self.base, ForwardContract):
+            return msg("{code}: {name}", code=base.code, name=f"{base.plant} → {base.site}")
+        return (
+            msg("A further contract for {site}", site=base.name)
+            if isinstance(base, Site)
+            else msg("{name}", name=base.name)
+        )
+
+    @property
+    def as_generator(self) -> bool:
+        """It then sees the contract's own figures, and nothing of the customer's consumption or bill."""
+        return isinstance(self.base, ForwardContract) and self.base.site.owner_id != self.reader.pk
+
+    @property
+    def plants(self) -> QuerySet[Plant]:
+        """A replay shows a plant's output, so only its customers may choose it."""
+        if self.as_generator or isinstance(self.base, Study):
+            return Plant.objects.none()
+        return Plant.objects.live().filter(pk__in=live_forwards(self.reader).values("plant")).order_by("name")
+
+    @property
+    def months(self) -> list[Month]:
+        """Newest first."""
+        if isinstance(base := self.base, Study):
+            return studies.study_months(base)
+        party = base if isinstance(base, Site) else base.plant if self.as_generator else base.site
+        return months_with_readings(Meter.objects.filter(pk__in=party.meters.all()))
+
+    def simulate(self, months: Sequence[Month], changes: Changes) -> Simulation:
+        self._refuse(months, changes)
+        if isinstance(base := self.base, Study):
+            site, contract, changes = studies.SITE, None, replace(changes, plant=studies.PLANT)
+            inputs = (studies.study_inputs(base, month) for month in months)
+        else:
+            site, contract = (base.code, None) if isinstance(base, Site) else (base.site.code, base.code)
+            plants = [changes.plant] if changes.plant else []
+            inputs = (stored_inputs(month, sites=[site], plants=plants) for month in months)
+        rules, rounding = RULES[settings.DPPA_RULES], ROUNDINGS[settings.DPPA_ROUNDING]
+        planner = Planner(site=site, contract=contract, rules=rules, rounding=rounding, discreet=self.as_generator)
+        return planner.simulate(inputs, changes, shares=not self.as_generator)
+
+    def _refuse(self, months: Sequence[Month], changes: Changes) -> None:
+        if len(months) > MOST_MONTHS:
+            raise InputError(msg("Choose at most {count} months.", count=MOST_MONTHS))
+        if changes.plant and not self.plants.filter(code=changes.plant).exists():
+            raise InputError(msg("There is no plant {code}. Check its code.", code=changes.plant))
+        own_rule = changes.fixed_kwh is not None or changes.quantity not in (None, QuantityRule.MATCHED)
+        probes_load = not own_rule and (changes.share_percent is not None or changes.quantity)
+        if self.as_generator and (probes_load or changes.rates or changes.voltage_kv or changes.retail_percent):
+            raise InputError(
+                msg("A generator can change prices, and a share with a quantity rule that does not follow consumption.")
+            )
+
+
+def live_forwards(organisation: Organisation) -> QuerySet[ForwardContract]:
+    own = ForwardContract.objects.visible_to(organisation).filter(terms__isnull=False, site__agreement__isnull=False)
+    return own.select_related("plant", "site").distinct().order_by("code")
+
+
+def bases(organisation: Organisation) -> "dict[str, QuerySet[ForwardContract] | QuerySet[Site] | QuerySet[Study]]":
+    return {
+        "contract": live_forwards(organisation),
+        "site": Site.objects.live().filter(owner=organisation).order_by("code"),
+        "study": Study.objects.visible_to(organisation).order_by("-pk"),
+    }
+
+
+def replay_of(organisation: Organisation, kind: str, pk: int) -> Replay | None:
+    base = bases(organisation)[kind].filter(pk=pk).first() if kind in BASES else None
+    return Replay(base, organisation) if base else None

@@ -1,0 +1,1 @@
+"""Pages that explain, check and plan."""

@@ -1,0 +1,76 @@
+"""Replaying months on other terms."""
+
+from typing import Any
+
+import numpy as np
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST
+
+from billing.analysis.forms import ChangesForm, StudyForm
+from billing.analysis.planning import NOTICE, Simulation
+from billing.analysis.replays import Replay, bases, replay_of
+from billing.analysis.studies import add_study
+from billing.intake.forms import OptionsForm
+from billing.models import Study
+from billing.navigation import BUYERS, PLANNERS
+from dppa.accounts.access import MemberRequest, members
+from dppa.language.messages import msg
+from dppa.portal.charts import Columns, Trace, column_chart
+from dppa.portal.pages import source_file, submitted
+from dppa.versions.models import Version
+
+MILLION_PLACES = 6
+SHARE_STEP = 5  # percent, between the chart's columns
+STUDY_FILES = {"load": Version.Kind.READINGS, "output": Version.Kind.READINGS, "prices": Version.Kind.PRICES}
+
+
+@members(*PLANNERS)
+def choose(request: MemberRequest) -> HttpResponse:
+    own = request.organisation
+    groups = {kind: [Replay(base, own) for base in found] for kind, found in bases(own).items()}
+    return render(
+        request, "analysis/replays.html", {"groups": groups, "notice": NOTICE, "is_buyer": own.kind in BUYERS}
+    )
+
+
+@members(*PLANNERS)
+def simulate(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
+    replay = replay_of(request.organisation, kind, pk)
+    if not replay:
+        raise Http404
+    form = ChangesForm(replay, request.GET or None)
+    context: dict[str, Any] = {"replay": replay, "form": form, "notice": NOTICE}
+    if submitted(form, lambda: context.update(simulation=replay.simulate(form.months, form.changes))):
+        context["share_chart"] = _share_chart(context["simulation"])
+    return render(request, "analysis/simulate.html", context)
+
+
+@members(*BUYERS)
+def new_study(request: MemberRequest) -> HttpResponse:
+    form, made = StudyForm(request.POST or None, request.FILES or None), []
+    ways = {name: OptionsForm(kind, request.POST or None, prefix=name) for name, kind in STUDY_FILES.items()}
+
+    def add() -> None:
+        data = form.cleaned_data
+        files = {name: (source_file(data[name]), way.options) if data[name] else None for name, way in ways.items()}
+        data.update(files)
+        made.append(add_study(request.organisation, **data))
+
+    if all(way.is_valid() for way in ways.values()) and submitted(form, add):
+        return redirect("simulate", "study", made[0].pk)
+    return render(request, "analysis/new_study.html", {"form": form, "ways": [(form[n], w) for n, w in ways.items()]})
+
+
+@members(*BUYERS)
+@require_POST
+def delete_study(request: MemberRequest, pk: int) -> HttpResponse:
+    get_object_or_404(Study.objects.visible_to(request.organisation), pk=pk).delete()
+    return redirect("replays")
+
+
+def _share_chart(simulation: Simulation) -> Columns | None:
+    shares = sorted(share for share in simulation.cost_by_share if share % SHARE_STEP == 0)
+    savings = np.array([simulation.total.retail - simulation.cost_by_share[share] for share in shares])
+    trace, unit = Trace(msg("Saving against retail"), savings), msg("Million VND, by share")
+    return column_chart([f"{s:.0f}%" for s in shares], [trace], places=MILLION_PLACES, unit=unit) if shares else None

@@ -1,0 +1,85 @@
+"""A statement's rows, half-hour by half-hour."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from billing.statements import StatementRow, rows_of
+from dppa.settlement.detail import bill_detail, forward_detail, spot_detail
+from dppa.settlement.exact import DONG, PRICE_UNIT, WH_PER_KWH, Integers, rounded, sum_products
+from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.line_items import LineItem
+from dppa.settlement.periods import Mask
+from dppa.settlement.results import AVERAGE_PLACES, Bill, Component, Figures, ForwardStatement, SpotStatement
+from dppa.settlement.rules import Rounding, Rules
+
+PART_PLACES = 2  # A day's or a half-hour's amount is shown to a hundredth of a dong.
+
+
+@dataclass(frozen=True)
+class Part:
+    energy_wh: int
+    rate: Decimal | None
+    amount: Decimal
+
+
+@dataclass(frozen=True, eq=False)
+class Working:
+    """A row's amount is sign × Σ wh × prices × factor, over `where`."""
+
+    row: StatementRow
+    where: Mask
+    wh: Integers
+    prices: Integers
+    factor: Decimal = Decimal(1)
+    sign: int = 1
+
+    def part(self, window: slice) -> Part:
+        wh, prices = (self.wh * self.where)[window], self.prices[window]
+        energy = int(wh.sum())
+        exact = Fraction(sum_products(wh[np.newaxis], prices)[0], DONG) * Fraction(self.factor)
+        rate: Decimal | None
+        if len(wh) == 1:
+            rate = rounded(Fraction(int(prices[0]), PRICE_UNIT) * Fraction(self.factor), AVERAGE_PLACES)
+        else:
+            rate = rounded(exact * WH_PER_KWH / energy, AVERAGE_PLACES) if energy else None
+        return Part(energy, rate, rounded(self.sign * exact, PART_PLACES))
+
+    @property
+    def rough_amounts(self) -> Integers:
+        """In dong, to shade a picture."""
+        return np.rint(self.sign * float(self.factor) / DONG * self.prices * self.wh * self.where).astype(np.int64)
+
+
+def workings(figures: Figures, inputs: MonthInputs, rules: Rules, rounding: Rounding) -> dict[int, Working]:
+    """By the row's place in `rows_of`, for the rows that are summed by half-hour."""
+    rows, fmp = rows_of(figures), inputs.prices.fmp.filled()
+    if isinstance(figures, SpotStatement):
+        sold = spot_detail(inputs, figures.plant, rounding)
+        return {0: Working(rows[0], sold.where, sold.wh, fmp)}
+    if isinstance(figures, ForwardStatement):
+        agreed = forward_detail(inputs, figures.site, figures.contract, rounding)
+        assert agreed.prices is not None
+        last = [row.symbol for row in rows].index("R_c")
+        return {
+            0: Working(rows[0], agreed.where, agreed.wh, agreed.prices),
+            1: Working(rows[1], agreed.where, agreed.wh, fmp, sign=-1),
+            last: Working(rows[last], agreed.where, agreed.wh, agreed.prices - fmp),
+        }
+    if not isinstance(figures, Bill):
+        return {}
+    flows, items = bill_detail(inputs, figures.site, rules, rounding)
+    found = {}
+    for index, line in enumerate(figures.lines):
+        item = LineItem(line.component, line.kpp or line.rate or Decimal(0), line.band)
+        if item not in items:
+            continue
+        prices = inputs.prices.cfmp.filled() if line.kpp else np.full(inputs.month.intervals, PRICE_UNIT)
+        if line.component is Component.C_BL:
+            where, wh = flows.loads[0].active, flows.consumed_wh[0] - flows.matched_wh[0]
+        else:
+            where, wh = flows.live[0], flows.matched_wh[0]
+        found[index] = Working(rows[index], where & items[item].intervals, wh, prices, item.rate)
+    return found

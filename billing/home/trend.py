@@ -1,0 +1,81 @@
+"""A customer's or a generator's settled months, party by party."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from billing.analysis.costs import Cost, Earnings
+from billing.models import Draft
+from dppa.language.messages import Message
+from dppa.portal.charts import Columns, Trace, column_chart
+from dppa.settlement.exact import scaled
+from dppa.settlement.periods import Month
+from dppa.settlement.results import Kind
+from dppa.settlement.series import MISSING
+
+S = TypeVar("S", Cost, Earnings)
+
+
+@dataclass
+class Row(Generic[S]):
+    """One site or plant in one month. `sums` is None where any of its drafts is held."""
+
+    name: str
+    sums: S | None
+    drafts: list[Draft] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Settled(Generic[S]):
+    month: Month
+    rows: Sequence[Row[S]]
+    total: S | None
+
+    @property
+    def held(self) -> list[Row[S]]:
+        return [row for row in self.rows if row.sums is None]
+
+    @property
+    def is_issued(self) -> bool:
+        return all(getattr(d, "issued_total", None) == d.total is not None for row in self.rows for d in row.drafts)
+
+
+def settled_months(drafts: Sequence[Draft], sums: type[S]) -> list[Settled[S]]:
+    """Oldest first. `drafts` are in the order of their months and kinds."""
+    months: dict[Month, dict[object, Row[S]]] = defaultdict(dict)
+    for draft in drafts:
+        party = draft.site if sums is Cost else draft.plant
+        # Behind a zone retailer's meter, the site is the retailer's own.
+        name = (
+            draft.recipient.name
+            if draft.kind == Kind.ZONE and draft.site and draft.site.owner_id != draft.recipient_id
+            else str(party)
+        )
+        row = months[draft.billing_month].setdefault(party, Row(name, sums()))
+        row.sums = row.sums + sums.of(draft.result) if row.sums and draft.result else None
+        row.drafts.append(draft)
+    return [_settled(month, sorted(rows.values(), key=lambda row: row.name)) for month, rows in months.items()]
+
+
+def _settled(month: Month, rows: list[Row[S]]) -> Settled[S]:
+    known = [row.sums for row in rows if row.sums]
+    return Settled(month, rows, sum(known[1:], known[0]) if known else None)
+
+
+def trend_chart(
+    months: Sequence[Settled[S]],
+    figures: Mapping[Message, Callable[[S], Decimal | None]],
+    label: Callable[[Month], str],
+    unit: Message,
+) -> Columns:
+    def values(figure: Callable[[S], Decimal | None]) -> list[int]:
+        found = (figure(month.total) if month.total else None for month in months)
+        return [MISSING if value is None else scaled(value, 0) for value in found]
+
+    styled = zip(figures.items(), ("main", "other"), strict=True)
+    traces = [Trace(name, np.array(values(figure)), style) for (name, figure), style in styled]
+    return column_chart([label(month.month) for month in months], traces, places=0, unit=unit)

@@ -1,0 +1,115 @@
+"""Each role's first page leads with what matters to it."""
+
+from collections.abc import Sequence
+from operator import attrgetter
+from typing import Any
+
+from django.db.models import Count, Q, QuerySet, Sum
+from django.http import HttpResponse
+from django.shortcuts import render
+
+from billing.analysis.costs import Cost, Earnings
+from billing.home.so_far import costs_so_far, earnings_so_far
+from billing.home.trend import S, Settled, settled_months, trend_chart
+from billing.models import Document, Draft
+from billing.money.balances import accounts_of
+from billing.months import months_of, months_with_data, months_with_readings
+from billing.navigation import BUYERS, RUNNERS
+from billing.runs import stored_inputs
+from contracts.inbox import by_deadline
+from contracts.models import Application, Plant, Site, Task
+from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.models import Organisation
+from dppa.clock import today
+from dppa.language.messages import msg
+from dppa.metering.models import Meter
+from dppa.portal.pages import chosen_month
+from dppa.portal.templatetags.figures import month_name
+from dppa.settlement.periods import Month
+
+TREND_MONTHS = 12
+MOST_TASKS = 5
+Context = dict[str, Any]
+
+
+@members()
+def home(request: MemberRequest) -> HttpResponse:
+    own = request.organisation
+    tasks = by_deadline(list(Task.objects.visible_to(own)))
+    if own.kind in BUYERS:
+        page, context = "customer", _customer(own, chosen_month(request))
+    elif own.kind == Organisation.Kind.GENERATOR:
+        page, context = "generator", _generator(own, chosen_month(request))
+    else:
+        page, context = "office", _office(own)
+    return render(request, f"home/{page}.html", {**context, "tasks": tasks[:MOST_TASKS], "today": today()})
+
+
+def _customer(own: Organisation, asked: Month | None) -> Context:
+    context = _months(own, Draft.objects.filter(recipient=own), Cost, asked)
+    if trend := context["trend"]:
+        figures = {msg("All-in cost"): attrgetter("per_kwh"), msg("At retail"): attrgetter("retail_per_kwh")}
+        context["chart"] = trend_chart(trend, figures, month_name, msg("VND/kWh"))
+    sites = Site.objects.live().filter(owner=own)
+    if month := _open_month(own, Meter.objects.filter(sites__in=sites)):
+        inputs = stored_inputs(month, sites=list(sites.values_list("code", flat=True)))
+        context |= {"open_month": month, "so_far": costs_so_far(inputs)}
+    return context
+
+
+def _generator(own: Organisation, asked: Month | None) -> Context:
+    context = _months(own, Draft.objects.visible_to(own), Earnings, asked)
+    if trend := context["trend"]:
+        figures = {msg("With forward contracts"): attrgetter("per_kwh"), msg("Spot alone"): attrgetter("spot_per_kwh")}
+        context["chart"] = trend_chart(trend, figures, month_name, msg("VND/kWh"))
+    plants = Plant.objects.live().filter(owner=own)
+    if month := _open_month(own, Meter.objects.filter(plants__in=plants)):
+        inputs = stored_inputs(month, plants=list(plants.values_list("code", flat=True)))
+        context |= {"open_month": month, "so_far": earnings_so_far(inputs)}
+    return context
+
+
+def _months(own: Organisation, drafts: QuerySet[Draft], sums: type[S], asked: Month | None) -> Context:
+    """The month shown is the newest that is issued, unless another is asked for."""
+    current = Draft.objects.filter(pk__in=drafts, is_current=True)
+    known = months_of(current)
+    issued = [month for month in months_of(Document.objects.filter(recipient=own)) if month in known]
+    month = asked if asked in known else next(iter(issued or known), None)
+    trend: Sequence[Settled[S]] = []
+    if month:
+        year = (
+            current.of_months([month.plus(1 - TREND_MONTHS), month]).with_parties().order_by("month", "kind", "party")
+        )
+        trend = settled_months(list(year), sums)
+    return {
+        "months": known,
+        "month": month,
+        "trend": trend,
+        "shown": trend[-1] if trend else None,
+        "accounts": [account for account in accounts_of(own, today()) if account.open],
+    }
+
+
+def _open_month(own: Organisation, meters: QuerySet[Meter]) -> Month | None:
+    newest = next(iter(months_with_readings(meters)), None)
+    return (
+        newest if newest and not Document.objects.filter(recipient=own, month__gte=newest.first_day).exists() else None
+    )
+
+
+def _office(own: Organisation) -> Context:
+    """Counts and sums alone, since a distributor has thousands of sites."""
+    months = months_with_data(own)[:TREND_MONTHS] if own.kind in RUNNERS else []
+    drafts = Draft.objects.filter(own.holds("issuer"), is_current=True).of_months(months[::-1]).values("month")
+    tallies = drafts.annotate(settled=Count("total"), held=Count("pk", filter=Q(total=None)), amount=Sum("total"))
+    documents = Document.objects.filter(own.holds("issuer"), revision=0).of_months(months[::-1])
+    issued = dict(documents.values_list("month").annotate(Count("pk")))
+    by_month = {tally["month"]: {**tally, "issued": issued.get(tally["month"], 0)} for tally in tallies}
+    closed = (Application.State.LIVE, Application.State.REJECTED, Application.State.WITHDRAWN)
+    is_distributor = own.kind == Organisation.Kind.DISTRIBUTOR
+    return {
+        "rows": [(month, by_month.get(month.first_day)) for month in months],
+        "parties": (Site.objects.live().visible_to(own) if is_distributor else Plant.objects.live()).count(),
+        "applications": Application.objects.visible_to(own).exclude(state__in=closed).count(),
+        "is_distributor": is_distributor,
+    }

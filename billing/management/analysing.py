@@ -1,0 +1,56 @@
+"""What `check` and `simulate` share: they work on a case, or with none, on the stored data."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+from collections.abc import Callable, Collection, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from billing.management.settling import SettlingCommand
+from billing.runs import stored_inputs
+from contracts.terms import all_terms
+from dppa.commands import add_reader_arguments, prepare_database
+from dppa.market.published import published_hours, published_rates
+from dppa.settlement.inputs import MonthInputs, Terms
+from dppa.settlement.periods import Month
+from dppa.sheets.cases.case import Case
+from dppa.sheets.numbers import parse_number
+
+
+class AnalysingCommand(SettlingCommand):
+    uses_database = False
+    case: Case | None = None
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("case", type=Path, nargs="?", help="a folder or workbook; default: the stored data")
+        super().add_arguments(parser)
+        add_reader_arguments(parser)
+
+    def open_source(self, months: Sequence[Month], options: dict[str, Any]) -> Terms:
+        if options["case"]:
+            self.case = self.read_case(months, options)
+            return self.case.terms
+        prepare_database()
+        return all_terms()
+
+    def inputs(self, month: Month, *, sites: Collection[str], plants: Collection[str]) -> MonthInputs:
+        if self.case:
+            return self.case.inputs(month, published=published_rates(), hours=published_hours())
+        return stored_inputs(month, sites=sites, plants=plants)
+
+
+def number_argument(text: str) -> Decimal:
+    number = parse_number(text, "point") if "," not in text else None
+    if number is None:
+        raise ArgumentTypeError(f"{text!r} is not a number. Write it as 1850.5, with no thousands separator.")
+    return number
+
+
+def named_number(names: Collection[str]) -> Callable[[str], tuple[str, Decimal]]:
+    def parse(text: str) -> tuple[str, Decimal]:
+        name, _, value = text.partition("=")
+        if name.lower() not in names:
+            raise ArgumentTypeError(f"{name!r} is not known. Write NAME=VALUE, with one of: {', '.join(names)}.")
+        return name.lower(), number_argument(value)
+
+    return parse

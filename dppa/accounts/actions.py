@@ -1,0 +1,35 @@
+"""What each action in the audit trail is called. The stored names never change."""
+
+from dppa.language.messages import Message, msg
+
+_LABELS = {
+    msg("Organisation"): "add organisation, answer account request, change details",
+    msg("Users"): "invite, join, change user",
+    msg("Application drafted"): "save draft, attach",
+    msg("Step of an application"): (
+        "submit, consent, forward, reply, sign, declare, announce, return, query, reject, withdraw"
+    ),
+    msg("Confirmed"): "confirm",
+    msg("Contract"): "record deed, answer deed, end contract, propose schedule",
+    msg("Share"): "propose share, answer share, set share",
+    msg("Plant"): "save plant",
+    msg("Industrial zone"): "ask authorisation, answer authorisation, end zone supply",
+    msg("Decision"): "suspend, resume, terminate",
+    msg("November review"): "list under threshold, decide on listing",
+    msg("National plan"): "set plan",
+    msg("Calendar"): "change calendar",
+    msg("Import"): "add",
+    msg("Warning checked"): "check warning",
+    msg("Run"): "run",
+    msg("Prepared for approval"): "prepare",
+    msg("Issued"): "issue",
+    msg("Payment recorded"): "record payment",
+    msg("Contested"): "dispute",
+    msg("Dispute closed"): "close dispute",
+    msg("Spot market statement"): "publish days, answer day",
+}
+ACTIONS = {action: label for label, actions in _LABELS.items() for action in actions.split(", ")}
+
+
+def action_label(action: str) -> Message:
+    return ACTIONS.get(action) or ACTIONS.get(action.split()[0]) or msg("{name}", name=action)
