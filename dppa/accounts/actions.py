@@ -18,7 +18,7 @@ _LABELS = {
     msg("November review"): "list under threshold, decide on listing",
     msg("National plan"): "set plan",
     msg("Calendar"): "change calendar",
-    msg("Import"): "add",
+    msg("Import"): "add, load",
     msg("Warning checked"): "check warning",
     msg("Run"): "run",
     msg("Prepared for approval"): "prepare",

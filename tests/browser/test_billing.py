@@ -61,7 +61,7 @@ def test_a_customer_opens_a_bill_on_measured_data_in_both_languages(sign_in, dpp
     dppa("run", "--month", "2024-11")
     page = sign_in("FACTORY")
     expect(page.locator("main")).not_to_contain_text("Steel")
-    link(page, "Electricity bill FACTORY")
+    link(page, "Electricity bill")
     expect(page.locator(".amount")).to_contain_text(f"{total:,}")
     press(page, "Tiếng Việt")
     expect(page.get_by_role("heading", level=1)).to_have_text("Bảng tính tiền điện 11/2024")

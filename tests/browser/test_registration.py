@@ -63,11 +63,11 @@ def test_a_new_customer_and_a_new_plant_reach_a_first_bill_in_mid_month(visit, s
     generator = join(visit, operator, mailoutbox, "Generator", "Made-up Sun", "9900000023")
     customer = join(visit, operator, mailoutbox, "Customer", "Made-up Mill", "9900000030")
 
-    link(generator, "Add a plant")
+    link(generator, "Plants", "Add a plant")
     fill(generator, name="Sun plant", technology="Solar", capacity_mw=30, address="Nowhere")
     press(generator, "Save")
 
-    link(customer, "New application")
+    link(customer, "Taking part", "New application")
     fill(customer, site_name="Mill", address="Nowhere", purpose="Manufacturing", voltage_kv=15)
     expect(customer.locator("aside li").first).to_contain_text(re.compile(r"Not met\s+Voltage: 15 kV"))
     fill(customer, voltage_kv=22, last_year_kwh="3,000,000")

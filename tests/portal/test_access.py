@@ -12,7 +12,7 @@ from billing.documents.issuing import issue_month
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
 from billing.intake.uploads import start_upload
-from billing.models import Draft, Job
+from billing.models import Draft, Job, Study
 from billing.runs import run_month
 from billing.spot.days import publish
 from contracts.deeds.subjects import Subject
@@ -96,7 +96,27 @@ def routes(loaded, member):
         ("document", [issued["MILL"]], {"MILL", "EVNSPC"}),
         ("document", [issued["F1"]], {"MILL", "SUN"}),
         ("document-pdf", [issued["F1"]], {"MILL", "SUN"}),
+        *analysis_routes(draft, member("MILL").user.organisation),
         *registration_routes(member),
+    ]
+
+
+def analysis_routes(draft, customer):
+    study = Study.objects.create(organisation=customer, name="Cotton mill 2", purpose="manufacturing", voltage_kv=22)
+    forward, buyers = ForwardContract.objects.get(code="F1"), {"MILL", "KILN"}
+    explaining = (("why", []), ("line", [0]), ("line-day", [0, 1]), ("half-hour", [5]))
+    readers = {"MILL": {"MILL", "EVNSPC"}, "F1": {"MILL", "SUN"}, "SUN": {"SUN", "NSMO"}}
+    return [
+        *((name, [draft[party], *more], who) for name, more in explaining for party, who in readers.items()),
+        ("glossary", [], EVERYONE),
+        ("check", [], EVERYONE),
+        ("replays", [], buyers | {"SUN", "WIND"}),
+        ("simulate", ["contract", forward.pk], {"MILL", "SUN"}),
+        ("simulate", ["site", forward.site_id], {"MILL"}),
+        ("simulate", ["study", study.pk], {"MILL"}),
+        ("new-study", [], buyers),
+        ("delete-study", [study.pk], {"MILL"}),
+        ("renewables", [], buyers),
     ]
 
 

@@ -16,6 +16,19 @@ def test_every_text_is_translated_with_the_same_placeholders():
         assert set(PLACEHOLDER.findall(text)) == set(PLACEHOLDER.findall(translated)), text
 
 
+def test_no_template_has_words_that_are_not_marked_for_translation():
+    same_in_both = {"DPPA", "API", "kWh", "MWh", "kV", "MW", "MVA", "kvarh", "SMP", "CAN", "FMP", "CFMP"}
+    same_in_both |= {"II", "III", "Rsmp", "Rcan", "Rbp", "Rcon", "Rdu"}
+    for path in (ROOT / "templates").rglob("*.html"):
+        text = re.sub(
+            r"{% blocktranslate.*?endblocktranslate %}|{%.*?%}|{{.*?}}", "", path.read_text("utf-8"), flags=re.S
+        )
+        spoken = re.findall(r'(?:aria-label|placeholder|title|alt)="([^"]*)"', text)
+        text = re.sub(r'<(\w+)[^>]* lang="\w*"[^>]*>.*?</\1>|<[^>]*>|&\w+;', " ", text, flags=re.S)
+        found = set(re.findall(r"\b[A-Za-z]{2,}\b", " ".join([text, *spoken]))) - same_in_both
+        assert not found or path.name == "500.html", (path.name, found)
+
+
 def test_the_compiled_catalogue_is_current():
     assert translations.CATALOGUE.with_suffix(".mo").read_bytes() == translations.compiled(
         translations.read_catalogue()

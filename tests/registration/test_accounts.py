@@ -50,7 +50,7 @@ def test_a_new_company_gets_its_first_account_through_the_operator(world, member
     member("NSMO").post(url)
     assert "already been answered" in member("NSMO").post(url, follow=True).text
     link = link_to("new@example.invalid")
-    assert "New application" in visitor.post(link, {"username": "newcomer", **PASSWORDS}, follow=True).text
+    assert "Apply to take part" in visitor.post(link, {"username": "newcomer", **PASSWORDS}, follow=True).text
     assert "has been used" in Client().post(link, {"username": "second", **PASSWORDS}, follow=True).text
     assert [user.is_administrator for user in User.objects.filter(organisation__tax_code=VALID)] == [True]
     assert not Mail.objects.filter(subject__contains="\n").exists()
