@@ -2,10 +2,14 @@
 
 from datetime import datetime
 
+from django.contrib.sessions.models import Session
+from django.utils import timezone
+
 from billing.jobs import restart_stuck
 from billing.money.payments import send_reminders
 from contracts.deeds.expiry import warn_of_expiries
 from dppa.accounts.mail import send_due
+from dppa.celery import app
 from dppa.clock import wall_clock
 from dppa.versions.ledger import sole_writer
 
@@ -16,3 +20,10 @@ def do_chores(now: datetime) -> None:
         restart_stuck(now)
         send_reminders(wall_clock(now).date())
     send_due(now)
+    Session.objects.filter(expire_date__lt=now).delete()
+
+
+@app.task
+def chores() -> None:
+    """The scheduler sends this every minute."""
+    do_chores(timezone.now())

@@ -1,14 +1,20 @@
-"""Runs that the portal starts, as background tasks."""
+"""Long work as background tasks. A job's row is the record; the broker only carries its number."""
 
+from collections.abc import Callable
 from datetime import datetime, timedelta
+from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from billing.models import Document, Job
+from billing.documents.issuing import approve, refuse_approver
+from billing.intake.uploads import confirm_upload
+from billing.models import Document, Job, Upload
 from billing.runs import compute_run, store_run
 from dppa.accounts.models import User
 from dppa.celery import app, enqueue
-from dppa.language.messages import InputError, in_every_language, msg
+from dppa.language.messages import LANGUAGES, InputError, in_every_language, msg
+from dppa.operations.logs import log, logged_with, request_id
 from dppa.settlement.periods import Month
 from dppa.versions.ledger import sole_writer
 
@@ -18,13 +24,16 @@ PROGRESS_STEP = 5  # percent
 
 
 def start_run(month: Month, user: User, *, rules: str, rounding: str) -> Job:
-    """Pressing the button twice starts one run."""
-    with sole_writer():
-        wanted = {"organisation": user.member_of, "month": month.first_day, "rules": rules, "rounding": rounding}
-        job, created = Job.objects.get_or_create(**wanted, finished=False, defaults={"started_by": user})
-        if created:
-            enqueue(settle_month, job.pk)
-    return job
+    return _start(user, kind=Job.Kind.RUN, month=month.first_day, rules=rules, rounding=rounding)
+
+
+def start_issue(month: Month, user: User, *, reviewed: str) -> Job:
+    refuse_approver(month, user, reviewed)
+    return _start(user, kind=Job.Kind.ISSUE, month=month.first_day, fingerprint=reviewed)
+
+
+def start_import(upload: Upload, user: User, *, previewed: str) -> Job:
+    return _start(user, kind=Job.Kind.IMPORT, upload_id=upload.pk, fingerprint=previewed)
 
 
 def start_year(year: int, user: User) -> list[Job]:
@@ -49,25 +58,69 @@ def restart_stuck(now: datetime) -> None:
 
 @app.task
 def settle_month(pk: int) -> None:
-    """A broker may deliver it twice. Whichever delivery finishes first stores its run, and the other stores nothing."""
+    """Does a job of any kind. A broker may deliver it twice: the first to finish stores its work, the other nothing."""
     unfinished = Job.objects.filter(pk=pk, finished=False)
     job = unfinished.first()
     if not job:
         return
+    with logged_with(job_id=pk, request_id=job.request_id):
+        try:
+            _WORK[job.kind](job, unfinished)
+        except InputError as error:
+            unfinished.update(
+                finished=True, error={language: " ".join(error.lines(language)) for language in LANGUAGES}
+            )
+        job.refresh_from_db()
+        log.info("job ended", extra={"fields": {"kind": job.kind, "status": job.status, "run_id": job.run_id}})
 
+
+def _start(user: User, **wanted: Any) -> Job:
+    """Pressing the button twice starts one job."""
+    with sole_writer():
+        defaults = {"started_by": user, "request_id": request_id()}
+        job, created = Job.objects.get_or_create(
+            **wanted, organisation=user.member_of, finished=False, defaults=defaults
+        )
+        if created:
+            enqueue(settle_month, job.pk)
+    job.refresh_from_db()
+    return job
+
+
+def _run(job: Job, unfinished: QuerySet[Job]) -> None:
     def report(done: int, count: int) -> None:
         if (percent := 100 * done // count) >= job.percent + PROGRESS_STEP:
             job.percent = percent
             unfinished.update(percent=percent, heard_at=timezone.now())
 
-    try:
-        run, settlement = compute_run(
-            Month.of(job.month), rules=job.rules, rounding=job.rounding, user=job.started_by, progress=report
-        )
-    except InputError as error:
-        unfinished.update(finished=True, error=in_every_language(error.problems[0]))
-        return
+    run, settlement = compute_run(
+        job.billing_month, rules=job.rules, rounding=job.rounding, user=job.started_by, progress=report
+    )
     with sole_writer():
         if unfinished.exists():
             store_run(run, settlement)
-            unfinished.update(finished=True, percent=100, run=run)
+            unfinished.update(finished=True, percent=100, run=run, result={})
+
+
+def _issue(job: Job, unfinished: QuerySet[Job]) -> None:
+    with sole_writer():
+        if unfinished.exists():
+            documents = approve(job.billing_month, job.started_by, reviewed=job.fingerprint)
+            unfinished.update(finished=True, percent=100, result={"documents": len(documents)})
+
+
+def _import(job: Job, unfinished: QuerySet[Job]) -> None:
+    with sole_writer():
+        if unfinished.exists():
+            upload = Upload.objects.filter(pk=job.upload_id or 0).first()
+            if not upload:
+                raise InputError(msg("This upload has already been confirmed or discarded."))
+            version, _ = confirm_upload(upload, job.started_by, previewed=job.fingerprint)
+            unfinished.update(finished=True, percent=100, result={"version": version.number} if version else {})
+
+
+_WORK: dict[str, Callable[[Job, QuerySet[Job]], None]] = {
+    Job.Kind.RUN: _run,
+    Job.Kind.ISSUE: _issue,
+    Job.Kind.IMPORT: _import,
+}

@@ -8,6 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts.models import Task
 from dppa.accounts.models import Organisation
+from dppa.accounts.rights import Right
+from dppa.accounts.two_factor import owes_code
 
 _K = Organisation.Kind
 RUNNERS = (_K.DISTRIBUTOR, _K.OPERATOR)
@@ -23,6 +25,7 @@ class Entry:
     route: str
     under: str = ""  # other routes on which it is the current page
     kinds: tuple[str, ...] = ()
+    needs: Right = Right.READ
 
     def is_current(self, route: str | None) -> bool:
         return route in (self.route, *self.under.split())
@@ -56,7 +59,7 @@ SECTIONS = (
             Entry(_("Work list"), "latest-work", "work estimate", SUPPLIERS),
             Entry(_("Spot prices"), "latest-prices", "prices price-day"),
             Entry(_("Rates"), "latest-rates", "rates new-rate"),
-            Entry(_("Upload"), "uploads", "upload", TRADERS),
+            Entry(_("Upload"), "uploads", "upload", TRADERS, Right.DATA),
             Entry(_("Imports"), "imports", "import", TRADERS),
         ],
     ),
@@ -76,7 +79,10 @@ SECTIONS = (
     (
         _("Organisation"),
         [
-            Entry(_("Organisation"), "organisation", "details invite new-power-company password"),
+            Entry(
+                _("Organisation"), "organisation", "details invite new-power-company password switch-user two-factor"
+            ),
+            Entry(_("API tokens"), "tokens", needs=Right.ADMINISTER),
             Entry(_("Parties"), "parties", "", (_K.OPERATOR,)),
             Entry(_("Calendar"), "calendar"),
             Entry(_("Audit trail"), "audit"),
@@ -87,12 +93,13 @@ SECTIONS = (
 
 def menu(request: HttpRequest) -> dict[str, Any]:
     organisation = getattr(request.user, "organisation", None)
-    if organisation is None:
+    if organisation is None or owes_code(request.user):
         return {}
     route = request.resolver_match.url_name if request.resolver_match else None
     sections, pages = [], []
     for label, entries in SECTIONS:
         own = [entry for entry in entries if not entry.kinds or organisation.kind in entry.kinds]
+        own = [entry for entry in own if entry.needs in getattr(request.user, "rights", ())]
         current = any(entry.is_current(route) for entry in own)
         if own:
             sections.append((label, own[0].route, current))

@@ -16,6 +16,7 @@ from billing.navigation import RUNNERS
 from billing.staleness import outdated, stale_months
 from billing.statements import cautions, footnotes, rows_of, who_pays
 from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.rights import Right
 from dppa.language.messages import msg, some
 from dppa.metering.models import Meter
 from dppa.portal.forms import MonthsForm
@@ -47,7 +48,7 @@ def drafts(request: MemberRequest) -> HttpResponse:
         "months": months,
         "chosen": chosen,
         "latest": months[0] if months else None,
-        "sums": _sums(own.of_months(months[:1])) if months else None,
+        "sums": _sums(own.of_months(chosen or months[:1])) if months else None,
     }
     return list_page(request, "billing/drafts.html", listed, COLUMNS, context)
 
@@ -78,7 +79,7 @@ def draft(request: MemberRequest, pk: int) -> HttpResponse:
     return render(request, "billing/draft.html", context)
 
 
-@members(*RUNNERS)
+@members(*RUNNERS, writes=Right.BILLING)
 def runs(request: MemberRequest) -> HttpResponse:
     organisation = request.organisation
     form = MonthsForm(months_with_data(organisation), request.POST or None)
@@ -106,14 +107,19 @@ def runs(request: MemberRequest) -> HttpResponse:
     return render(request, "billing/runs.html", context)
 
 
-@members(*RUNNERS)
+@members()
 def job(request: MemberRequest, pk: int) -> HttpResponse:
-    shown = get_object_or_404(Job, pk=pk, organisation=request.organisation)
+    shown = get_object_or_404(Job.objects.visible_to(request.organisation), pk=pk)
     if shown.run_id:
         return redirect("run", shown.run_id)
     if shown.error:
         messages.error(request, shown.error[get_language()])
-        return redirect("runs")
+    elif shown.result and shown.kind == Job.Kind.ISSUE:
+        messages.success(request, say(msg("Documents issued: {count}.", count=shown.result["documents"])))
+    if shown.finished and shown.kind == Job.Kind.ISSUE:
+        return redirect("review", shown.billing_month)
+    if shown.finished:
+        return redirect("runs" if shown.kind == Job.Kind.RUN else "imports")
     return render(request, "billing/job.html", {"job": shown})
 
 

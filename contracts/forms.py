@@ -101,3 +101,8 @@ class CalendarDayForm(Form):
         choices=[("off", _("A day off")), ("working", _("A working day")), ("ordinary", _("An ordinary day"))],
     )
     name = forms.CharField(label=_("Name"), max_length=200, required=False)
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        data = self.cleaned_data
+        return {"day": data["day"], "working": {"off": False, "working": True}.get(data["kind"]), "name": data["name"]}

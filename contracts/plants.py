@@ -4,7 +4,7 @@ from itertools import count
 
 from django.forms.models import model_to_dict
 
-from contracts.models import Application, Plant, Site
+from contracts.models import Application, PlanLimit, Plant, Site
 from dppa.accounts.audit import audit
 from dppa.accounts.models import User
 from dppa.language.messages import InputError, msg
@@ -39,3 +39,10 @@ def save_plant(plant: Plant, by: User) -> None:
         plant.save()
         facts = [model_to_dict(state, FACTS) if state else None for state in (before, plant)]
         audit(by, "save plant", f"plant {plant.code}", before=facts[0], after=facts[1])
+
+
+def set_plan_limit(limit: PlanLimit, by: User) -> None:
+    with sole_writer():
+        before = PlanLimit.objects.filter(technology=limit.technology).values("capacity_mw", "document").last()
+        limit.save()
+        audit(by, "set plan", f"plan {limit.technology}", before=before, after=model_to_dict(limit, exclude=["id"]))

@@ -7,15 +7,21 @@ from functools import partial
 from typing import Any
 
 from celery import Celery
+from celery.signals import setup_logging
 from django.conf import settings
 from django.db import connections, transaction
 from kombu.exceptions import OperationalError
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dppa.settings")
-app = Celery("dppa", include=["billing.jobs"])
+app = Celery("dppa", include=["billing.jobs", "billing.chores"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
 _in_process = ThreadPoolExecutor(max_workers=1, thread_name_prefix="task")
-log = logging.getLogger("django")
+log = logging.getLogger("dppa")
+
+
+@setup_logging.connect
+def _log_as_the_portal_does(loglevel: int, **_: Any) -> None:
+    logging.getLogger("celery").setLevel(loglevel)
 
 
 def enqueue(task: Any, *arguments: object) -> None:

@@ -26,7 +26,12 @@ SUBCOMMANDS = (
     "issue",
     "documents",
     "verify",
+    "setup",
     "adduser",
+    "addtoken",
+    "unlock",
+    "backup",
+    "restore",
     "chores",
     "serve",
 )

@@ -118,9 +118,13 @@ def prepare_database() -> None:
     """Set it up on first use, and bring it up to date after an upgrade."""
     if connection.vendor == "sqlite":
         make_home(settings.DPPA_HOME)
-    executor = MigrationExecutor(connection)
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    if needs_migration():
         call_command("migrate", verbosity=0, interactive=False)
+
+
+def needs_migration() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
 def months_argument(text: str) -> list[Month]:

@@ -1,9 +1,11 @@
 """Settings come from the environment; docs/commands.md lists them. With none, data lives in SQLite."""
 
 from collections.abc import Collection
+from datetime import timedelta
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -51,7 +53,14 @@ DPPA_DEMO = env.bool("DPPA_DEMO", False)
 
 SECRET_KEY = env.str("DPPA_SECRET_KEY", "") or lazy(secret_key, str)(DPPA_HOME)
 DEBUG = env.bool("DPPA_DEBUG", False)
-ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", *env.list("DPPA_ALLOWED_HOSTS", default=[])]
+DPPA_URL = env.str("DPPA_URL", "") or "http://127.0.0.1:8000"
+ALLOWED_HOSTS = [
+    "127.0.0.1",
+    "localhost",
+    "[::1]",
+    urlsplit(DPPA_URL).hostname or "",
+    *env.list("DPPA_ALLOWED_HOSTS", default=[]),
+]
 DATABASES = {"default": _database(DPPA_HOME)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 MEDIA_ROOT = DPPA_HOME / "files"
@@ -62,7 +71,16 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
+    "csp",
+    "django_filters",
     "django_htmx",
+    "django_otp",
+    "django_otp.plugins.otp_totp",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "rest_framework",
+    "dppa.operations",
     "dppa.portal",
     "dppa.accounts",
     "dppa.versions",
@@ -70,18 +88,24 @@ INSTALLED_APPS = [
     "dppa.market",
     "contracts",
     "billing",
+    "api",
 ]
 MIDDLEWARE = [
+    "dppa.operations.monitoring.monitoring_middleware",
     "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "dppa.accounts.language.language_middleware",
+    "django_otp.middleware.OTPMiddleware",
+    "dppa.accounts.two_factor.two_factor_middleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "dppa.urls"
 WSGI_APPLICATION = "dppa.wsgi.application"
@@ -97,6 +121,7 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
                 "dppa.portal.pages.installation",
+                "dppa.accounts.access.rights_in_templates",
                 "billing.navigation.menu",
             ],
             "builtins": ["django.templatetags.i18n", "dppa.portal.templatetags.figures"],
@@ -114,7 +139,72 @@ LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
 # Cookies ignore the port, so the demo would otherwise sign a user out of the real portal.
 SESSION_COOKIE_NAME = "dppa-demo" if DPPA_DEMO else "dppa"
+SESSION_COOKIE_AGE = 12 * 3600
+PASSWORD_RESET_TIMEOUT = 3600
 DATA_UPLOAD_MAX_NUMBER_FILES = 1000
+DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 2**20  # of a body apart from its files, such as readings in JSON
+
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = ["username"]
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_USERNAME_FORM_FIELD = "username"
+AXES_CLIENT_IP_CALLABLE = "dppa.accounts.limits.client_address"
+AXES_LOCKOUT_TEMPLATE = "accounts/too_many.html"
+# A whole office shares one address, so an address is slowed by DPPA_FORMS_PER_MINUTE, and never locked out.
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+OTP_TOTP_ISSUER = "DPPA"
+DPPA_FORMS_PER_MINUTE = env.int("DPPA_FORMS_PER_MINUTE", 30)
+DPPA_CALLS_PER_MINUTE = env.int("DPPA_CALLS_PER_MINUTE", 600)
+if env.str("DPPA_CACHE_URL", ""):
+    CACHES = {
+        "default": {
+            "BACKEND": "django.core.cache.backends.redis.RedisCache",
+            "LOCATION": env.str("DPPA_CACHE_URL"),
+            "OPTIONS": {"socket_timeout": 1, "socket_connect_timeout": 1},
+        }
+    }
+
+_SELF, _NONE = ["'self'"], ["'none'"]
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        **dict.fromkeys(("default-src", "base-uri", "frame-ancestors"), _NONE),
+        **dict.fromkeys(("script-src", "style-src", "img-src", "font-src", "connect-src", "form-action"), _SELF),
+    }
+}
+# An https address means a proxy that ends TLS, and that sets X-Forwarded-Proto and X-Forwarded-For.
+DPPA_BEHIND_PROXY = DPPA_URL.startswith("https://")
+if DPPA_BEHIND_PROXY:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = LANGUAGE_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+    CSRF_TRUSTED_ORIGINS = [DPPA_URL.rstrip("/")]
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["api.gate.BearerToken"],
+    "DEFAULT_PERMISSION_CLASSES": ["api.gate.Admitted"],
+    "DEFAULT_THROTTLE_CLASSES": ["api.gate.CallsPerMinute"],
+    "DEFAULT_PARSER_CLASSES": ["api.fields.ExactJSONParser", "rest_framework.parsers.MultiPartParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "api.paging.ById",
+    "DEFAULT_SCHEMA_CLASS": "api.schema.Schema",
+    "EXCEPTION_HANDLER": "api.errors.error_response",
+    "URL_FORMAT_OVERRIDE": None,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "DPPA settlement",
+    "VERSION": "1",
+    "DESCRIPTION": "Money is an integer of dong. Every other decimal is a string. Times are Vietnam's (UTC+7).",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "POSTPROCESSING_HOOKS": [],  # Choices stay beside their fields.
+}
 
 LANGUAGE_CODE = _one_of("DPPA_LANGUAGE", messages.LANGUAGES)
 LANGUAGES = [("vi", "Tiếng Việt"), ("en", "English")]
@@ -123,7 +213,6 @@ FORMAT_MODULE_PATH = "dppa.formats"
 TIME_ZONE = "Asia/Ho_Chi_Minh"
 USE_TZ = True
 
-DPPA_URL = env.str("DPPA_URL", "") or "http://127.0.0.1:8000"
 DEFAULT_FROM_EMAIL = env.str("DPPA_EMAIL_FROM", "dppa@localhost")
 EMAIL_TIMEOUT = 20
 if env.str("DPPA_EMAIL_URL", ""):
@@ -135,6 +224,10 @@ CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "")
 CELERY_TASK_ACKS_LATE = True  # A worker that dies gives its task back.
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_BEAT_SCHEDULE = {"chores": {"task": "billing.chores.chores", "schedule": 60, "options": {"expires": 55}}}
+CELERY_BEAT_SCHEDULE_FILENAME = str(DPPA_HOME / "scheduler")
+DPPA_METRICS_TOKEN = env.str("DPPA_METRICS_TOKEN", "")
+DPPA_GAUGES = "billing.gauges.gauges"
 DPPA_TASKS_AT_ONCE = False  # for tests, which want a task's outcome before they go on
 DPPA_CHORES = "billing.chores.do_chores"
 
@@ -145,9 +238,12 @@ WHITENOISE_USE_FINDERS = True  # so that an installation needs no collectstatic 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "handlers": {"stderr": {"class": "logging.StreamHandler"}},
+    "formatters": {"json": {"()": "dppa.operations.logs.JsonFormatter"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
-        "django": {"handlers": ["stderr"], "level": "ERROR"},
+        "django": {"handlers": [], "level": "ERROR"},
+        "dppa": {"level": _one_of("DPPA_LOG_LEVEL", ("WARNING", "INFO", "ERROR"))},
         "waitress.queue": {"level": "ERROR"},
     },
 }

@@ -10,4 +10,6 @@ urlpatterns = [
     path("", include("billing.urls")),
     path("", include("billing.analysis.urls")),
     path("data/", include("billing.intake.urls")),
+    path("api/v1/", include("api.urls")),
 ]
+handler500 = "api.errors.server_error"

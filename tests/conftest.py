@@ -8,6 +8,9 @@ from django.test import Client
 
 from dppa.accounts.immutability import unprotect
 from dppa.accounts.models import Organisation, User
+from dppa.accounts.rights import Right
+from dppa.accounts.tokens import add_token
+from tests.api.caller import Caller
 from tests.cases import write_case
 
 
@@ -84,11 +87,22 @@ def loaded(db, dppa, case):
 def member(db):
     """A signed-in client for the organisation with this code."""
 
-    def sign_in(code):
-        user, _ = User.objects.get_or_create(username=code.lower(), organisation=Organisation.objects.get(code=code))
+    def sign_in(code, role="administrator"):
+        name = code.lower() if role == "administrator" else f"{code.lower()} {role}"
+        user, _ = User.objects.get_or_create(username=name, role=role, organisation=Organisation.objects.get(code=code))
         client = Client()
-        client.force_login(user)
+        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
         client.user = user
         return client
 
     return sign_in
+
+
+@pytest.fixture
+def api(db):
+    """A caller with a new token for the organisation with this code."""
+
+    def caller(code, scopes=Right.values):
+        return Caller(add_token(Organisation.objects.get(code=code), None, name="Test", scopes=scopes, days=1))
+
+    return caller

@@ -53,7 +53,7 @@ def main() -> None:
 def _marked() -> Iterator[str]:
     sources = [
         path.read_text("utf-8")
-        for app in ("dppa", "contracts", "billing")
+        for app in ("dppa", "contracts", "billing", "api")
         for path in sorted((ROOT / app).rglob("*.py"))
     ]
     for path in sorted((ROOT / "templates").rglob("*.html")):

@@ -11,7 +11,7 @@ from dppa.language.messages import InputError, msg
 from dppa.settlement.exact import PRICE_PLACES, nearest, rounded
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.parties import Contract, ContractPeriod, QuantityRule
-from dppa.settlement.rates import RETAIL_RATES, Rate, RateName, Source, Standing, rate_fault
+from dppa.settlement.rates import LEAST_LIKELY_PRICE, RETAIL_RATES, Rate, RateName, Source, Standing, rate_fault
 from dppa.settlement.series import MISSING, Series
 from dppa.sheets.bounded import CONTRACT_PRICE, QUANTITY, Range
 from dppa.sheets.cases.parties import SHARE, VOLTAGE_KV
@@ -25,6 +25,15 @@ LIMITS = {
     "spot_percent": MOVE_PERCENT,
     "retail_percent": MOVE_PERCENT,
     "voltage_kv": VOLTAGE_KV,
+}
+
+LABELS = {
+    "share_percent": msg("Share (%)"),
+    "price": msg("Contract price (VND/kWh)"),
+    "fixed_kwh": msg("Fixed kWh in each half-hour"),
+    "spot_percent": msg("Move spot prices by (%)"),
+    "retail_percent": msg("Move retail prices by (%)"),
+    "voltage_kv": msg("Tariff of another voltage (kV)"),
 }
 
 
@@ -44,7 +53,11 @@ class Changes:
 
     def __post_init__(self) -> None:
         given = {name: value for name in LIMITS if (value := getattr(self, name)) is not None}
-        faults = [LIMITS[name].fault(name, value) for name, value in given.items()]
+        faults = [LIMITS[name].fault(LABELS[name], value) for name, value in given.items()]
+        if self.price and self.price < LEAST_LIKELY_PRICE:
+            faults.append(
+                msg("A price of {price} VND/kWh is too low. Write it with no thousands separator.", price=self.price)
+            )
         faults += [rate_fault(name, value) for name, value in self.rates.items()]
         if (self.quantity is QuantityRule.FIXED) != ("fixed_kwh" in given) and self.quantity:
             faults.append(msg("A fixed quantity needs its kWh in each half-hour, and the other rules take none."))

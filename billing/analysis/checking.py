@@ -145,7 +145,7 @@ def check(inputs: MonthInputs, kind: Kind, party: str, billed: Items, *, rules: 
     figures = trial.outcome(kind, party)
     if figures is None:
         raise InputError(
-            msg("{party} has nothing to settle in {month}. Check the month.", party=party, month=str(inputs.month))
+            msg("{party} has nothing to settle in {month}. Check the month.", party=party, month=inputs.month)
         )
     if isinstance(figures, Hold):
         raise Held(*(reason.describe() for reason in figures.reasons))

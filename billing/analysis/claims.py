@@ -25,9 +25,9 @@ FIGURE = Range(ENERGY_PLACES, Decimal(-(10**14)), Decimal(10**14))
 _FURTHER_NAMES = {
     "consumed_kwh": "Q_KH, điện năng tiêu thụ, sản lượng tiêu thụ",
     "matched_kwh": "Q_KHhc, sản lượng hiệu chỉnh",
-    "subtotal": "C_KH, cộng, cộng tiền điện, tiền điện chưa thuế",
+    "subtotal": "C_KH, cộng, cộng tiền hàng, cộng tiền điện, tiền điện chưa thuế",
     "vat": "thuế GTGT, tiền thuế GTGT, tiền thuế",
-    "total": "tổng, tổng tiền, tổng cộng tiền thanh toán, tổng thanh toán",
+    "total": "tổng, tổng tiền, tổng tiền thanh toán, tổng cộng tiền thanh toán, tổng thanh toán",
     "quantity_kwh": "Qc",
     "difference": "R_c",
     "spot_revenue": "R_g",
@@ -37,6 +37,15 @@ NAMES = {
     for items in ITEMS.values()
     for name, label in items.items()
 }
+# Rows of our own statements that only lead up to a figure.
+_WORKING = (
+    msg("Committed quantity at the contract price"),
+    msg("Less the same quantity at the spot price"),
+    msg("Rounding difference"),
+    msg("Energy during suspension, paid as agreed with EVN"),
+)
+_SKIPPED = {squash(label.render(language)) for label in _WORKING for language in LANGUAGES}
+NAMES["spot_revenue"] += tuple(msg("Energy sold at the spot price FMP").render(language) for language in LANGUAGES)
 _ABOUT = {
     "party": (*names("party, contract, plant, hợp đồng, mã hợp đồng, nhà máy"), *SITE),
     "month": names("month, tháng, kỳ"),
@@ -81,6 +90,8 @@ def subject_of(code: str | None, billed: Items, terms: Terms) -> tuple[Kind, str
         *((Kind.FORWARD, contract.code, contract.site) for contract in terms.contracts),
         *((Kind.SPOT, plant.code, "") for plant in terms.plants),
     ]
+    if not subjects:
+        raise InputError(msg("Nothing is stored yet. Name a case, or load one."))
     named = [subject for subject in subjects if not code or subject[1] == code]
     fitting = [subject for subject in named if billed.keys() <= ITEMS[subject[0]].keys()] or named
     if len(fitting) != 1:
@@ -109,6 +120,9 @@ def _claims(rows: Iterable[Row[Entry]], file: SourceFile, *, adding: bool) -> li
             if name in billed and not (adding and name.startswith(("c_", "register"))):
                 raise InputError(row.says(msg("{name} is given twice for one bill. Keep one.", name=name)))
             billed[name] = billed.get(name, 0) + value
+    for billed in (claim.billed for claim in claims.values() if "spot_revenue" in claim.billed):
+        if billed.get("total") == billed["spot_revenue"]:
+            del billed["total"]
     if not claims:
         raise _no_figures(file)
     return list(claims.values())
@@ -127,7 +141,7 @@ def _has_headings(grids: list[Grid], schema: Schema, wanted: list[str]) -> bool:
 
 def _item_row(record: Record) -> Entry:
     """A label may go on after the item's name, as in "Energy at the retail price, peak hours" or "VAT 8%"."""
-    if not record.has("amount"):
+    if not record.has("amount") or squash(record.text("item")) in _SKIPPED:
         return Entry("", None, (), record.index)
     text = record.text("item")
     keys = [

@@ -66,12 +66,10 @@ class Cost(_Sums):
     def retail_per_kwh(self) -> Decimal | None:
         return None if self.without_retail else average_price(self.retail, self.consumed_wh)
 
-    @property
-    def break_even_price(self) -> Decimal | None:
-        """The highest flat contract price, in hundredths, at which DPPA costs no more than retail."""
-        if self.saving is None or not self.quantity_wh:
-            return None
-        return unscaled((self.saving + self.difference + self.spot_value) * WH_PER_KWH * 100 // self.quantity_wh, 2)
+    def break_even_price(self, without: int) -> Decimal | None:
+        """The highest flat price, in hundredths, at which the planned contract costs no more than going `without`."""
+        room = without - self.cost + self.difference + self.spot_value
+        return unscaled(room * WH_PER_KWH * 100 // self.quantity_wh, 2) if self.quantity_wh else None
 
     @property
     def average_spot_price(self) -> Decimal | None:

@@ -23,7 +23,7 @@ class ChangesForm(MonthsForm):
     plant = forms.ChoiceField(label=_("Plant"), required=False)
     share_percent = NumberField(label=_("Share (%)"), least=0, most=100, places=4, required=False)
     price = NumberField(label=_("Contract price (VND/kWh)"), least=0, required=False)
-    quantity = forms.ChoiceField(label=_("Committed quantity"), required=False)
+    quantity = forms.ChoiceField(label=_("Rule for the committed quantity"), required=False)
     fixed_kwh = NumberField(label=_("Fixed kWh in each half-hour"), least=0, places=3, required=False)
     spot_percent = NumberField(label=_("Move spot prices by (%)"), places=2, required=False)
     retail_percent = NumberField(label=_("Move retail prices by (%)"), places=2, required=False)

@@ -13,9 +13,9 @@ from dppa.sheets.writing import Tab, tables_xlsx
 def left_out(found: Matching) -> Iterator[Message]:
     for draft in found.held:
         yield msg(
-            "{site} is held in {month}, and is left out of that month.", site=draft.name, month=str(draft.billing_month)
+            "{site} is held in {month}, and is left out of that month.", site=draft.name, month=draft.billing_month
         )
-    if months := [str(month.month) for month in found.months if month.estimated]:
+    if months := [month.month for month in found.months if month.estimated]:
         yield msg("Some readings are estimates in: {months}.", months=months)
 
 

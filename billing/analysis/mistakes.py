@@ -17,7 +17,7 @@ from dppa.settlement.narrowing import with_terms
 from dppa.settlement.parties import QuantityRule, Site
 from dppa.settlement.prices import SpotPrices
 from dppa.settlement.rates import HIGH_VOLTAGE_KV, RateName, loss_factor_name
-from dppa.settlement.results import Figures, Hold, Kind
+from dppa.settlement.results import Figures, ForwardStatement, Hold, Kind
 from dppa.settlement.rules import KWH, WH, Rounding, Rules
 from dppa.settlement.series import MISSING, Series
 from dppa.settlement.site_rates import site_rates
@@ -32,9 +32,13 @@ class Trial:
     inputs: MonthInputs
     rules: Rules
     rounding: Rounding
+    negated: bool = False
 
     def outcome(self, kind: Kind, party: str) -> Figures | Hold | None:
-        return settle(self.inputs, rules=self.rules, rounding=self.rounding).outcomes.get((kind, party))
+        found = settle(self.inputs, rules=self.rules, rounding=self.rounding).outcomes.get((kind, party))
+        if self.negated and isinstance(found, ForwardStatement):
+            return replace(found, difference=-found.difference, vat=-found.vat)
+        return found
 
     def using(self, inputs: MonthInputs) -> "Trial":
         return replace(self, inputs=inputs)
@@ -59,6 +63,8 @@ def known_mistakes(trial: Trial, kind: Kind) -> Iterator[Mistake]:
     yield Mistake("k_left_out", msg("k was left out of the delivered energy Q_m."), partial(_no_k, energy=True))
     yield from _voltage_classes(trial, kind)
     if kind is Kind.FORWARD:
+        text = msg("The sign is the other way round. Here, an amount that the customer receives is negative.")
+        yield Mistake("sign", text, partial(replace, negated=True))
         for cap, text in (
             ("load", msg("The committed quantity was capped at the site's consumption.")),
             ("delivered", msg("The committed quantity was capped at the delivered energy Q_m.")),

@@ -6,16 +6,22 @@ from decimal import Decimal
 
 from billing.analysis.changes import Changes, changed
 from billing.analysis.costs import Cost
-from dppa.language.messages import InputError, Message, msg
+from dppa.language.messages import InputError, Message, msg, some
 from dppa.settlement.engine import settle
+from dppa.settlement.findings import Fault
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.narrowing import narrowed
 from dppa.settlement.parties import MARKET
 from dppa.settlement.periods import Month
-from dppa.settlement.rates import Source, Standing
-from dppa.settlement.results import Hold, Kind, Settlement
+from dppa.settlement.rates import RATE_LABELS, RateName, Source, Standing
+from dppa.settlement.results import Kind, Settlement
 from dppa.settlement.rules import Rounding, Rules
 
+_LACKING = {
+    Fault.MISSING_READING: msg("Some of the site's readings are missing."),
+    Fault.PLANT_READING: msg("Some of the plant's readings are missing."),
+    Fault.MISSING_PRICE: msg("Some spot prices are missing. An uploaded year can bring its own."),
+}
 NOTICE = msg("This is a simulation on past data. It is not a bill, an offer or a forecast.")
 
 
@@ -41,6 +47,17 @@ class Simulation:
     def actual(self) -> Cost | None:
         known = [month.actual for month in self.months if month.actual]
         return sum(known, Cost()) if len(known) == len(self.months) else None
+
+    @property
+    def break_even_price(self) -> Decimal | None:
+        """Against the site without this contract: plain retail, unless it has others."""
+        without = self.cost_by_share.get(Decimal(0))
+        return None if without is None else self.total.break_even_price(without)
+
+    @property
+    def against_actual(self) -> int | None:
+        """Positive where the simulated terms are cheaper."""
+        return self.actual.cost - self.total.cost if self.actual else None
 
     @property
     def cheapest_share(self) -> Decimal | None:
@@ -79,10 +96,7 @@ class Planner:
                     (inputs.month, [msg("Some input is missing.")] if self.discreet else _reasons(settlement))
                 )
         if not replayed:
-            reasons = [
-                msg("{month}: {text}", month=str(month), text=text) for month, texts in left_out for text in texts
-            ]
-            raise InputError(msg("No month can be replayed."), *reasons)
+            raise _nothing_to_replay(left_out)
         return Simulation(replayed, left_out, self._scan(usable) if shares else {}, estimated)
 
     def _settle(self, inputs: MonthInputs) -> Settlement:
@@ -143,5 +157,22 @@ def _costs(settlement: Settlement, planned: Mapping[str, str]) -> dict[str, Cost
 
 
 def _reasons(settlement: Settlement) -> list[Message]:
-    held: list[Hold] = [hold for hold in settlement.held if hold.kind is not Kind.SPOT]
-    return [reason.describe() for hold in held for reason in hold.reasons] or [msg("The site is not supplied then.")]
+    """What is lacking, in a planner's terms. The days are left to the work list."""
+    findings = [reason for hold in settlement.held if hold.kind is not Kind.SPOT for reason in hold.reasons]
+    rates = [RATE_LABELS[RateName(f.subject)] for f in findings if f.fault is Fault.MISSING_RATE]
+    reasons = [
+        msg("These rates are not published: {rates}. Assume a value for each.", rates=list(dict.fromkeys(rates)))
+    ]
+    reasons = reasons if rates else []
+    for finding in (finding for finding in findings if finding.fault is not Fault.MISSING_RATE):
+        reasons.append(_LACKING.get(finding.fault) or finding.describe())
+    return list({str(reason): reason for reason in reasons}.values()) or [msg("The site is not supplied then.")]
+
+
+def _nothing_to_replay(left_out: Sequence[tuple[Month, list[Message]]]) -> InputError:
+    grouped: dict[str, tuple[Message, list[Month]]] = {}
+    for month, reasons in left_out:
+        for reason in reasons:
+            grouped.setdefault(str(reason), (reason, []))[1].append(month)
+    lines = (msg("{month}: {text}", month=some(months), text=reason) for reason, months in grouped.values())
+    return InputError(msg("No month can be replayed."), *lines)

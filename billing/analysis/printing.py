@@ -13,6 +13,7 @@ from dppa.language.messages import Message, msg
 from dppa.settlement.exact import kwh
 
 Parts = Iterator[Message | RenderableType]
+_OF_CONTRACT = ("quantity_kwh", "contract_value", "spot_value", "difference")
 _AMOUNTS = (
     "bill",
     "bill_with_vat",
@@ -56,13 +57,17 @@ def check_parts(check: Check, language: str) -> Parts:
     yield from (f"- {one.text(language)}" for one in check.explanations)
 
 
-def simulation_json(simulation: Simulation, language: str) -> Json:
+def simulation_json(simulation: Simulation, language: str, *, contract_only: bool = False) -> Json:
+    def shown(cost: Cost) -> Json:
+        return {name: value for name, value in _cost(cost).items() if name in _OF_CONTRACT or not contract_only}
+
+    break_even = simulation.total.average_spot_price if contract_only else simulation.break_even_price
     return {
         "notice": NOTICE.render(language),
-        "months": [{"month": str(month.month), **_cost(month.simulated)} for month in simulation.months],
-        "total": _cost(simulation.total),
-        "actual": _cost(simulation.actual) if simulation.actual else None,
-        "break_even_price": decimal_text(simulation.total.break_even_price),
+        "months": [{"month": str(month.month), **shown(month.simulated)} for month in simulation.months],
+        "total": shown(simulation.total),
+        "actual": shown(simulation.actual) if simulation.actual else None,
+        "break_even_price": decimal_text(break_even),
         "cheapest_share_percent": decimal_text(simulation.cheapest_share),
         "cheapest_saving": simulation.cheapest_saving,
         "left_out": [
@@ -81,11 +86,11 @@ def simulation_parts(simulation: Simulation, language: str) -> Parts:
     yield figure_table(
         headings, [[name, c.bill, c.forwards, c.cost, c.retail, c.saving] for name, c in costs], language
     )
-    if total.break_even_price is not None:
-        yield msg("Break-even contract price: {price} VND/kWh", price=total.break_even_price)
+    if simulation.break_even_price is not None:
+        yield msg("Break-even contract price: {price} VND/kWh", price=simulation.break_even_price)
     yield msg("Cheapest share: {share}%", share=simulation.cheapest_share)
     for month, reasons in simulation.left_out:
-        yield msg("{month} is left out: {reasons}", month=str(month), reasons=reasons)
+        yield msg("{month} is left out: {reasons}", month=month, reasons=" ".join(r.render(language) for r in reasons))
 
 
 def _cost(cost: Cost) -> Json:

@@ -84,6 +84,12 @@ class Replay:
             raise InputError(msg("Choose at most {count} months.", count=MOST_MONTHS))
         if changes.plant and not self.plants.filter(code=changes.plant).exists():
             raise InputError(msg("There is no plant {code}. Check its code.", code=changes.plant))
+        if isinstance(self.base, ForwardContract) and not changes.quantity:
+            changes = (
+                changes
+                if self.base.terms.filter(quantity=QuantityRule.MATCHED).exists()
+                else replace(changes, share_percent=None)
+            )
         own_rule = changes.fixed_kwh is not None or changes.quantity not in (None, QuantityRule.MATCHED)
         probes_load = not own_rule and (changes.share_percent is not None or changes.quantity)
         if self.as_generator and (probes_load or changes.rates or changes.voltage_kv or changes.retail_percent):

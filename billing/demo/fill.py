@@ -123,9 +123,11 @@ def _users(password: str) -> dict[str, User]:
             kind="zone_retailer", code="KCN", name="Công ty Điện Khu công nghiệp Ví Dụ"
         ),
     }
-    hashed = make_password(password)
+    hashed, roles = make_password(password), {"approver": User.Role.APPROVER}
     return {
-        name: User.objects.create(username=name, organisation=organisation, password=hashed)
+        name: User.objects.create(
+            username=name, organisation=organisation, password=hashed, role=roles.get(name, User.Role.ADMINISTRATOR)
+        )
         for name, organisation in organisations.items()
     }
 

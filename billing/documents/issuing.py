@@ -16,6 +16,7 @@ from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
 from dppa.accounts.models import User
 from dppa.accounts.organisations import details_of
+from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import InputError, in_every_language, msg, some
 from dppa.settlement.dependencies import CAUSE_LABELS
@@ -28,6 +29,7 @@ SERIES = {Kind.BILL: "TD", Kind.SPOT: "GN", Kind.FORWARD: "KH", Kind.ZONE: "KC"}
 
 def prepare(month: Month, by: User, *, reviewed: str) -> None:
     """`reviewed` is the fingerprint of the review that the user saw."""
+    by.require(Right.BILLING)
     with sole_writer():
         _checked_review(month, by, reviewed)
         defaults = {"fingerprint": reviewed, "prepared_by": by}
@@ -43,12 +45,19 @@ def preparer_of(found: Review, by: User) -> User | None:
     return preparation.prepared_by if preparation else None
 
 
+def refuse_approver(month: Month, by: User, reviewed: str) -> User:
+    """Returns who prepared that very review."""
+    by.require(Right.APPROVE)
+    current = Preparation.objects.filter(organisation=by.member_of, month=month.first_day, fingerprint=reviewed).first()
+    if not current or current.prepared_by == by:
+        raise InputError(msg("One user prepares the documents, and another approves them."))
+    return current.prepared_by
+
+
 def approve(month: Month, by: User, *, reviewed: str) -> list[Document]:
     with sole_writer():
         found = _checked_review(month, by, reviewed)
-        preparer = preparer_of(found, by)
-        if preparer in (None, by):
-            raise InputError(msg("One user prepares the documents, and another approves them."))
+        preparer = refuse_approver(month, by, reviewed)
         assign(_topic(month, by))
         return _issue(found, preparer, by)
 

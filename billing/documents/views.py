@@ -2,35 +2,43 @@
 
 from django.contrib import messages
 from django.db.models import Q
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
+from billing.documents import downloads
 from billing.documents.amounts import LABELS, document_rows
-from billing.documents.annex import annex_xlsx, has_annex
-from billing.documents.einvoice import einvoice_xml, has_einvoice
-from billing.documents.export import accounts_xlsx
-from billing.documents.issuing import approve, prepare, preparer_of
-from billing.documents.notice import PDF_TYPE, notice_pdf, who_owes
+from billing.documents.annex import has_annex
+from billing.documents.einvoice import has_einvoice
+from billing.documents.issuing import prepare, preparer_of
+from billing.documents.notice import who_owes
 from billing.documents.review import UNUSUAL_PERCENT, review
-from billing.jobs import start_year
+from billing.jobs import start_issue, start_year
 from billing.models import Document, Draft
 from billing.money.balances import balance_of
 from billing.money.disputes import last_day_to_contest
 from billing.months import months_of, months_with_data
 from billing.navigation import RUNNERS, SUPPLIERS
 from billing.statements import cautions
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.access import MemberRequest, entitled, members
 from dppa.accounts.models import Mail
+from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
-from dppa.portal.language import get_language
 from dppa.portal.lists import Columns, list_page
-from dppa.portal.pages import chosen_month, chosen_months, download, page_of, posted_number, reported, say, search_text
+from dppa.portal.pages import (
+    chosen_month,
+    chosen_months,
+    page_of,
+    posted_number,
+    posted_text,
+    reported,
+    say,
+    search_text,
+)
 from dppa.settlement.dependencies import CAUSE_LABELS
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Bill
-from dppa.sheets.writing import XLSX_TYPE
 
 
 @members(*SUPPLIERS)
@@ -39,15 +47,13 @@ def latest_review(request: MemberRequest) -> HttpResponse:
     return redirect("review", newest.billing_month if newest else months_with_data(request.organisation)[0])
 
 
-@members(*SUPPLIERS)
+@members(*SUPPLIERS, writes=Right.READ)
 def month_review(request: MemberRequest, month: Month) -> HttpResponse:
     if request.method == "POST":
         with reported(request):
             if "approve" in request.POST:
-                issued = approve(month, request.user, reviewed=request.POST["approve"])
-                messages.success(request, say(msg("Documents issued: {count}.", count=len(issued))))
-            else:
-                prepare(month, request.user, reviewed=request.POST.get("prepare", ""))
+                return redirect("job", start_issue(month, request.user, reviewed=posted_text(request, "approve")).pk)
+            prepare(month, request.user, reviewed=request.POST.get("prepare", ""))
         return redirect("review", month)
     found = review(month, request.organisation)
     text = search_text(request).casefold()
@@ -68,11 +74,11 @@ def month_review(request: MemberRequest, month: Month) -> HttpResponse:
     return render(request, "billing/review.html", context)
 
 
-@members(*RUNNERS)
+@entitled(Right.BILLING, *RUNNERS)
 @require_POST
 def resettle(request: MemberRequest) -> HttpResponse:
     with reported(request):
-        months = [str(Month.of(job.month)) for job in start_year(posted_number(request, "year"), request.user)]
+        months = [str(job.billing_month) for job in start_year(posted_number(request, "year"), request.user)]
         messages.success(
             request, say(msg("Being run again: {months}. Review and issue each one's adjustments.", months=months))
         )
@@ -99,7 +105,7 @@ def documents(request: MemberRequest) -> HttpResponse:
 
 @members()
 def document(request: MemberRequest, pk: int) -> HttpResponse:
-    shown = get_object_or_404(Document.objects.visible_to(request.organisation), pk=pk)
+    shown = _document(request, pk)
     balance = balance_of(shown)
     chain = shown.chain
     drafts = Draft.objects.visible_to(request.organisation).filter(run=shown.run_id, kind=shown.kind, party=shown.party)
@@ -125,31 +131,25 @@ def document(request: MemberRequest, pk: int) -> HttpResponse:
 
 @members()
 def pdf(request: MemberRequest, pk: int) -> HttpResponse:
-    shown = get_object_or_404(Document.objects.visible_to(request.organisation), pk=pk)
-    return download(notice_pdf(shown), f"{shown.number}.pdf", PDF_TYPE)
+    return downloads.pdf(_document(request, pk))
 
 
 @members()
 def annex(request: MemberRequest, pk: int) -> HttpResponse:
-    shown = get_object_or_404(Document.objects.visible_to(request.organisation), pk=pk)
-    if not has_annex(shown):
-        raise Http404
-    return download(annex_xlsx(shown, get_language()), f"{shown.number}.xlsx", XLSX_TYPE)
+    return downloads.annex(_document(request, pk))
 
 
 @members()
 def einvoice(request: MemberRequest, pk: int) -> HttpResponse:
-    shown = get_object_or_404(Document.objects.filter(request.organisation.holds("issuer")), pk=pk)
-    if not has_einvoice(shown):
-        raise Http404
     with reported(request):
-        content = einvoice_xml(shown, request.GET.get("series", "").strip().upper())
-        return download(content, f"{shown.number}.xml", "application/xml")
+        return downloads.einvoice(_document(request, pk), request.organisation, request.GET.get("series", ""))
     return redirect("document", pk)
 
 
 @members()
 def accounts(request: MemberRequest, month: Month) -> HttpResponse:
-    months = [month, chosen_month(request, "until") or month]
-    own = Document.objects.visible_to(request.organisation).of_months(months).select_related("adjusts")
-    return download(accounts_xlsx(own.order_by("number"), get_language()), f"{month}.xlsx", XLSX_TYPE)
+    return downloads.accounts(request.organisation, [month, chosen_month(request, "until") or month])
+
+
+def _document(request: MemberRequest, pk: int) -> Document:
+    return get_object_or_404(Document.objects.visible_to(request.organisation), pk=pk)

@@ -22,7 +22,7 @@ S = TypeVar("S", Cost, Earnings)
 
 @dataclass
 class Row(Generic[S]):
-    """One site or plant in one month. `sums` is None where any of its drafts is held."""
+    """One site or plant in one month. `sums` is None for a site of which any draft is held."""
 
     name: str
     sums: S | None
@@ -36,8 +36,8 @@ class Settled(Generic[S]):
     total: S | None
 
     @property
-    def held(self) -> list[Row[S]]:
-        return [row for row in self.rows if row.sums is None]
+    def held(self) -> list[Draft]:
+        return [draft for row in self.rows for draft in row.drafts if draft.is_held]
 
     @property
     def is_issued(self) -> bool:
@@ -56,12 +56,17 @@ def settled_months(drafts: Sequence[Draft], sums: type[S]) -> list[Settled[S]]:
             else str(party)
         )
         row = months[draft.billing_month].setdefault(party, Row(name, sums()))
-        row.sums = row.sums + sums.of(draft.result) if row.sums and draft.result else None
+        if row.sums and draft.result:
+            row.sums += sums.of(draft.result)
+        elif not draft.result and sums is Cost:  # Half of a site's cost would show a saving that is not there.
+            row.sums = None
         row.drafts.append(draft)
     return [_settled(month, sorted(rows.values(), key=lambda row: row.name)) for month, rows in months.items()]
 
 
 def _settled(month: Month, rows: list[Row[S]]) -> Settled[S]:
+    for row in rows:
+        row.sums = row.sums if any(draft.result for draft in row.drafts) else None
     known = [row.sums for row in rows if row.sums]
     return Settled(month, rows, sum(known[1:], known[0]) if known else None)
 

@@ -53,7 +53,8 @@ def _customer(own: Organisation, asked: Month | None) -> Context:
     sites = Site.objects.live().filter(owner=own)
     if month := _open_month(own, Meter.objects.filter(sites__in=sites)):
         inputs = stored_inputs(month, sites=list(sites.values_list("code", flat=True)))
-        context |= {"open_month": month, "so_far": costs_so_far(inputs)}
+        rows = costs_so_far(inputs)
+        context |= {"open_month": month, "so_far": rows, "so_far_total": sum((r.sums for r in rows if r.sums), Cost())}
     return context
 
 

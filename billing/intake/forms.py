@@ -132,7 +132,7 @@ class RateForm(PeriodForm):
         super().clean()
         priced = self.cleaned_data.get("name") in RETAIL_RATES.values()
         if priced and 0 < self.cleaned_data.get("value", 0) < LEAST_LIKELY_PRICE:
-            self.add_error("value", gettext("Write it without a thousands separator, such as 1811 or 1.025."))
+            self.add_error("value", gettext("Write it without a thousands separator, such as 1811 or 360.14."))
 
     @property
     def rate(self) -> Rate:

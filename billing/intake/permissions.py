@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from contracts.models import ForwardContract, Site
 from dppa.accounts.models import Organisation
-from dppa.language.messages import Message, msg
+from dppa.language.messages import InputError, Message, msg
 from dppa.metering.models import Meter
 from dppa.settlement.rates import Rate
 from dppa.versions.models import Version
@@ -25,6 +25,11 @@ _KINDS: dict[str, Sequence[Version.Kind]] = {
 
 def upload_kinds(organisation: Organisation | None) -> Sequence[Version.Kind]:
     return _KINDS[organisation.kind] if organisation else UPLOAD_KINDS
+
+
+def refuse_kind(kind: str, organisation: Organisation | None) -> None:
+    if kind not in upload_kinds(organisation):
+        raise InputError(msg("Your organisation does not supply this kind of data."))
 
 
 def own_meters(organisation: Organisation | None) -> QuerySet[Meter]:

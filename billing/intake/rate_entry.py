@@ -1,6 +1,6 @@
 """Entering one rate by hand."""
 
-from billing.intake.permissions import rate_refusal, upload_kinds
+from billing.intake.permissions import rate_refusal, refuse_kind
 from dppa.accounts.models import User
 from dppa.language.messages import InputError, msg
 from dppa.market.rates import new_rates, store_rates, stored_rates
@@ -11,8 +11,7 @@ from dppa.versions.models import Version
 
 def enter_rate(rate: Rate, author: User) -> Version | None:
     """None where the same value is already in force."""
-    if Version.Kind.RATES not in upload_kinds(author.organisation):
-        raise InputError(msg("Your organisation does not supply this kind of data."))
+    refuse_kind(Version.Kind.RATES, author.member_of)
     if problem := rate_fault(rate.name, rate.value) or rate_refusal(rate, author.organisation):
         raise InputError(problem)
     with sole_writer() as latest:

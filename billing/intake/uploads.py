@@ -8,7 +8,7 @@ from django.core.files.uploadedfile import UploadedFile as IncomingFile
 
 from billing.intake.files import ReadFile, read_file
 from billing.intake.importing import Plan, import_files, plan_import
-from billing.intake.permissions import upload_kinds
+from billing.intake.permissions import refuse_kind
 from billing.models import Upload, UploadedFile
 from contracts.models import ForwardContract
 from dppa.accounts.audit import audit
@@ -24,15 +24,12 @@ from dppa.versions.models import Original, Version
 
 
 def start_upload(kind: str, files: Sequence[IncomingFile], author: User, *, provisional: bool) -> Upload:
-    if author.organisation is None or kind not in upload_kinds(author.organisation):
-        raise InputError(msg("Your organisation does not supply this kind of data."))
+    refuse_kind(kind, author.member_of)
     if sum(file.size or 0 for file in files) > UPLOAD_LIMITS.file_bytes:
         most = UPLOAD_LIMITS.file_bytes // MEGABYTE
         raise InputError(msg("The files are over {most} MB in all. Upload them in parts.", most=most))
     with sole_writer():
-        upload = Upload.objects.create(
-            organisation=author.organisation, author=author, kind=kind, provisional=provisional
-        )
+        upload = Upload.objects.create(organisation=author.member_of, author=author, kind=kind, provisional=provisional)
         for file in files:
             source = SourceFile(clean(file.name or ""), file.read())
             upload.files.create(name=source.name, digest=originals.keep(source))

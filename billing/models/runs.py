@@ -8,6 +8,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models import OuterRef, Q, Subquery, Sum
 from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
 
 from contracts.models import Plant, Site
 from dppa.accounts.models import Organisation
@@ -136,12 +137,27 @@ class Draft(models.Model):
         return msgspec.convert(self.holds, list[Finding])
 
 
-class Job(models.Model):
-    """A run that has been asked for. It ends with a `run` or an `error`."""
+class JobQuerySet(models.QuerySet["Job"]):
+    def visible_to(self, organisation: Organisation) -> Self:
+        return self.filter(organisation=organisation)
 
+
+class Job(models.Model):
+    """Long work that has been asked for. It ends with a `result` or an `error`."""
+
+    class Kind(models.TextChoices):
+        RUN = "run", _("Running")
+        ISSUE = "issue", _("Issuing")
+        IMPORT = "import", _("Importing")
+
+    kind = models.CharField(max_length=10, choices=Kind, default=Kind.RUN)
+    upload_id = models.PositiveBigIntegerField(null=True)  # The upload itself goes once it is imported.
+    fingerprint = models.CharField(max_length=64, blank=True)  # of the review or preview that was confirmed
+    request_id = models.CharField(max_length=64, blank=True)
+    result = models.JSONField(null=True)
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
-    month = models.DateField()
+    month = models.DateField(null=True)
     rules = models.CharField(max_length=20)
     rounding = models.CharField(max_length=10)
     percent = models.PositiveSmallIntegerField(default=0)
@@ -151,5 +167,16 @@ class Job(models.Model):
     run = models.OneToOneField(Run, models.PROTECT, null=True, related_name="+")
     error = models.JSONField(null=True)  # in both languages
 
+    objects = JobQuerySet.as_manager()
+
     def __str__(self) -> str:
-        return f"{self.organisation} {self.month:%Y-%m}"
+        return f"{self.kind} #{self.pk}"
+
+    @property
+    def billing_month(self) -> Month:
+        assert self.month
+        return Month.of(self.month)
+
+    @property
+    def status(self) -> str:
+        return "failed" if self.error else "done" if self.finished else "waiting"

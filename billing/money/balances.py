@@ -121,11 +121,14 @@ def accounts_of(own: Organisation, day: date) -> list[Account]:
     return list(accounts.values())
 
 
-def balances(documents: QuerySet[Document]) -> list[Balance]:
-    """A plant invoices EVN itself, so its spot statements carry no debt here."""
+def owing(documents: QuerySet[Document]) -> QuerySet[Document]:
+    """The originals. A plant invoices EVN itself, so its spot statements carry no debt here."""
     originals = documents.filter(revision=0).exclude(kind=Kind.SPOT).select_related("issuer", "recipient")
-    related = ("payments", "disputes", "adjustments__disputes")
-    return [Balance(original) for original in originals.prefetch_related(*related).order_by("due_on", "pk")]
+    return originals.prefetch_related("payments", "disputes", "adjustments__disputes")
+
+
+def balances(documents: QuerySet[Document]) -> list[Balance]:
+    return [Balance(original) for original in owing(documents).order_by("due_on", "pk")]
 
 
 def balance_of(document: Document) -> Balance | None:

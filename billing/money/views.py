@@ -1,5 +1,7 @@
 """Pages for accounts, payments and disputes."""
 
+from typing import Any
+
 from django import forms
 from django.contrib import messages
 from django.http import HttpResponse
@@ -13,7 +15,8 @@ from billing.models import Dispute, Document, Payment
 from billing.money import disputes, payments
 from billing.money.balances import accounts_of
 from billing.money.bank_statements import import_statement
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.forms import DayField, Form, NumberField, set_choices
@@ -34,8 +37,14 @@ MOST_UNMATCHED_SHOWN = 30
 MOST_ACCOUNTS_SHOWN = 20
 
 
-class PaymentForm(Form):
+class AmountForm(Form):
     amount = NumberField(label=_("Amount (VND)"), least=1, places=0)
+
+    def clean_amount(self) -> int:
+        return int(self.cleaned_data["amount"])
+
+
+class PaymentForm(AmountForm):
     paid_on = DayField(label=_("Received on"))
     reference = forms.CharField(label=_("Reference"), max_length=300)
 
@@ -51,12 +60,16 @@ class StatementForm(Form):
     )
 
 
-class DisputeForm(Form):
+class DisputeForm(AmountForm):
+    field_order = ["component", "first", "last"]
     component = forms.ChoiceField(label=_("Item"), required=False)
     first = DayField(label=_("First day"), required=False)
     last = DayField(label=_("Last day"), required=False)
-    amount = NumberField(label=_("Amount (VND)"), least=1, places=0)
     reason = forms.CharField(label=_("Reason"), max_length=2000, widget=forms.Textarea({"rows": 3}))
+
+    def __init__(self, document: Document, *args: Any) -> None:
+        super().__init__(*args)
+        set_choices(self, "component", [("", "–"), *((name, say(LABELS[name])) for name in document.amounts)])
 
 
 @members()
@@ -81,13 +94,12 @@ def accounts(request: MemberRequest) -> HttpResponse:
     return list_page(request, "billing/accounts.html", unsettled, columns, {"accounts": largest})
 
 
-@members()
+@entitled(Right.MONEY)
 def new_payment(request: MemberRequest, pk: int) -> HttpResponse:
     document, form = _document(request, pk), PaymentForm(request.POST or None, initial={"paid_on": today()})
 
     def record() -> None:
-        data = {**form.cleaned_data, "amount": int(form.cleaned_data["amount"])}
-        if not payments.record_payment(document, request.user, **data):
+        if not payments.record_payment(document, request.user, **form.cleaned_data):
             messages.info(request, gettext("Nothing changed, so nothing was stored."))
 
     if submitted(form, record):
@@ -95,7 +107,7 @@ def new_payment(request: MemberRequest, pk: int) -> HttpResponse:
     return form_page(request, form, gettext("Record money received"), intro=document.number)
 
 
-@members()
+@entitled(Right.MONEY)
 def statement(request: MemberRequest) -> HttpResponse:
     form = StatementForm(request.POST or None, request.FILES or None)
 
@@ -113,15 +125,13 @@ def statement(request: MemberRequest) -> HttpResponse:
     return form_page(request, form, gettext("Import a bank statement"), back="balances")
 
 
-@members()
+@entitled(Right.MONEY)
 def new_dispute(request: MemberRequest, pk: int) -> HttpResponse:
-    document, form = _document(request, pk), DisputeForm(request.POST or None)
-    set_choices(form, "component", [("", "–"), *((name, say(LABELS[name])) for name in document.amounts)])
+    document = _document(request, pk)
+    form = DisputeForm(document, request.POST or None)
 
     def contest() -> None:
-        disputes.raise_dispute(
-            document, request.user, **{**form.cleaned_data, "amount": int(form.cleaned_data["amount"])}
-        )
+        disputes.raise_dispute(document, request.user, **form.cleaned_data)
 
     if submitted(form, contest):
         return redirect("document", pk)
@@ -129,7 +139,7 @@ def new_dispute(request: MemberRequest, pk: int) -> HttpResponse:
     return form_page(request, form, gettext("Contest it"), intro=intro, button=gettext("Contest it"))
 
 
-@members()
+@entitled(Right.MONEY)
 @require_POST
 def act(request: MemberRequest, pk: int, action: str) -> HttpResponse:
     document = _document(request, pk)

@@ -10,6 +10,7 @@ from billing.spot.forms import half_hours, sums
 from contracts.models import Plant
 from dppa.accounts.access import MemberRequest, members
 from dppa.accounts.models import Organisation
+from dppa.accounts.rights import Right
 from dppa.language.messages import msg
 from dppa.portal.pages import posted_refusal, posted_text, reported, say
 from dppa.settlement.exact import PRICE_PLACES, unscaled
@@ -25,7 +26,7 @@ def latest(request: MemberRequest, pk: int) -> HttpResponse:
     return redirect("spot", _plant(request, pk).pk, months_with_data(request.organisation)[0])
 
 
-@members(*READERS)
+@members(*READERS, writes=Right.BILLING)
 def monthly(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
     """Preliminary while it is a draft, and final once those figures are issued."""
     plant = _plant(request, pk)
@@ -56,7 +57,7 @@ def monthly(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
     return render(request, "billing/spot_month.html", context)
 
 
-@members(*READERS)
+@members(*READERS, writes=Right.MONEY)
 def daily(request: MemberRequest, pk: int, month: Month, day: int) -> HttpResponse:
     plant = _plant(request, pk)
     statement = next((row for row in published(plant, month).values() if row.day.day == day), None)

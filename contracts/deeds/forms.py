@@ -134,7 +134,10 @@ class ForwardForm(DeedForm):
     )
     escalation_percent = NumberField(label=_("Yearly rise (%)"), least=-50, most=100, places=4, required=False)
     quantity = forms.TypedChoiceField(
-        label=_("Committed quantity"), coerce=QuantityRule, choices=labelled(QUANTITY_LABELS)
+        label=_("Rule for the committed quantity"),
+        coerce=QuantityRule,
+        choices=labelled(QUANTITY_LABELS),
+        help_text=_("Matched energy shows the generator the site's load whenever that is below the delivered energy."),
     )
     fixed_kwh = NumberField(label=_("Fixed kWh in each half-hour"), least=0, most=MOST_KWH, places=3, required=False)
     monthly_estimate_kwh = NumberField(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from django.db.models import Q, QuerySet
 from django.urls import reverse
@@ -103,6 +104,23 @@ class Subject:
     @property
     def is_open_for_deeds(self) -> bool:
         return bool(self.live_days) or self.applications.filter(state__in=SIGNABLE).exists()
+
+
+def listed_for(organisation: Organisation, kind: str) -> QuerySet[Any]:
+    """The contracts of one kind that are live or being signed."""
+    signing = Q(applications__state__in=SIGNABLE)
+    if kind == Kind.SPOT:
+        plants = Plant.objects.visible_to(organisation).filter(Q(spot_contract__isnull=False) | signing)
+        return plants.select_related("spot_contract").distinct()
+    if kind == Kind.AGREEMENT:
+        sites = Site.objects.filter(Q(agreement__isnull=False) | signing)
+        own = (
+            Q(pk__in=Site.objects.visible_to(organisation)) | organisation.holds("applications__distributor") & signing
+        )
+        return (sites if organisation.is_operator else sites.filter(own)).select_related("agreement").distinct()
+    forwards = ForwardContract.objects.filter(Q(terms__isnull=False) | Q(application__state__in=SIGNABLE))
+    forwards = forwards if organisation.is_operator else forwards.visible_to(organisation)
+    return forwards.select_related("plant", "site").prefetch_related("terms").distinct()
 
 
 def subject_of(deed: Deed) -> Subject:

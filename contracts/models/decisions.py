@@ -85,6 +85,11 @@ class TermsChange(OfParty, Dated):
         return str(self.cause["en"])
 
 
+class ListingQuerySet(models.QuerySet["Listing"]):
+    def visible_to(self, organisation: Organisation) -> Self:
+        return self.all() if organisation.is_operator else self.filter(organisation.holds("distributor"))
+
+
 class Listing(models.Model):
     """A customer that its distributor found under the threshold in November. The operator records the outcome."""
 
@@ -94,6 +99,8 @@ class Listing(models.Model):
     average_wh = models.BigIntegerField()
     suspended = models.BooleanField(null=True)  # null: not decided
     remark = models.TextField(blank=True)
+
+    objects = ListingQuerySet.as_manager()
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["year", "customer", "distributor"], name="listed_once")]

@@ -6,11 +6,12 @@ from django.core.files.uploadedfile import UploadedFile
 from django.forms.models import model_to_dict
 
 from contracts.attachments import store_attachment
-from contracts.models import Application, Attachment, ZoneSupply
+from contracts.models import Application, Attachment, Site, ZoneSupply
 from contracts.registration.roles import Role, parties, role_of
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
 from dppa.language.messages import InputError, Message, msg
+from dppa.settlement.parties import Purpose
 from dppa.versions.ledger import sole_writer
 
 SITE_ANSWERS = ("site_name", "address", "distributor", "purpose", "voltage_kv", "zone_mva", "zone_retailer", "zone_fee")
@@ -68,6 +69,17 @@ def attach(application: Application, slot: Slot, file: UploadedFile, by: User) -
     earlier.update(superseded=True)
     stored = store_attachment(file, by, application, slot.key)
     audit(by, f"attach {slot.key}", f"application {application}", before=before, after=[stored.name, stored.digest])
+
+
+def new_draft(applicant: Organisation, site: Site | None) -> Application:
+    """For a new site, or for one that takes part already, whose answers are then given."""
+    is_zone = applicant.kind == Organisation.Kind.ZONE_RETAILER
+    if not site:
+        return Application(applicant=applicant, purpose=Purpose.ZONE_RETAILER if is_zone else "")
+    known = {name: getattr(site, name) for name in ("address", "purpose", "voltage_kv", "zone_mva")}
+    return Application(
+        applicant=applicant, site=site, site_name=site.name, distributor=site.agreement.distributor, **known
+    )
 
 
 def twin_of(draft: Application) -> Application | None:

@@ -15,16 +15,17 @@ from contracts.attachments import MOST_MB, SIGNATURES
 from contracts.deeds.subjects import SIGNABLE, three_contracts
 from contracts.inbox import by_deadline
 from contracts.models import Application, Site, Task
-from contracts.registration.dossier import SLOTS, attach, checklist, save_draft, twin_of
+from contracts.registration.dossier import SLOTS, attach, checklist, new_draft, save_draft, twin_of
 from contracts.registration.eligibility import eligibility, plan_use
 from contracts.registration.forms import ApplicationForm, StepForm
 from contracts.registration.machine import open_steps, take_step, topic
 from contracts.registration.roles import Role, parties, role_of
 from contracts.registration.transitions import DATE_LABELS, SEVEN_STEPS, TRANSITIONS
 from contracts.views.pictures import share_picture
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.access import MemberRequest, entitled, members
 from dppa.accounts.models import AccountRequest, Organisation
 from dppa.accounts.organisations import standing_organisations
+from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.lists import Columns, list_page
@@ -65,7 +66,7 @@ def applications(request: MemberRequest) -> HttpResponse:
     return list_page(request, "contracts/applications.html", found.order_by("-pk"), columns, context)
 
 
-@members(*APPLICANTS)
+@entitled(Right.CONTRACTS, *APPLICANTS)
 def edit(request: MemberRequest, pk: int | None = None) -> HttpResponse:
     standing_organisations()
     draft = _draft(request, pk)
@@ -98,7 +99,7 @@ def edit(request: MemberRequest, pk: int | None = None) -> HttpResponse:
     return render(request, "contracts/edit_application.html", context)
 
 
-@members(*APPLICANTS)
+@entitled(Right.CONTRACTS, *APPLICANTS)
 @require_POST
 def check_eligibility(request: MemberRequest) -> HttpResponse:
     """For the answers as typed so far. Nothing is stored."""
@@ -109,7 +110,7 @@ def check_eligibility(request: MemberRequest) -> HttpResponse:
     return render(request, "contracts/eligibility.html", {"tests": eligibility(draft), "application": draft})
 
 
-@members()
+@members(writes=Right.CONTRACTS)
 def application(request: MemberRequest, pk: int) -> HttpResponse:
     own = request.organisation
     shown = get_object_or_404(Application.objects.visible_to(own), pk=pk)
@@ -138,21 +139,11 @@ def _draft(request: MemberRequest, pk: int | None) -> Application:
     own = request.organisation
     if pk:
         return get_object_or_404(Application, pk=pk, applicant=own)
-    draft = Application(
-        applicant=own, purpose=Purpose.ZONE_RETAILER if own.kind == Organisation.Kind.ZONE_RETAILER else ""
-    )
-    if code := request.GET.get("site"):
-        site = next((site for site in Site.objects.live().filter(owner=own) if site.code == code), None)
-        if not site:
-            raise Http404
-        draft.site, draft.site_name, draft.address, draft.distributor = (
-            site,
-            site.name,
-            site.address,
-            site.agreement.distributor,
-        )
-        draft.purpose, draft.voltage_kv, draft.zone_mva = site.purpose, site.voltage_kv, site.zone_mva
-    return draft
+    code = request.GET.get("site")
+    site = next((site for site in Site.objects.live().filter(owner=own) if site.code == code), None) if code else None
+    if code and not site:
+        raise Http404
+    return new_draft(own, site)
 
 
 def _overview(shown: Application, own: Organisation, role: Role | None) -> dict[str, Any]:

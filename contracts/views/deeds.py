@@ -16,14 +16,16 @@ from contracts.attachments import SHELF
 from contracts.deeds.expiry import expires_soon
 from contracts.deeds.forms import FORMS
 from contracts.deeds.signing import answer_deed, record_deed
-from contracts.deeds.subjects import MODELS, SIGNABLE, Subject, subject_of
+from contracts.deeds.subjects import MODELS, Subject, listed_for, subject_of
 from contracts.deeds.terms import terms_of
 from contracts.forms import ShareForm
-from contracts.models import Attachment, Deed, ForwardContract, Plant, ShareChange, Site
+from contracts.models import Attachment, Deed, ForwardContract, ShareChange
 from contracts.registration.dossier import may_read
 from contracts.share_changes import OPEN, answer_share, awaited, propose_share
 from contracts.views.pictures import share_picture
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts.models import Organisation
+from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.lists import Columns, list_page
@@ -35,21 +37,12 @@ from dppa.versions.originals import open_kept
 @members()
 def contracts(request: MemberRequest) -> HttpResponse:
     own, text = request.organisation, search_text(request)
-    signing = Q(applications__state__in=SIGNABLE)
-    plants = (
-        Plant.objects.visible_to(own).filter(Q(spot_contract__isnull=False) | signing).select_related("spot_contract")
-    )
-    sites = Site.objects.filter(Q(agreement__isnull=False) | signing).select_related("agreement")
-    forwards = ForwardContract.objects.filter(Q(terms__isnull=False) | Q(application__state__in=SIGNABLE))
-    if not own.is_operator:
-        sites = sites.filter(Q(pk__in=Site.objects.visible_to(own)) | own.holds("applications__distributor") & signing)
-        forwards = forwards.visible_to(own)
     named = Q(name__icontains=text) | Q(code__icontains=text)
-    forwards = forwards.filter(Q(code__icontains=text) | Q(site__name__icontains=text) | Q(plant__name__icontains=text))
+    between = Q(code__icontains=text) | Q(site__name__icontains=text) | Q(plant__name__icontains=text)
     found: list[Any] = [
-        *forwards.select_related("plant", "site").prefetch_related("terms").distinct().order_by("code"),
-        *sites.filter(named).distinct().order_by("name"),
-        *plants.filter(named).distinct().order_by("name"),
+        *listed_for(own, Deed.Kind.FORWARD).filter(between).order_by("code"),
+        *listed_for(own, Deed.Kind.AGREEMENT).filter(named).order_by("name"),
+        *listed_for(own, Deed.Kind.SPOT).filter(named).order_by("name"),
     ]
     columns: Columns = {
         msg("Contract"): lambda about: Subject(about).title,
@@ -89,7 +82,7 @@ def contract(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
     return render(request, "contracts/contract.html", context)
 
 
-@members()
+@entitled(Right.CONTRACTS)
 def new_deed(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
     subject = _subject(request, kind, pk)
     if not subject.side_of(request.organisation):
@@ -107,7 +100,7 @@ def new_deed(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
     return form_page(request, form, say(subject.title), intro=intro, button=gettext("Record it"), back=subject.path)
 
 
-@members()
+@entitled(Right.CONTRACTS)
 @require_POST
 def answer(request: MemberRequest, pk: int) -> HttpResponse:
     deed = get_object_or_404(Deed, pk=pk)
@@ -117,7 +110,7 @@ def answer(request: MemberRequest, pk: int) -> HttpResponse:
     return redirect(subject.path)
 
 
-@members()
+@entitled(Right.CONTRACTS)
 def new_share(request: MemberRequest, pk: int) -> HttpResponse:
     forward = get_object_or_404(ForwardContract.objects.visible_to(request.organisation), pk=pk)
     form, subject = ShareForm(request.POST or None), Subject(forward)
@@ -129,7 +122,7 @@ def new_share(request: MemberRequest, pk: int) -> HttpResponse:
     )
 
 
-@members()
+@entitled(Right.CONTRACTS)
 @require_POST
 def answer_new_share(request: MemberRequest, pk: int) -> HttpResponse:
     change = get_object_or_404(ShareChange, pk=pk)
@@ -141,7 +134,10 @@ def answer_new_share(request: MemberRequest, pk: int) -> HttpResponse:
 
 @members()
 def attachment(request: MemberRequest, pk: int) -> HttpResponse:
-    file, own = get_object_or_404(Attachment, pk=pk), request.organisation
+    return attachment_download(get_object_or_404(Attachment, pk=pk), request.organisation)
+
+
+def attachment_download(file: Attachment, own: Organisation) -> HttpResponse:
     if not (subject_of(file.deed).terms_shown_to(own) if hasattr(file, "deed") else may_read(file, own)):
         raise Http404
     with open_kept(file.digest, shelf=SHELF) as kept:

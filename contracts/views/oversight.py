@@ -3,7 +3,6 @@
 from datetime import date
 
 from django.core.exceptions import PermissionDenied
-from django.db import transaction
 from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -11,12 +10,13 @@ from django.utils.translation import gettext
 
 from contracts.decisions import record_decision
 from contracts.forms import CalendarDayForm, DecisionForm, PlanLimitForm
-from contracts.models import Decision, Listing, PlanLimit
+from contracts.models import Decision, Listing
+from contracts.plants import set_plan_limit
 from contracts.registration.eligibility import plan_use
 from contracts.threshold import LISTED_BY, decide_listing, list_customer, standings
-from dppa.accounts.access import MemberRequest, members
-from dppa.accounts.audit import audit
+from dppa.accounts.access import MemberRequest, entitled, members
 from dppa.accounts.models import Organisation
+from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.market.calendar import set_day, special_days
@@ -44,7 +44,7 @@ def decisions(request: MemberRequest) -> HttpResponse:
     return list_page(request, "contracts/decisions.html", found.filter(named), columns)
 
 
-@members(OPERATOR)
+@entitled(Right.CONTRACTS, OPERATOR)
 def new_decision(request: MemberRequest) -> HttpResponse:
     form = DecisionForm(request.POST or None)
     if submitted(form, lambda: record_decision(by=request.user, **form.arguments)):
@@ -55,11 +55,10 @@ def new_decision(request: MemberRequest) -> HttpResponse:
     )
 
 
-@members(OPERATOR, Organisation.Kind.DISTRIBUTOR)
+@members(OPERATOR, Organisation.Kind.DISTRIBUTOR, writes=Right.CONTRACTS)
 def threshold(request: MemberRequest, year: int | None = None) -> HttpResponse:
     own, year = request.organisation, _year(year)
-    listings = Listing.objects.filter(year=year).select_related("customer", "distributor")
-    listings = listings if own.is_operator else listings.filter(own.holds("distributor"))
+    listings = Listing.objects.visible_to(own).filter(year=year).select_related("customer", "distributor")
     if request.method == "POST":
         with reported(request):
             if own.is_operator:
@@ -85,26 +84,23 @@ def threshold(request: MemberRequest, year: int | None = None) -> HttpResponse:
     return list_page(request, "contracts/threshold.html", named, columns, context)
 
 
-@members(OPERATOR)
-@transaction.atomic
+@members(OPERATOR, writes=Right.CONTRACTS)
 def plan(request: MemberRequest) -> HttpResponse:
     form = PlanLimitForm(request.POST or None)
     if form.is_valid():
-        before = PlanLimit.objects.filter(technology=form.instance.technology).values("capacity_mw", "document").last()
-        audit(request.user, "set plan", f"plan {form.save().technology}", before=before, after=form.cleaned_data)
+        set_plan_limit(form.instance, request.user)
         return redirect("plan")
     return render(request, "contracts/plan.html", {"form": form, "uses": [plan_use(name) for name in Technology]})
 
 
-@members()
+@members(writes=Right.CONTRACTS)
 def calendar(request: MemberRequest, year: int | None = None) -> HttpResponse:
     year, form = _year(year), CalendarDayForm(request.POST or None)
     if form.is_bound and not request.organisation.is_operator:
         raise PermissionDenied
     if form.is_valid():
-        day, working = form.cleaned_data["day"], {"off": False, "working": True}.get(form.cleaned_data["kind"])
-        set_day(day, request.user, working=working, name=form.cleaned_data["name"])
-        return redirect("calendar", day.year)
+        set_day(by=request.user, **form.arguments)
+        return redirect("calendar", form.cleaned_data["day"].year)
     return render(request, "contracts/calendar.html", {"form": form, "year": year, "days": special_days(year)})
 
 

@@ -12,8 +12,9 @@ from contracts.plants import is_fixed, save_plant
 from contracts.shares import stretches_of, with_parties
 from contracts.views.pictures import share_picture
 from contracts.zones import answer_authorisation, ask_authorisation, end_supply
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.access import MemberRequest, entitled, members
 from dppa.accounts.models import Organisation
+from dppa.accounts.rights import Right
 from dppa.language.messages import msg
 from dppa.portal.lists import Columns, list_page
 from dppa.portal.pages import form_page, reported, search_text, submitted
@@ -68,7 +69,7 @@ def plants(request: MemberRequest) -> HttpResponse:
     return list_page(request, "contracts/plants.html", listed, columns, each=row, size=PLANTS_PER_PAGE)
 
 
-@members(_Kind.GENERATOR)
+@entitled(Right.CONTRACTS, _Kind.GENERATOR)
 def edit_plant(request: MemberRequest, pk: int | None = None) -> HttpResponse:
     plant = get_object_or_404(request.organisation.plants, pk=pk) if pk else Plant()
     form = PlantForm(request.POST or None, instance=plant)
@@ -94,7 +95,7 @@ def zones(request: MemberRequest) -> HttpResponse:
     return list_page(request, "contracts/zones.html", supplies.filter(named).order_by("-pk"), columns)
 
 
-@members(_Kind.ZONE_RETAILER)
+@entitled(Right.CONTRACTS, _Kind.ZONE_RETAILER)
 def new_authorisation(request: MemberRequest) -> HttpResponse:
     form = AuthorisationForm(request.organisation, request.POST or None)
     if submitted(form, lambda: ask_authorisation(request.user, **form.cleaned_data)):
@@ -110,7 +111,7 @@ def new_authorisation(request: MemberRequest) -> HttpResponse:
     )
 
 
-@members()
+@entitled(Right.CONTRACTS)
 @require_POST
 def answer_supply(request: MemberRequest, pk: int) -> HttpResponse:
     supply = get_object_or_404(ZoneSupply.objects.visible_to(request.organisation), pk=pk)
@@ -119,7 +120,7 @@ def answer_supply(request: MemberRequest, pk: int) -> HttpResponse:
     return redirect("zones")
 
 
-@members()
+@entitled(Right.CONTRACTS)
 def close_supply(request: MemberRequest, pk: int) -> HttpResponse:
     supply = get_object_or_404(ZoneSupply.objects.visible_to(request.organisation), pk=pk)
     form = LastDayForm(request.POST or None)

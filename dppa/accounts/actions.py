@@ -4,7 +4,8 @@ from dppa.language.messages import Message, msg
 
 _LABELS = {
     msg("Organisation"): "add organisation, answer account request, change details",
-    msg("Users"): "invite, join, change user",
+    msg("Users"): "invite, join, change user, reset password",
+    msg("API tokens"): "add token, revoke token",
     msg("Application drafted"): "save draft, attach",
     msg("Step of an application"): (
         "submit, consent, forward, reply, sign, declare, announce, return, query, reject, withdraw"

@@ -6,7 +6,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from dppa.accounts.models import AccountRequest, Organisation, User
+from dppa.accounts.rights import Right
 from dppa.accounts.tax_codes import checked_tax_code
+from dppa.accounts.tokens import MOST_DAYS, USUAL_DAYS
 from dppa.language.messages import InputError
 from dppa.portal.forms import Form, ModelForm
 from dppa.portal.pages import say
@@ -37,7 +39,16 @@ class OrganisationForm(ModelForm):
 
     class Meta:
         model = Organisation
-        fields = ["name", "tax_code", "address", "representative", "bank_name", "bank_bin", "bank_account"]
+        fields = [
+            "name",
+            "tax_code",
+            "address",
+            "representative",
+            "bank_name",
+            "bank_bin",
+            "bank_account",
+            "requires_two_factor",
+        ]
 
     def clean_tax_code(self) -> str:
         code = self.cleaned_data["tax_code"]
@@ -55,6 +66,20 @@ class PowerCompanyForm(Form):
 class InvitationForm(Form):
     email = forms.EmailField(label=_("E-mail"))
     role = forms.ChoiceField(label=_("Role"), choices=User.Role.choices)
+
+
+class UserForm(Form):
+    role = forms.ChoiceField(label=_("Role"), choices=User.Role.choices)
+    active = forms.BooleanField(label=_("May sign in"), required=False)
+    reset_code = forms.BooleanField(label=_("Reset two-factor sign-in, after a lost phone"), required=False)
+
+
+class TokenForm(Form):
+    name = forms.CharField(label=_("What it is for"), max_length=100)
+    scopes = forms.MultipleChoiceField(
+        label=_("It may"), choices=Right.choices, initial=[Right.READ], widget=forms.CheckboxSelectMultiple
+    )
+    days = forms.IntegerField(label=_("Days until it expires"), min_value=1, max_value=MOST_DAYS, initial=USUAL_DAYS)
 
 
 class NewUserForm(UserCreationForm):

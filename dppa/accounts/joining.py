@@ -1,6 +1,5 @@
 """How a company gets its first account, and how further users join it."""
 
-import hashlib
 import secrets
 from datetime import timedelta
 
@@ -12,6 +11,8 @@ from dppa.accounts.audit import audit
 from dppa.accounts.mail import portal_url, queue, write_to
 from dppa.accounts.models import AccountRequest, Invitation, Organisation, User
 from dppa.accounts.organisations import the_operator, unused_code
+from dppa.accounts.tokens import hashed
+from dppa.accounts.two_factor import reset_two_factor
 from dppa.language.messages import InputError, msg
 
 INVITATION_DAYS = 7
@@ -70,7 +71,7 @@ def invite(organisation: Organisation, email: str, role: str, by: User, *, langu
     token, now = secrets.token_urlsafe(32), timezone.now()
     organisation.invitations.filter(email__iexact=email, expires_at__gt=now).update(expires_at=now)
     organisation.invitations.create(
-        email=email, role=role, token_hash=_hashed(token), invited_by=by, expires_at=now + timedelta(INVITATION_DAYS)
+        email=email, role=role, token_hash=hashed(token), invited_by=by, expires_at=now + timedelta(INVITATION_DAYS)
     )
     audit(by, "invite", f"organisation {organisation.code}", after={"email": email, "role": role})
     path = reverse("invitation", args=[token])
@@ -81,7 +82,7 @@ def invite(organisation: Organisation, email: str, role: str, by: User, *, langu
 
 
 def open_invitation(token: str) -> Invitation | None:
-    return Invitation.objects.filter(token_hash=_hashed(token), expires_at__gt=timezone.now()).first()
+    return Invitation.objects.filter(token_hash=hashed(token), expires_at__gt=timezone.now()).first()
 
 
 @transaction.atomic
@@ -94,14 +95,19 @@ def accept(invitation: Invitation, user: User) -> None:
     audit(user, "join", f"user {user.username}", after={"role": user.role})
 
 
-@transaction.atomic
 def set_active(user: User, by: User, *, active: bool) -> None:
+    change_user(user, by, active=active, role=user.role)
+
+
+@transaction.atomic
+def change_user(user: User, by: User, *, active: bool, role: str, reset_code: bool = False) -> None:
+    """No one changes their own role, so an organisation keeps an administrator."""
     if not by.is_administrator or user.organisation != by.organisation or user == by:
         raise InputError(msg("Only another administrator can do that."))
-    audit(by, "change user", f"user {user.username}", before={"active": user.is_active}, after={"active": active})
-    user.is_active = active
-    user.save(update_fields=["is_active"])
-
-
-def _hashed(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()
+    before, after = {"active": user.is_active, "role": user.role}, {"active": active, "role": role}
+    if before != after:
+        audit(by, "change user", f"user {user.username}", before=before, after=after)
+        user.is_active, user.role = active, role
+        user.save(update_fields=["is_active", "role"])
+    if reset_code:
+        reset_two_factor(user, by)

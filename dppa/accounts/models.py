@@ -1,3 +1,5 @@
+from typing import Self
+
 from django.conf import settings
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import PermissionDenied
@@ -7,6 +9,8 @@ from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+
+from dppa.accounts.rights import RIGHTS, Right, Role
 
 
 class Organisation(models.Model):
@@ -32,6 +36,7 @@ class Organisation(models.Model):
         _("Account number"), max_length=19, blank=True, validators=[RegexValidator(r"^[0-9A-Za-z]+\Z")]
     )
     parent = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="children")
+    requires_two_factor = models.BooleanField(_("Every user must use two-factor sign-in"), default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["kind", "code"], name="one_organisation_per_code")]
@@ -43,26 +48,40 @@ class Organisation(models.Model):
     def is_operator(self) -> bool:
         return self.kind == self.Kind.OPERATOR
 
+    @property
+    def people(self) -> "models.QuerySet[User]":
+        return self.users.filter(scopes__isnull=True)
+
     def holds(self, field: str) -> Q:
         """Rows whose `field` is this organisation, or a power company under this corporation."""
         return Q(**{field: self}) | Q(**{f"{field}__parent": self})
 
 
 class User(AbstractUser):
-    class Role(models.TextChoices):
-        MEMBER = "member", _("Member")
-        ADMINISTRATOR = "administrator", _("Administrator")
+    Role = Role
 
     role = models.CharField(max_length=20, choices=Role, default=Role.ADMINISTRATOR)
     organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, blank=True, related_name="users")
     language = models.CharField(max_length=5, blank=True)
+    has_two_factor = models.BooleanField(default=False)
+    scopes = models.JSONField(null=True)  # set for a token's stand-in, in place of its role
 
     def __str__(self) -> str:
         return self.get_full_name() or self.username
 
     @property
+    def rights(self) -> frozenset[str]:
+        return RIGHTS[self.role] if self.scopes is None else frozenset(self.scopes)
+
+    @property
     def is_administrator(self) -> bool:
-        return self.role == self.Role.ADMINISTRATOR
+        return Right.ADMINISTER in self.rights
+
+    def require(self, right: Right) -> None:
+        if right not in self.rights:
+            raise PermissionDenied(
+                _("Your role or token lacks this right: %(right)s. Ask your administrator.") % {"right": right.label}
+            )
 
     @property
     def member_of(self) -> Organisation:
@@ -70,6 +89,31 @@ class User(AbstractUser):
         if self.organisation is None:
             raise PermissionDenied
         return self.organisation
+
+
+class TokenQuerySet(models.QuerySet["Token"]):
+    def visible_to(self, organisation: Organisation) -> Self:
+        return self.filter(user__organisation=organisation)
+
+
+class Token(models.Model):
+    """An organisation's key to the API. It acts as a user that cannot sign in, so the audit trail names it."""
+
+    user = models.OneToOneField(User, models.PROTECT, related_name="token")
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True)
+    last_used_on = models.DateField(null=True)
+
+    objects = TokenQuerySet.as_manager()
+
+    def __str__(self) -> str:
+        return self.user.first_name
+
+    @property
+    def is_valid(self) -> bool:
+        return not self.revoked_at and self.expires_at > timezone.now()
 
 
 class AuditEntry(models.Model):

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
-from dppa.language.messages import InputError, msg
+from dppa.language.messages import InputError, msg, some
 
 DETAILS = ("name", "tax_code", "address", "representative", "bank_name", "bank_bin", "bank_account")
 
@@ -59,9 +59,10 @@ def details_of(organisation: Organisation) -> dict[str, str]:
 
 @transaction.atomic
 def save_details(organisation: Organisation, by: User) -> None:
-    before = details_of(Organisation.objects.get(pk=organisation.pk))
+    states = (Organisation.objects.get(pk=organisation.pk), organisation)
+    before, after = ({**details_of(state), "requires_two_factor": state.requires_two_factor} for state in states)
     organisation.save()
-    audit(by, "change details", f"organisation {organisation.code}", before=before, after=details_of(organisation))
+    audit(by, "change details", f"organisation {organisation.code}", before=before, after=after)
 
 
 @transaction.atomic
@@ -74,3 +75,15 @@ def add_power_company(corporation: Organisation, by: User, *, name: str, code: s
     company = corporation.children.create(kind=corporation.kind, name=name, code=code, tax_code=tax_code)
     audit(by, "add organisation", f"organisation {code}", after=details_of(company))
     return company
+
+
+def organisation_named(code: str, kind: str | None) -> Organisation:
+    standing_organisations()
+    known = Organisation.objects.filter(kind=kind) if kind else Organisation.objects.all()
+    found = list(known.filter(code=code))
+    if len(found) > 1:
+        raise InputError(msg("Several organisations have the code {code}. Choose one with --kind.", code=code))
+    if not found:
+        codes = some(known.order_by("code").values_list("code", flat=True), most=30)
+        raise InputError(msg("No organisation has the code {code}. Use one of: {codes}.", code=code, codes=codes))
+    return found[0]

@@ -1,5 +1,6 @@
 """Pages for joining, for an organisation's details and users, and for the operator's list of parties."""
 
+from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_not_required
@@ -12,13 +13,22 @@ from django.views.decorators.http import require_POST
 from dppa.accounts import joining
 from dppa.accounts.access import MemberRequest, administrators, members
 from dppa.accounts.actions import action_label
-from dppa.accounts.forms import AccountRequestForm, InvitationForm, NewUserForm, OrganisationForm, PowerCompanyForm
-from dppa.accounts.models import AccountRequest, AuditEntry, Organisation, User
+from dppa.accounts.forms import (
+    AccountRequestForm,
+    InvitationForm,
+    NewUserForm,
+    OrganisationForm,
+    PowerCompanyForm,
+    TokenForm,
+    UserForm,
+)
+from dppa.accounts.models import AccountRequest, AuditEntry, Organisation, Token, User
 from dppa.accounts.organisations import add_power_company, save_details, standing_organisations
+from dppa.accounts.tokens import add_token, revoke_token
 from dppa.language.messages import msg
 from dppa.portal.language import get_language
 from dppa.portal.lists import Columns, list_page
-from dppa.portal.pages import form_page, posted_refusal, reported, say, search_text, submitted
+from dppa.portal.pages import form_page, page_of, posted_refusal, reported, say, search_text, submitted
 
 OPERATOR = Organisation.Kind.OPERATOR
 
@@ -43,7 +53,7 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
         return redirect("sign-in")
     form = NewUserForm(request.POST or None, initial={"username": found.email})
     if submitted(form, lambda: joining.accept(found, form.save(commit=False))):
-        login(request, form.instance)
+        login(request, form.instance, backend=settings.AUTHENTICATION_BACKENDS[-1])
         return redirect("home")
     return form_page(
         request,
@@ -57,7 +67,7 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
 @members()
 def organisation(request: MemberRequest) -> HttpResponse:
     own = request.organisation
-    context = {"own": own, "users": own.users.order_by("username"), "rows": _with_administrators(own.children.all())}
+    context = {"own": own, "users": own.people.order_by("username"), "rows": _with_administrators(own.children.all())}
     return render(request, "accounts/organisation.html", context)
 
 
@@ -96,12 +106,29 @@ def invite(request: MemberRequest, pk: int) -> HttpResponse:
 
 
 @administrators()
-@require_POST
 def switch_user(request: MemberRequest, pk: int) -> HttpResponse:
-    user = get_object_or_404(request.organisation.users, pk=pk)
-    with reported(request):
-        joining.set_active(user, request.user, active="enable" in request.POST)
-    return redirect("organisation")
+    user = get_object_or_404(request.organisation.people, pk=pk)
+    form = UserForm(request.POST or None, initial={"role": user.role, "active": user.is_active})
+    if submitted(form, lambda: joining.change_user(user, request.user, **form.cleaned_data)):
+        return redirect("organisation")
+    return form_page(request, form, str(user), intro=user.email, back="organisation")
+
+
+@administrators()
+def tokens(request: MemberRequest) -> HttpResponse:
+    """A new secret is shown in this response alone, and never goes into the session or a cookie."""
+    form, made = TokenForm(request.POST or None), []
+    if submitted(form, lambda: made.append(add_token(request.organisation, request.user, **form.cleaned_data))):
+        form = TokenForm()
+    listed = Token.objects.visible_to(request.organisation).select_related("user").order_by("-pk")
+    return render(request, "accounts/tokens.html", {"form": form, "made": made, "page": page_of(request, listed)})
+
+
+@administrators()
+@require_POST
+def revoke(request: MemberRequest, pk: int) -> HttpResponse:
+    revoke_token(get_object_or_404(Token.objects.visible_to(request.organisation), pk=pk), request.user)
+    return redirect("tokens")
 
 
 @administrators(Organisation.Kind.DISTRIBUTOR)

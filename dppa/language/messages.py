@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
-from dppa.language.formats import format_date, format_number
+from dppa.language.formats import format_date, format_month, format_number
 
 LANGUAGES = ("vi", "en")
 LOCALE_DIR = Path(__file__).parent.parent / "locale"
@@ -68,6 +68,8 @@ def _render_value(value: object, language: str) -> str:
         return format_number(value, language)
     if isinstance(value, date):
         return format_date(value, language)
+    if isinstance(day := getattr(value, "first_day", None), date):  # a Month, whose package stands on this one
+        return format_month(day, language)
     if isinstance(value, list | tuple):
         return ", ".join(_render_value(item, language) for item in value)
     return str(value)

@@ -40,7 +40,8 @@ class NumberField(forms.CharField):
         return format_number(value, get_language()).replace("." if get_language() == "vi" else ",", "")
 
     def clean(self, value: Any) -> Decimal | None:
-        text = value if isinstance(value, Decimal) else super().clean(value)  # A disabled field gives its number.
+        # A disabled field and the API give a number, which needs no reading.
+        text = Decimal(value) if isinstance(value, Decimal | int) else super().clean(value)
         if text == "":
             return None
         own, other = ("comma", "point") if get_language() == "vi" else ("point", "comma")
@@ -48,7 +49,7 @@ class NumberField(forms.CharField):
         if not readings:
             raise forms.ValidationError(gettext("Enter a number, such as 360.14."))
         if self.places and len(set(readings)) > 1 and abs(readings[0]) > abs(readings[1]):
-            raise forms.ValidationError(gettext("Write it without a thousands separator, such as 1811 or 1.025."))
+            raise forms.ValidationError(gettext("Write it without a thousands separator, such as 1811 or 360.14."))
         number = readings[0] if self.places else max(readings, key=abs)
         if not self.least <= number <= self.most or number != round(number, self.places):
             problem = msg(

@@ -38,7 +38,9 @@ TERMS: dict[Message, Message] = {
         "The same consumption at retail prices, less the all-in cost. Both are before VAT."
     ),
     msg("Renewable share"): msg("Matched energy as a part of consumption, half-hour by half-hour."),
-    msg("Break-even contract price"): msg("The highest flat contract price at which DPPA costs no more than retail."),
+    msg("Break-even contract price"): msg(
+        "The highest flat contract price at which a site pays no more than it would without that contract."
+    ),
     msg("Draft"): msg("A calculation that has not been issued, and may still change."),
     msg("Held"): msg("Not calculated, because a reading, a price or a rate is missing."),
     msg("Adjustment"): msg("A later document that corrects an issued one by the difference alone."),

@@ -64,7 +64,7 @@ def search_text(request: HttpRequest) -> str:
 
 def chosen_month(request: HttpRequest, name: str = "month") -> Month | None:
     try:
-        return Month.parse(request.GET.get(name, ""))
+        return Month.parse(request.POST.get(name) or request.GET.get(name, ""))
     except ValueError:
         return None
 

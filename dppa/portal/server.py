@@ -44,7 +44,7 @@ def _do_chores() -> None:
         try:
             import_string(settings.DPPA_CHORES)(timezone.now())
         except Exception:
-            logging.getLogger("django").exception("The chores failed, and will be tried again.")
+            logging.getLogger("dppa").exception("The chores failed, and will be tried again.")
         finally:
             connections.close_all()
         time.sleep(CHORE_SECONDS)

@@ -23,7 +23,7 @@ class Range:
     least: Decimal
     most: Decimal
 
-    def fault(self, name: str, value: Decimal) -> Message | None:
+    def fault(self, name: str | Message, value: Decimal) -> Message | None:
         if self.least <= value <= self.most:
             return None
         return msg(

@@ -93,3 +93,15 @@ def test_the_page_reads_a_file_and_hides_the_load_from_a_generator(db, dppa, cas
         text = member(code).post("/check/?about=forward+F1&month=2025-07", {"file": file}).text
         assert "capped at the site" in text
         assert (f"{sum(capped):,}.000" in text) == sees
+
+
+def test_a_reversed_sign_is_named(check):
+    assert causes(check("F1", {"difference": -difference()})) == ("explained", {"sign"})
+
+
+def test_our_own_annexes_agree(dppa, case, tmp_path):
+    dppa("settle", case(), "--month", "2025-07", "--out", tmp_path / "out")
+    for party in ("MILL", "F1", "SUN"):
+        [annex] = (tmp_path / "out").glob(f"*-{party}.xlsx")
+        outcome = dppa("check", case(), "--month", "2025-07", "--party", party, "--billed", annex)
+        assert "Every figure agrees." in outcome.out, outcome.err

@@ -69,9 +69,9 @@ def test_no_share_is_cheaper_than_the_cheapest(simulate):
     def cost(percent):
         share = Fraction(percent) / 100
         delivered = [careless.down(made * share / careless.K / careless.KPP[22]) for made in OUTPUT]
-        return bill(share=share, dearer=2)["subtotal"] + difference(delivered, price=1300)
+        return bill(share=share, dearer=2)["subtotal"] + difference(delivered, price=1900)
 
-    result = simulate("--quantity", "delivered", "--price", "1300", "--retail-percent", "100").json
+    result = simulate("--quantity", "delivered", "--price", "1900", "--retail-percent", "100").json
     best = cost(result["cheapest_share_percent"])
     assert 0 < Decimal(result["cheapest_share_percent"]) < 100
     assert best == 2 * at_retail() - result["cheapest_saving"] <= min(map(cost, range(101)))
@@ -107,3 +107,14 @@ def test_an_uploaded_year_is_replayed_and_can_be_deleted(stored, member):
     assert f"{difference(matched(), price=1000):,}".replace("-", "−") in text
     client.post(url + "delete/")
     assert not Study.objects.exists()
+
+
+def test_a_further_contract_breaks_even_against_the_site_as_it_is(simulate):
+    added = ("--add", "--plant", "WIND", "--share", "5", "--price")
+    price = Decimal(simulate(*added, "1000").json["break_even_price"])
+    at, above = (simulate(*added, str(p)).json for p in (price, price + Decimal("0.01")))
+    assert at["total"]["cost"] <= at["actual"]["cost"] < above["total"]["cost"]
+
+
+def test_a_price_with_a_thousands_separator_is_refused(simulate):
+    assert "no thousands separator" in simulate("--price", "1.050").err

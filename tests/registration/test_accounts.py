@@ -67,17 +67,17 @@ def test_a_request_cannot_take_over_a_company_that_has_an_administrator(world, m
 
 def test_an_invited_member_cannot_invite_and_can_be_disabled(world, member):
     administrator, url = member("BUYER"), f"/organisation/{world.customer.organisation_id}/invite/"
-    administrator.post(url, {"email": "m@example.invalid", "role": "member"})
+    administrator.post(url, {"email": "m@example.invalid", "role": "preparer"})
     colleague = Client()
     colleague.post(link_to("m@example.invalid"), {"username": "m", **PASSWORDS})
     assert (colleague.get(url).status_code, colleague.get("/inbox/").status_code) == (403, 200)
-    administrator.post(f"/organisation/users/{User.objects.get(username='m').pk}/")
+    administrator.post(f"/organisation/users/{User.objects.get(username='m').pk}/", {"role": "preparer"})
     assert colleague.get("/inbox/").status_code == 302
 
 
 def test_an_invitation_expires(world, member):
     member("BUYER").post(
-        f"/organisation/{world.customer.organisation_id}/invite/", {"email": "m@example.invalid", "role": "member"}
+        f"/organisation/{world.customer.organisation_id}/invite/", {"email": "m@example.invalid", "role": "preparer"}
     )
     Invitation.objects.update(expires_at=timezone.now())
     assert "has expired" in Client().get(link_to("m@example.invalid"), follow=True).text

@@ -14,6 +14,7 @@ from billing.intake.forms import OptionsForm
 from billing.months import months_with_data
 from billing.navigation import TRADERS
 from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.rights import Right
 from dppa.language.messages import InputError, msg
 from dppa.portal.forms import Form, NumberField
 from dppa.portal.pages import chosen_month, say, source_file, submitted
@@ -48,10 +49,12 @@ class BilledForm(Form):
         fitting = [c for c in claims if c.party in ("", self.subject.party) and c.month in (None, month)]
         if len(fitting) != 1:
             raise InputError(msg("None of the billed figures is for that party and month."))
+        if clashing := [self.items[name] for name in typed if fitting[0].billed.get(name, typed[name]) != typed[name]]:
+            raise InputError(msg("The file and the form differ on: {items}. Give each figure once.", items=clashing))
         return typed | fitting[0].billed
 
 
-@members(*TRADERS)
+@members(*TRADERS, writes=Right.READ)
 def check(request: MemberRequest) -> HttpResponse:
     own, asked = request.organisation, request.GET
     offered, months = checkables(own), months_with_data(own)

@@ -14,7 +14,8 @@ from billing.analysis.studies import add_study
 from billing.intake.forms import OptionsForm
 from billing.models import Study
 from billing.navigation import BUYERS, PLANNERS
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts.rights import Right
 from dppa.language.messages import msg
 from dppa.portal.charts import Columns, Trace, column_chart
 from dppa.portal.pages import source_file, submitted
@@ -46,7 +47,7 @@ def simulate(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
     return render(request, "analysis/simulate.html", context)
 
 
-@members(*BUYERS)
+@entitled(Right.DATA, *BUYERS)
 def new_study(request: MemberRequest) -> HttpResponse:
     form, made = StudyForm(request.POST or None, request.FILES or None), []
     ways = {name: OptionsForm(kind, request.POST or None, prefix=name) for name, kind in STUDY_FILES.items()}
@@ -62,7 +63,7 @@ def new_study(request: MemberRequest) -> HttpResponse:
     return render(request, "analysis/new_study.html", {"form": form, "ways": [(form[n], w) for n, w in ways.items()]})
 
 
-@members(*BUYERS)
+@entitled(Right.DATA, *BUYERS)
 @require_POST
 def delete_study(request: MemberRequest, pk: int) -> HttpResponse:
     get_object_or_404(Study.objects.visible_to(request.organisation), pk=pk).delete()

@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 
 from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.rights import Right
 from dppa.language.messages import InputError, msg
 from dppa.market.models import PriceBlock
 from dppa.metering.models import ReadingBlock
@@ -39,7 +40,7 @@ def imports(request: MemberRequest) -> HttpResponse:
     return list_page(request, "intake/imports.html", listed, columns)
 
 
-@members()
+@members(writes=Right.DATA)
 def one_import(request: MemberRequest, number: int) -> HttpResponse:
     version = get_object_or_404(Version.objects.visible_to(request.organisation), number=number)
     if request.method == "POST":
@@ -60,6 +61,10 @@ def one_import(request: MemberRequest, number: int) -> HttpResponse:
 @members()
 def original(request: MemberRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Original, pk=pk, version__in=Version.objects.visible_to(request.organisation))
+    return original_download(found)
+
+
+def original_download(found: Original) -> HttpResponse:
     with open_kept(found.digest) as kept:
         return download(kept.read(), PurePosixPath(found.name).name)
 

@@ -17,7 +17,8 @@ from billing.intake.summaries import summaries
 from billing.intake.uploads import confirm_upload, discard_files, read_upload, start_upload
 from billing.models import Upload, UploadedFile
 from billing.navigation import TRADERS
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts.rights import Right
 from dppa.language.messages import InputError, msg
 from dppa.portal.language import get_language
 from dppa.portal.pages import download, page_of, report_error, say, without_flags
@@ -35,7 +36,7 @@ TEMPLATES = {kind: [kind] for kind in ("readings", "registers", "prices", "rates
 TEMPLATES |= {"schedules": ["quantities"], "case": list(TABLES)}
 
 
-@members(*TRADERS)
+@entitled(Right.DATA, *TRADERS)
 def uploads(request: MemberRequest) -> HttpResponse:
     organisation = request.organisation
     data = (request.POST, request.FILES) if request.method == "POST" else ()
@@ -83,7 +84,7 @@ def upload(request: MemberRequest, pk: int) -> HttpResponse:
     return render(request, "intake/upload.html", context)
 
 
-@members()
+@entitled(Right.DATA)
 @require_POST
 def upload_file(request: MemberRequest, pk: int, file: int) -> HttpResponse:
     """Corrects how one file is read, or leaves it out."""
@@ -108,7 +109,7 @@ def upload_file(request: MemberRequest, pk: int, file: int) -> HttpResponse:
     return redirect("upload", pk)
 
 
-@members()
+@entitled(Right.DATA)
 @require_POST
 def confirm(request: MemberRequest, pk: int) -> HttpResponse:
     waiting = _upload(request, pk)
@@ -126,7 +127,7 @@ def confirm(request: MemberRequest, pk: int) -> HttpResponse:
     return redirect("import", version.number)
 
 
-@members()
+@entitled(Right.DATA)
 @require_POST
 def discard(request: MemberRequest, pk: int) -> HttpResponse:
     waiting = _upload(request, pk)

@@ -14,7 +14,8 @@ from billing.intake.summaries import ENERGY_UNIT
 from billing.intake.views.viewpoint import viewpoint
 from billing.intake.worklist import acknowledge, acknowledgements, work_list
 from billing.navigation import SUPPLIERS
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts.rights import Right
 from dppa.language.messages import InputError, msg
 from dppa.metering.estimates import Proposal, approve, proposals
 from dppa.portal.charts import Chart, Shading, Trace, series_chart
@@ -23,7 +24,7 @@ from dppa.settlement.exact import ENERGY_PLACES
 from dppa.settlement.periods import INTERVALS_PER_DAY, Month, Span
 
 
-@members(*SUPPLIERS)
+@members(*SUPPLIERS, writes=Right.DATA)
 def work(request: MemberRequest, month: Month) -> HttpResponse:
     view = viewpoint(request, month)
     items = work_list(request.organisation, month, view.version, view.now)
@@ -43,7 +44,7 @@ def work(request: MemberRequest, month: Month) -> HttpResponse:
     return render(request, "intake/work.html", context)
 
 
-@members(*SUPPLIERS)
+@entitled(Right.DATA, *SUPPLIERS)
 def estimate(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
     view = viewpoint(request, month)
     meter = get_object_or_404(with_parties(own_meters(request.organisation)), pk=pk)

@@ -5,6 +5,8 @@ from typing import Any
 from django.conf import settings
 
 from billing.demo.fill import fill_demo
+from dppa.accounts.rights import Right
+from dppa.accounts.tokens import add_token
 from dppa.commands import DppaCommand, port_argument, prepare_database
 from dppa.language.messages import InputError, msg
 from dppa.portal.server import DEFAULT_PORT, LOOPBACK, listen
@@ -41,6 +43,10 @@ class Command(DppaCommand):
                     organisation=user.organisation,
                 )
             )
+        token = add_token(users[0].member_of, None, name="Demo", scopes=Right.values, days=1)
+        self.say(
+            msg("The API is at {address}api/v1/, and the customer's token is {token}", address=address, token=token)
+        )
         self.say(msg("Files to try an upload with: {folder}", folder=settings.DPPA_HOME / "try"))
         self.stdout.flush()
         server.run()

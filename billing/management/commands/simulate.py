@@ -80,6 +80,8 @@ def _quantity(text: str) -> dict[str, QuantityRule | Decimal]:
 
 
 def _subject(terms: Terms, options: dict[str, Any]) -> tuple[Site, str | None]:
+    if not terms.sites:
+        raise InputError(msg("Nothing is stored yet. Name a case, or load one."))
     named = [contract.site for contract in terms.contracts if contract.code == options["contract"]]
     sites = [site for site in terms.sites if site.code == (options["site"] or next(iter(named), site.code))]
     if len(sites) != 1:

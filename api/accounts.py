@@ -1,0 +1,165 @@
+"""Organisations, their users and tokens, their tasks and their audit trail."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import Q
+from django.http import Http404
+from rest_framework import serializers as s
+
+from api.fields import Reply, Text
+from api.forms import body_of, checked
+from api.resource import Listed, Readable, Resource, operation
+from contracts.inbox import deadline
+from contracts.models import Task
+from dppa.accounts import joining
+from dppa.accounts.forms import InvitationForm, OrganisationForm, PowerCompanyForm, UserForm
+from dppa.accounts.models import AccountRequest, AuditEntry, Organisation, Token, User
+from dppa.accounts.organisations import DETAILS, add_power_company, save_details, standing_organisations
+from dppa.accounts.rights import Right
+from dppa.accounts.tokens import revoke_token
+from dppa.market.calendar import Calendar
+
+Values = dict[str, Any]
+_K = Organisation.Kind
+
+
+class Party(s.ModelSerializer):
+    class Meta:
+        model = Organisation
+        fields = ("id", "kind", "code", "name", "parent")
+
+
+class OwnOrganisation(s.ModelSerializer):
+    class Meta:
+        model = Organisation
+        fields = ("id", "kind", "code", "parent", *DETAILS, "requires_two_factor")
+
+
+class OwnDetails(Resource):
+    pagination_class = None
+
+    @operation(gives=OwnOrganisation)
+    def list(self) -> Organisation:
+        return self.own
+
+    @operation(
+        Right.ADMINISTER, body=body_of(OrganisationForm, "Details"), gives=OwnOrganisation, method="put", detail=False
+    )
+    def details(self, values: Values) -> Organisation:
+        changed = checked(OrganisationForm(instance=Organisation.objects.get(pk=self.own.pk)), values).instance
+        save_details(changed, self.user)
+        return changed
+
+
+class Parties(Readable):
+    """The operator sees every organisation. Others see their own, and those that an application can name."""
+
+    queryset, serializer_class, filterset_fields = Organisation.objects.all(), Party, ("kind", "code")
+
+    def visible(self) -> Any:
+        standing_organisations()
+        named = Q(kind__in=(_K.DISTRIBUTOR, _K.ZONE_RETAILER, _K.OPERATOR, _K.EVN)) | Q(pk=self.own.pk)
+        return Organisation.objects.all() if self.own.is_operator else Organisation.objects.filter(named)
+
+    @operation(Right.ADMINISTER, _K.DISTRIBUTOR, body=body_of(PowerCompanyForm, "PowerCompany"), gives=Party)
+    def create(self, values: Values) -> Organisation:
+        """A corporation adds one of its power companies."""
+        return add_power_company(self.own, self.user, **checked(PowerCompanyForm(), values).cleaned_data)
+
+    @operation(Right.ADMINISTER, body=body_of(InvitationForm, "Invitation"))
+    def invite(self, invited: Organisation, values: Values) -> None:
+        if not joining.may_invite(self.user, invited):
+            raise Http404
+        joining.invite(invited, by=self.user, **checked(InvitationForm(), values).cleaned_data)
+
+
+class Colleague(s.ModelSerializer):
+    name, active = s.CharField(source="first_name"), s.BooleanField(source="is_active")
+    email = s.CharField()
+
+    class Meta:
+        model = User
+        fields = ("id", "username", "name", "email", "role", "active", "has_two_factor")
+
+
+class Users(Readable):
+    queryset, serializer_class = User.objects.all(), Colleague
+
+    def visible(self) -> Any:
+        return self.own.people
+
+    @operation(Right.ADMINISTER, body=body_of(UserForm, "UserChange", active=s.BooleanField()), gives=Colleague)
+    def update(self, user: User, values: Values) -> User:
+        joining.change_user(user, self.user, **checked(UserForm(), values).cleaned_data)
+        return user
+
+
+class TokenState(s.ModelSerializer):
+    name, scopes = s.CharField(source="user.first_name"), s.ListField(source="user.scopes", child=s.CharField())
+
+    class Meta:
+        model = Token
+        fields = ("id", "name", "scopes", "created_at", "expires_at", "revoked_at", "last_used_on")
+
+
+class Tokens(Resource):
+    """A token cannot make another, which would outlive it."""
+
+    queryset, pagination_class = Token.objects.select_related("user").order_by("pk"), None
+
+    @operation(Right.ADMINISTER, gives=[TokenState])
+    def list(self) -> Any:
+        return self.visible()
+
+    @operation(Right.ADMINISTER, gives=TokenState)
+    def revoke(self, token: Token) -> Token:
+        revoke_token(token, self.user)
+        return token
+
+
+class Asked(s.ModelSerializer):
+    class Meta:
+        model = AccountRequest
+        exclude = ("language",)
+
+
+class AccountRequests(Listed):
+    queryset, serializer_class, kinds = AccountRequest.objects.all(), Asked, (_K.OPERATOR,)
+
+    def visible(self) -> Any:
+        return AccountRequest.objects.all()
+
+    @operation(Right.ADMINISTER, body=Reply)
+    def answer(self, asked: AccountRequest, reply: Values) -> None:
+        joining.decide_request(asked.pk, self.user, **reply)
+
+
+class Duty(s.ModelSerializer):
+    title, deadline = Text(), s.SerializerMethodField()
+
+    class Meta:
+        model = Task
+        fields = ("id", "organisation", "title", "path", "opened_on", "deadline")
+
+    def get_deadline(self, task: Task) -> date | None:
+        return deadline(task, self.context.setdefault("calendar", Calendar()))  # type: ignore[attr-defined]
+
+
+class Tasks(Listed):
+    queryset, serializer_class = Task.objects.all(), Duty
+
+
+class Change(s.ModelSerializer):
+    actor = Text()
+
+    class Meta:
+        model = AuditEntry
+        fields = ("id", "at", "actor", "action", "subject", "before", "after")
+
+
+class AuditTrail(Listed):
+    queryset, serializer_class, filterset_fields = AuditEntry.objects.all(), Change, ("action", "subject")
+
+    def visible(self) -> Any:
+        return AuditEntry.objects.filter(actor__organisation=self.own).select_related("actor")

@@ -1,0 +1,126 @@
+"""Decisions, the November review, the national plan and the calendar."""
+
+from typing import Any
+
+from rest_framework import serializers as s
+
+from api.fields import Input, Kwh, Number, Text
+from api.forms import body_of, checked
+from api.parties import Named
+from api.resource import Listed, Resource, operation
+from billing.navigation import RUNNERS
+from contracts.decisions import record_decision
+from contracts.forms import CalendarDayForm, DecisionForm, PlanLimitForm
+from contracts.models import Decision, Listing
+from contracts.plants import set_plan_limit
+from contracts.registration.eligibility import plan_use
+from contracts.threshold import decide_listing, list_customer, standings
+from dppa.accounts.models import Organisation
+from dppa.accounts.rights import Right
+from dppa.market.calendar import set_day, special_days
+from dppa.settlement.parties import Technology
+from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR
+
+Values = dict[str, Any]
+OPERATOR, DISTRIBUTOR = Organisation.Kind.OPERATOR, Organisation.Kind.DISTRIBUTOR
+
+
+class Year(Input):
+    year = s.IntegerField(min_value=FIRST_YEAR, max_value=LAST_YEAR)
+
+
+class Ruling(s.ModelSerializer):
+    plant, site = Named(allow_null=True), Named(allow_null=True)
+
+    class Meta:
+        model = Decision
+        fields = ("id", "kind", "ground", "document", "plant", "site", "effective", "until", "recorded_at")
+
+
+class Decisions(Listed):
+    queryset, serializer_class = Decision.objects.select_related("plant", "site"), Ruling
+
+    @operation(Right.CONTRACTS, OPERATOR, body=body_of(DecisionForm, "Decision"), gives=Ruling)
+    def create(self, values: Values) -> Decision:
+        """`party` is a plant's or a site's code, or "market"."""
+        return record_decision(by=self.user, **checked(DecisionForm(), values).arguments)
+
+
+class ListedCustomer(s.ModelSerializer):
+    customer, distributor, average_kwh = Named(), Named(), Kwh(source="average_wh")
+
+    class Meta:
+        model = Listing
+        fields = ("id", "year", "customer", "distributor", "average_kwh", "suspended", "remark")
+
+
+class Standing(s.Serializer):
+    customer, distributor, average_kwh = Named(), Named(), Kwh(source="average_wh")
+    missing, verdict = s.IntegerField(), s.CharField()
+
+
+class NewListing(Year):
+    customer, distributor = s.IntegerField(), s.IntegerField()
+
+
+class Outcome(Input):
+    suspend, remark = s.BooleanField(), s.CharField(max_length=100)
+
+
+class Listings(Listed):
+    """Customers that were found under the threshold in November."""
+
+    queryset, serializer_class, kinds = (
+        Listing.objects.select_related("customer", "distributor"),
+        ListedCustomer,
+        RUNNERS,
+    )
+
+    @operation(Right.READ, DISTRIBUTOR, query=Year, gives=[Standing], detail=False)
+    def standings(self, asked: Values) -> Any:
+        return standings(self.own, asked["year"])
+
+    @operation(Right.CONTRACTS, DISTRIBUTOR, body=NewListing, gives=ListedCustomer)
+    def create(self, values: Values) -> Listing:
+        return list_customer(by=self.user, **values)
+
+    @operation(Right.CONTRACTS, OPERATOR, body=Outcome, gives=ListedCustomer)
+    def decide(self, listing: Listing, values: Values) -> Listing:
+        decide_listing(listing, self.user, **values)
+        return listing
+
+
+class PlanUse(s.Serializer):
+    technology, registered_mw = Text(), Number()
+    limit_mw, document = (
+        Number(source="limit.capacity_mw", allow_null=True),
+        Text(source="limit.document", allow_null=True),
+    )
+
+
+class NationalPlan(Resource):
+    kinds, pagination_class = (OPERATOR,), None
+
+    @operation(gives=[PlanUse])
+    def list(self) -> Any:
+        return [plan_use(technology) for technology in Technology]
+
+    @operation(Right.CONTRACTS, body=body_of(PlanLimitForm, "PlanLimit"))
+    def create(self, values: Values) -> None:
+        set_plan_limit(checked(PlanLimitForm(), values).instance, self.user)
+
+
+class SpecialDay(s.Serializer):
+    day, working, name = s.DateField(), s.BooleanField(), s.CharField()
+
+
+class WorkingDays(Resource):
+    pagination_class = None
+
+    @operation(query=Year, gives=[SpecialDay])
+    def list(self, asked: Values) -> Any:
+        return special_days(asked["year"])
+
+    @operation(Right.CONTRACTS, OPERATOR, body=body_of(CalendarDayForm, "CalendarDay"))
+    def create(self, values: Values) -> None:
+        set_day(by=self.user, **checked(CalendarDayForm(), values).arguments)

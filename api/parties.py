@@ -1,0 +1,125 @@
+"""Plants, sites and a zone's customers."""
+
+from typing import Any
+
+from rest_framework import serializers as s
+
+from api.fields import Input, Names, Number, Text
+from api.forms import body_of, checked
+from api.resource import Readable, operation
+from billing.navigation import BUYERS
+from contracts.forms import AuthorisationForm, LastDayForm, PlantForm
+from contracts.models import Plant, Site, ZoneSupply
+from contracts.plants import save_plant
+from contracts.views.pictures import share_picture
+from contracts.zones import answer_authorisation, ask_authorisation, end_supply
+from dppa.accounts.models import Organisation
+from dppa.accounts.rights import Right
+from dppa.settlement.periods import ONE_DAY
+
+Values = dict[str, Any]
+_K = Organisation.Kind
+
+
+class Period(s.Serializer):
+    first, last = s.DateField(source="start", allow_null=True), s.DateField(allow_null=True)
+
+
+class Named(s.Serializer):
+    id, code, name = s.IntegerField(), s.CharField(), s.CharField()
+
+
+class PlantFacts(s.ModelSerializer):
+    capacity_mw, owner, meters = Number(), Named(), Names()
+    days = Period(source="spot_contract.days", allow_null=True)
+
+    class Meta:
+        model = Plant
+        fields = ("id", "code", "name", "owner", "address", "technology", "capacity_mw", "in_market", "meters", "days")
+
+
+class SharePart(s.Serializer):
+    contract = Text(allow_null=True, help_text="Null for everyone else's shares, as one.")
+    percent = Number()
+
+
+class ShareStretch(s.Serializer):
+    days, parts, free = Period(), SharePart(many=True), Number()
+
+
+PlantBody = body_of(PlantForm, "Plant")
+
+
+class Plants(Readable):
+    queryset = Plant.objects.select_related("owner", "spot_contract").prefetch_related("meters")
+    serializer_class, filterset_fields, kinds = PlantFacts, ("code",), (_K.GENERATOR, _K.OPERATOR, _K.EVN)
+
+    @operation(Right.CONTRACTS, _K.GENERATOR, body=PlantBody, gives=PlantFacts)
+    def create(self, values: Values) -> Plant:
+        return self._save(Plant(), values)
+
+    @operation(Right.CONTRACTS, _K.GENERATOR, body=PlantBody, gives=PlantFacts)
+    def update(self, plant: Plant, values: Values) -> Plant:
+        return self._save(plant, values)
+
+    @operation(gives=[ShareStretch])
+    def shares(self, plant: Plant) -> Any:
+        return share_picture(plant, self.own)
+
+    @operation(Right.READ, *BUYERS, gives=[Named], detail=False)
+    def offered(self) -> Any:
+        """The plants that an application can name."""
+        return Plant.objects.order_by("pk")
+
+    def _save(self, plant: Plant, values: Values) -> Plant:
+        save_plant(checked(PlantForm(instance=plant), values).instance, self.user)
+        return plant
+
+
+class SiteFacts(s.ModelSerializer):
+    voltage_kv, owner, meters = Number(), Named(), Names()
+    distributor, days = Named(source="agreement.distributor"), Period(source="agreement.days")
+
+    class Meta:
+        model = Site
+        fields = ("id", "code", "name", "owner", "distributor", "address", "purpose", "voltage_kv", "meters", "days")
+
+
+class Sites(Readable):
+    queryset = Site.objects.live().select_related("owner", "agreement__distributor").prefetch_related("meters")
+    serializer_class, filterset_fields, kinds = SiteFacts, ("code",), (*BUYERS, _K.DISTRIBUTOR)
+
+
+class Supply(s.ModelSerializer):
+    retailer, customer, fee, days = Named(), Named(), Number(), Period()
+
+    class Meta:
+        model = ZoneSupply
+        fields = ("id", "retailer", "customer", "meter_code", "fee", "days", "status")
+
+
+class Consent(Input):
+    agree = s.BooleanField()
+
+
+class ZoneSupplies(Readable):
+    queryset, serializer_class, kinds = ZoneSupply.objects.select_related("retailer", "customer"), Supply, BUYERS
+
+    @operation(
+        Right.CONTRACTS,
+        _K.ZONE_RETAILER,
+        body=body_of(AuthorisationForm, "Authorisation", optional=["site"]),
+        gives=Supply,
+    )
+    def create(self, values: Values) -> ZoneSupply:
+        return ask_authorisation(self.user, **checked(AuthorisationForm(self.own), values).cleaned_data)
+
+    @operation(Right.CONTRACTS, body=Consent, gives=Supply)
+    def answer(self, supply: ZoneSupply, values: Values) -> ZoneSupply:
+        answer_authorisation(supply, self.user, **values)
+        return supply
+
+    @operation(Right.CONTRACTS, body=body_of(LastDayForm, "LastDay"), gives=Supply)
+    def end(self, supply: ZoneSupply, values: Values) -> ZoneSupply:
+        end_supply(supply, checked(LastDayForm(), values).cleaned_data["last"] + ONE_DAY, self.user)
+        return self.get_object()

@@ -1,0 +1,146 @@
+"""Applications, their documents and their steps."""
+
+from typing import Any
+
+from django.db import transaction
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers as s
+
+from api.fields import Input, Number, Text
+from api.forms import body_of, checked
+from api.parties import Named
+from api.resource import Readable, Resource, operation
+from billing.navigation import BUYERS
+from contracts.models import Application, Attachment, Site, Step
+from contracts.registration import dossier
+from contracts.registration.eligibility import eligibility
+from contracts.registration.forms import ApplicationForm, StepForm
+from contracts.registration.machine import open_steps, take_step
+from contracts.registration.roles import role_of
+from contracts.registration.transitions import DATE_LABELS, TRANSITIONS
+from contracts.views.deeds import attachment_download
+from dppa.accounts.rights import Right
+
+Values = dict[str, Any]
+
+
+class ApplicationSummary(s.ModelSerializer):
+    number, applicant, plant = Text(source="*"), Named(), Named(allow_null=True)
+    voltage_kv, zone_mva, zone_fee, share_percent = (Number(allow_null=True) for _ in range(4))
+
+    class Meta:
+        model = Application
+        fields: tuple[str, ...] = ("id", "number", "state", "stage", "applicant", "site", "contract", *dossier.ANSWERS)
+
+
+class TakenStep(s.ModelSerializer):
+    actor = Text()
+
+    class Meta:
+        model = Step
+        fields = ("action", "role", "actor", "at", "remark", "dates")
+
+
+class EligibilityTest(s.Serializer):
+    name, requirement, finding, passed = Text(), Text(), Text(allow_null=True), s.BooleanField(allow_null=True)
+
+
+class ChecklistItem(s.Serializer):
+    slot, name, attachment = s.CharField(), Text(), s.IntegerField(allow_null=True)
+
+
+class ApplicationDetail(ApplicationSummary):
+    steps = TakenStep(many=True)
+    open_steps, tests, checklist = s.SerializerMethodField(), s.SerializerMethodField(), s.SerializerMethodField()
+
+    class Meta(ApplicationSummary.Meta):
+        fields = (*ApplicationSummary.Meta.fields, "steps", "open_steps", "tests", "checklist")
+
+    def get_open_steps(self, application: Application) -> list[str]:
+        return [transition.action for transition in open_steps(application, self.context["view"].own)]
+
+    @extend_schema_field(EligibilityTest(many=True))
+    def get_tests(self, application: Application) -> Any:
+        return EligibilityTest(eligibility(application), many=True).data
+
+    @extend_schema_field(ChecklistItem(many=True))
+    def get_checklist(self, application: Application) -> Any:
+        items = (
+            {"slot": slot.key, "name": slot.label, "attachment": file and file.pk}
+            for slot, file in dossier.checklist(application)
+        )
+        return ChecklistItem(list(items), many=True).data
+
+
+class Enclosure(Input):
+    slot, file = s.ChoiceField(list(dossier.SLOTS)), s.FileField()
+
+
+NewStep = type(
+    "Step",
+    (Input,),
+    {
+        "action": s.ChoiceField(list(TRANSITIONS)),
+        "stage": s.IntegerField(min_value=0, max_value=10**6, help_text="The application's, as you last read it."),
+        "remark": s.CharField(required=False, allow_blank=True),
+        "file": s.FileField(required=False, help_text="The market registration, with a generator's `declare`."),
+        **{name: s.DateField(required=False, help_text=str(label)) for name, label in DATE_LABELS.items()},
+    },
+)
+Answers = body_of(ApplicationForm, "Answers", optional=dossier.ANSWERS)
+FirstAnswers = body_of(
+    ApplicationForm,
+    "FirstAnswers",
+    optional=dossier.ANSWERS,
+    site=s.IntegerField(required=False, help_text="One that takes part already, and asks for another plant."),
+)
+
+
+class Applications(Readable):
+    queryset, filterset_fields = Application.objects.select_related("applicant", "plant"), ("state",)
+
+    def get_serializer_class(self) -> Any:
+        return ApplicationSummary if self.action == "list" else ApplicationDetail
+
+    @operation(Right.CONTRACTS, *BUYERS, body=FirstAnswers, gives=ApplicationDetail)
+    def create(self, values: Values) -> Application:
+        """A draft, in which any answer may be left out."""
+        own = Site.objects.live().filter(owner=self.own)
+        draft = dossier.new_draft(self.own, get_object_or_404(own, pk=values.pop("site")) if "site" in values else None)
+        return self._save(draft, values)
+
+    @operation(Right.CONTRACTS, *BUYERS, body=Answers, gives=ApplicationDetail)
+    def update(self, draft: Application, values: Values) -> Application:
+        """Answers that are left out stay as they are."""
+        return self._save(draft, values)
+
+    @operation(Right.CONTRACTS, *BUYERS, body=Enclosure, gives=ApplicationDetail)
+    def attachments(self, draft: Application, values: Values) -> Application:
+        with transaction.atomic():
+            dossier.save_draft(draft, self.user)  # which refuses anyone but its applicant, and one that is submitted
+            dossier.attach(draft, dossier.SLOTS[values["slot"]], values["file"], self.user)
+        return draft
+
+    @operation(Right.CONTRACTS, body=NewStep, gives=ApplicationDetail)
+    def steps(self, application: Application, values: Values) -> Application:
+        form = checked(StepForm(TRANSITIONS[values["action"]], role_of(application, self.own)), values)
+        return take_step(application.pk, values["action"], self.user, stage=values["stage"], answer=form.answer)
+
+    def _save(self, draft: Application, values: Values) -> Application:
+        form = ApplicationForm(instance=draft)
+        checked(form, {**form.initial, **values})
+        dossier.save_draft(draft, self.user)
+        return draft
+
+
+class Attachments(Resource):
+    queryset = Attachment.objects.all()
+
+    def visible(self) -> Any:
+        return Attachment.objects.all()  # `attachment_download` decides, file by file.
+
+    @operation(file="application/octet-stream")
+    def retrieve(self, file: Attachment) -> HttpResponse:
+        return attachment_download(file, self.own)

@@ -1,0 +1,151 @@
+"""Files: uploaded, previewed, confirmed, and kept as imports."""
+
+from typing import Any
+
+from django.db import transaction
+from django.http import HttpResponse
+from rest_framework import serializers as s
+
+from api.fields import HalfHour, Input, Names, Text, Texts
+from api.forms import body_of, checked
+from api.jobs import JobState
+from api.resource import Listed, Readable, Resource, operation
+from billing.intake.forms import OptionsForm
+from billing.intake.importing import plan_import
+from billing.intake.permissions import UPLOAD_KINDS
+from billing.intake.summaries import summaries
+from billing.intake.uploads import discard_files, read_upload, start_upload
+from billing.intake.views.imports import original_download
+from billing.jobs import start_import
+from billing.models import Job, Upload
+from billing.navigation import TRADERS
+from dppa.accounts.rights import Right
+from dppa.language.messages import MOST_PROBLEMS_SHOWN, InputError
+from dppa.sheets.options import chosen
+from dppa.versions.ledger import latest_version, withdraw
+from dppa.versions.models import Original, Version
+
+Values = dict[str, Any]
+
+
+class Counts(s.Serializer):
+    new, corrected, replacing_estimates, made_official, unchanged = (s.IntegerField() for _ in range(5))
+
+
+class ReadSeries(s.Serializer):
+    subject, channel = s.CharField(source="item.subject"), s.CharField(source="item.channel")
+    start, end, missing = HalfHour(source="span.start"), HalfHour(source="span.end"), s.IntegerField()
+    change = Counts()
+
+
+class Waiting(s.ModelSerializer):
+    files = Names()
+
+    class Meta:
+        model = Upload
+        fields = ("id", "kind", "provisional", "counterparty", "created_at", "files")
+
+
+class Preview(s.Serializer):
+    id, notes, warnings, problems = s.IntegerField(), Texts(), Texts(), Texts()
+    fingerprint = s.CharField(allow_null=True, help_text="Send it to confirm. Null while there are problems.")
+    change, series = Counts(allow_null=True), ReadSeries(many=True)
+
+
+class Confirmation(Input):
+    fingerprint = s.CharField(max_length=64)
+
+
+NewUpload = body_of(
+    OptionsForm,
+    "Upload",
+    kind=s.ChoiceField([kind.value for kind in UPLOAD_KINDS]),
+    files=s.ListField(child=s.FileField(allow_empty_file=True), min_length=1),
+    provisional=s.BooleanField(required=False, help_text="For spot prices."),
+)
+
+
+class Uploads(Listed):
+    queryset, serializer_class, kinds = Upload.objects.prefetch_related("files"), Waiting, TRADERS
+
+    @operation(Right.DATA, body=NewUpload, gives=Preview)
+    def create(self, values: Values) -> Values:
+        """Nothing is imported until it is confirmed. The other fields settle what a file leaves in doubt."""
+        options = chosen(checked(OptionsForm(values["kind"]), values).options)
+        provisional = values["kind"] == Version.Kind.PRICES and values.get("provisional", False)
+        with transaction.atomic():
+            upload = start_upload(values["kind"], values["files"], self.user, provisional=provisional)
+            if options:
+                upload.files.update(options=options)
+        return _preview(upload)
+
+    @operation(gives=Preview)
+    def retrieve(self, upload: Upload) -> Values:
+        return _preview(upload)
+
+    @operation(Right.DATA, body=Confirmation, gives=JobState, status=202)
+    def confirm(self, upload: Upload, values: Values) -> Job:
+        """A schedule then waits for the contract's other party to confirm it too."""
+        return start_import(upload, self.user, previewed=values["fingerprint"])
+
+    @operation(Right.DATA)
+    def destroy(self, upload: Upload) -> None:
+        discard_files(upload, list(upload.files.all()))
+
+
+def _preview(upload: Upload) -> Values:
+    files = [read for _, read in read_upload(upload)]
+    warnings = [warning for read in files for warning in read.report.warnings]
+    shown = {"id": upload.pk, "notes": [note for read in files for note in read.report.notes], "warnings": warnings}
+    try:
+        plan = plan_import(files, latest_version(), provisional=upload.provisional)
+    except InputError as error:
+        return {**shown, "problems": error.problems[:MOST_PROBLEMS_SHOWN], "series": []}
+    warnings += plan.warnings
+    return {
+        **shown,
+        "problems": [],
+        "fingerprint": plan.fingerprint,
+        "change": plan.change,
+        "series": summaries(plan.pending),
+    }
+
+
+class KeptFile(s.ModelSerializer):
+    class Meta:
+        model = Original
+        fields = ("id", "name", "digest")
+
+
+class Import(s.ModelSerializer):
+    id, author, originals = s.IntegerField(source="number"), Text(allow_null=True), KeptFile(many=True)
+    withdrawn_by, notes = s.IntegerField(source="withdrawal.number", allow_null=True), Texts()
+
+    class Meta:
+        model = Version
+        fields = ("id", "kind", "author", "created_at", "remark", "notes", "originals", "withdrawn_by")
+
+
+class Withdrawal(Input):
+    reason = s.CharField(max_length=500)
+
+
+class Imports(Readable):
+    queryset = Version.objects.select_related("author", "withdrawal").prefetch_related("originals")
+    serializer_class, filterset_fields = Import, ("kind",)
+
+    @operation(Right.DATA, body=Withdrawal, gives=Import)
+    def withdraw(self, version: Version, values: Values) -> Version:
+        withdraw(version, self.user, **values)
+        return self.get_object()
+
+
+class Originals(Resource):
+    queryset = Original.objects.all()
+
+    def visible(self) -> Any:
+        return Original.objects.filter(version__in=Version.objects.visible_to(self.own))
+
+    @operation(file="application/octet-stream")
+    def retrieve(self, original: Original) -> HttpResponse:
+        return original_download(original)

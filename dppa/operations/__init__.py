@@ -1,0 +1,1 @@
+"""Running the service: logs, health, metrics and backups."""

@@ -1,0 +1,55 @@
+"""Backups, and databases that earlier code wrote."""
+
+import json
+import lzma
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from tests.cases import MILL_TOTAL, ROOT
+from tests.operations.processes import Installation
+
+
+@pytest.mark.parametrize("postgres", [False, pytest.param(True, marks=pytest.mark.postgres)])
+def test_a_restored_backup_verifies(tmp_path, case, postgres):
+    backup, damaged = tmp_path / "backup.zip", tmp_path / "damaged.zip"
+    with Installation(tmp_path / "a", postgres=postgres) as old, Installation(tmp_path / "b", postgres=postgres) as new:
+        old.dppa("load", case())
+        old.dppa("run", "--month", "2025-07")
+        old.dppa("issue", "--month", "2025-07")
+        old.dppa("backup", backup)
+        assert "not empty" in old.dppa("restore", backup, status=1)
+        content = backup.read_bytes()
+        damaged.write_bytes(content[:2000] + bytes(50) + content[2050:])
+        assert "damaged" in new.dppa("restore", damaged, status=1)
+        new.dppa("restore", backup)
+        assert "6" in new.dppa("verify")
+        assert MILL_TOTAL in [row["total"] for row in json.loads(new.dppa("documents", "--month", "2025-07", "--json"))]
+        kept = [{path.name: path.read_bytes() for path in site.folder.rglob("*.gz")} for site in (old, new)]
+        assert kept[0] == kept[1] != {}
+
+
+@pytest.mark.parametrize("dump", sorted((ROOT / "tests" / "stored").glob("*.sql.xz")), ids=lambda path: path.name)
+def test_an_earlier_database_opens_whole(tmp_path, dump):
+    with Installation(tmp_path) as site:
+        (tmp_path / "home").mkdir()
+        with closing(sqlite3.connect(tmp_path / "home" / "dppa.sqlite3")) as database:
+            database.executescript(lzma.decompress(dump.read_bytes()).decode())
+            tables = [name for [name] in database.execute("SELECT name FROM sqlite_master WHERE type = 'table'")]
+            ours = [name for name in tables if not name.startswith(("sqlite", "django", "auth"))]
+
+            def counts():
+                return {name: database.execute(f"SELECT count(*) FROM {name}").fetchall() for name in ours}
+
+            before = counts()
+            stored = dict(database.execute("SELECT party, total FROM billing_draft WHERE month = '2025-10-01'"))
+            site.dppa("setup")
+            assert counts() == before
+            assert database.execute("SELECT role FROM accounts_user WHERE username = 'evn'").fetchall() == [
+                ("preparer",)
+            ]
+        site.dppa("issue", "--month", "2025-09")  # from the stored run, whose input must still be current
+        site.dppa("verify")
+        again = json.loads(site.dppa("run", "--month", "2025-10", "--json"))
+        assert {bill["site"]: bill["total"] for bill in again["bills"]}.items() < stored.items()

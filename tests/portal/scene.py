@@ -1,0 +1,89 @@
+"""One object of every kind. MILL buys from SUN through EVNSPC; KILN, WIND and EVNNPC are their rivals."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from billing.documents.issuing import issue_month
+from billing.intake.files import read_file
+from billing.intake.importing import import_files
+from billing.intake.uploads import start_upload
+from billing.models import Document, Draft, Job, Study
+from billing.money.disputes import raise_dispute
+from billing.money.payments import record_payment
+from billing.runs import run_month
+from billing.spot.days import publish
+from contracts.deeds.subjects import Subject
+from contracts.models import ForwardContract, Listing
+from contracts.share_changes import propose_share
+from contracts.zones import ask_authorisation
+from dppa.accounts.models import AccountRequest, Token, User
+from dppa.accounts.tokens import add_token
+from dppa.metering.models import Meter
+from dppa.settlement.periods import Days, Month
+from dppa.sheets.limits import COMMAND_LIMITS
+from dppa.sheets.options import Options
+from dppa.sheets.sources import SourceFile
+from tests.cases import readings
+from tests.registration.world import FORWARD, START, World
+
+JULY = Month(2025, 7)
+
+
+class Scene(dict):
+    """Each object's id, by name."""
+
+    def __init__(self, member):
+        clerk, operator, buyer = (member(code).user for code in ("EVNSPC", "NSMO", "MILL"))
+        text, mill, forward = readings(L1=310).encode(), buyer.organisation, ForwardContract.objects.get(code="F1")
+        file = read_file("readings", SourceFile("a.csv", text), Options(), None, COMMAND_LIMITS)
+        version, _ = import_files("readings", [file], clerk)
+        upload = start_upload("readings", [SimpleUploadedFile("a.csv", text)], clerk, provisional=False)
+        run, _ = run_month(JULY, rules="decree-57", rounding="wh", user=clerk)
+        run_month(JULY, rules="decree-57", rounding="wh", user=operator)
+        issue_month(JULY)
+        publish(forward.plant, JULY, operator, final=False)
+        bill = Document.objects.get(party="MILL")
+        world = World(customer="MILL", generator="SUN", distributor="EVNSPC")
+        application = world.advance("signing")
+        deed = world.record(Subject(forward), FORWARD, days=Days(date(2025, 7, 1), date(2026, 1, 1)), confirm=False)
+        add_token(mill, None, name="Cotton mill's ledger", scopes=["read"], days=1)
+        tax_code = world.customer.organisation.tax_code
+        objects = {
+            "version": version,
+            "original": version.originals.get(),
+            "upload": upload,
+            "file": upload.files.get(),
+            "run": run,
+            "job": Job.objects.create(organisation=clerk.organisation, started_by=clerk, month=JULY.first_day),
+            "payment": record_payment(bill, clerk, amount=1, paid_on=START, reference="a"),
+            "dispute": raise_dispute(bill, buyer, amount=1, reason="a", component="c_bl", first=None, last=None),
+            "mill": mill,
+            "site": forward.site,
+            "plant": forward.plant,
+            "forward": forward,
+            "application": application,
+            "new_site": application.site,
+            "unsent": world.draft(),
+            "deed": deed,
+            "copy": deed.copy,
+            "change": propose_share(forward, Decimal(5), Days(START), world.customer),
+            "supply": ask_authorisation(
+                world.zone, tax_code=tax_code, meter_code="Z1", fee=1, monthly_kwh=1, start=START
+            ),
+            "colleague": User.objects.create(username="colleague", organisation=mill),
+            "token": Token.objects.get(),
+            "asked": AccountRequest.objects.create(
+                kind="customer", name="New", tax_code="1", email="a@example.invalid"
+            ),
+            "listing": Listing.objects.create(year=2025, customer=mill, distributor=clerk.organisation, average_wh=1),
+            "study": Study.objects.create(
+                organisation=mill, name="Cotton mill 2", purpose="manufacturing", voltage_kv=22
+            ),
+            **{f"{file.slot}_file": file for file in application.attachments.all()},
+            **{f"draft_{draft.party}": draft for draft in Draft.objects.all()},
+            **{f"issued_{document.party}": document for document in Document.objects.all()},
+            **{meter.code: meter for meter in Meter.objects.all()},
+        }
+        super().__init__({name: found.pk for name, found in objects.items()})
