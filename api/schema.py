@@ -35,7 +35,10 @@ class Schema(AutoSchema):
         return super()._get_response_bodies(direction) | described
 
     def _is_list_view(self, serializer: Any = None) -> bool:
-        return self.view.action == "list" and self.view.paginator is not None  # type: ignore[attr-defined]
+        return bool(getattr(serializer, "many", False) or self._get_paginator())
+
+    def _get_paginator(self) -> Any:
+        return self.view.paginator if self.view.action == "list" else None  # type: ignore[attr-defined]
 
     def get_operation_id(self) -> str:
         return f"{self.view.basename}_{self.view.action}".removeprefix("api-").replace("-", "_")  # type: ignore[attr-defined]

@@ -96,7 +96,7 @@ def plan(request: MemberRequest) -> HttpResponse:
 @members(writes=Right.CONTRACTS)
 def calendar(request: MemberRequest, year: int | None = None) -> HttpResponse:
     year, form = _year(year), CalendarDayForm(request.POST or None)
-    if form.is_bound and not request.organisation.is_operator:
+    if request.method == "POST" and not request.organisation.is_operator:
         raise PermissionDenied
     if form.is_valid():
         set_day(by=request.user, **form.arguments)

@@ -64,7 +64,7 @@ class User(AbstractUser):
     organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, blank=True, related_name="users")
     language = models.CharField(max_length=5, blank=True)
     has_two_factor = models.BooleanField(default=False)
-    scopes = models.JSONField(null=True)  # set for a token's stand-in, in place of its role
+    scopes = models.JSONField(null=True, blank=True)  # set for a token's stand-in, in place of its role
 
     def __str__(self) -> str:
         return self.get_full_name() or self.username

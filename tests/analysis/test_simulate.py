@@ -92,6 +92,8 @@ def test_the_page_shows_a_generator_nothing_of_the_customer(stored, member):
     customer, generator = (member(code).get(url).text for code in ("MILL", "SUN"))
     assert f"{bill()['subtotal']:,}" in customer and f"{bill()['subtotal']:,}" not in generator
     assert f"{FIXED * 48 * 900:,}" in generator
+    assert 'id="result"' in member("SUN").get(url + "&share_percent=100").text
+    ForwardContract.objects.get(code="F1").terms.update(quantity="matched", fixed_kwh=None)
     assert "does not follow consumption" in member("SUN").get(url + "&share_percent=100").text
     assert 'id="result"' not in member("MILL").get(url + "&plant=WIND").text
 

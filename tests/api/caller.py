@@ -18,7 +18,7 @@ class Caller:
 
     def get(self, path):
         found = self.ok("get", path)
-        return found["results"] if "results" in found else found
+        return found.get("results", found) if isinstance(found, dict) else found
 
     def post(self, path, **body):
         return self.ok("post", path, body)

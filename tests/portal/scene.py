@@ -46,7 +46,7 @@ class Scene(dict):
         publish(forward.plant, JULY, operator, final=False)
         bill = Document.objects.get(party="MILL")
         world = World(customer="MILL", generator="SUN", distributor="EVNSPC")
-        application = world.advance("signing")
+        application, forward = world.advance("signing"), ForwardContract.objects.get(code="F1")
         deed = world.record(Subject(forward), FORWARD, days=Days(date(2025, 7, 1), date(2026, 1, 1)), confirm=False)
         add_token(mill, None, name="Cotton mill's ledger", scopes=["read"], days=1)
         tax_code = world.customer.organisation.tax_code

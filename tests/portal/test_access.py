@@ -1,20 +1,15 @@
 """Every route against every party and role. A route that routes.txt does not list fails."""
 
-import json
 import re
-from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
-from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver, resolve
 
 from dppa.accounts.models import User
+from tests.portal.routes import EVERYONE, listed_routes
 from tests.portal.scene import Scene
 
-GROUPS = {"BUYERS": "MILL KILN PARK", "MAKERS": "SUN WIND", "GRID": "EVNSPC EVNNPC"}
-EVERYONE = f"{' '.join(GROUPS.values())} NSMO EVN"
 ROLES = {
     "viewer": "read",
     "preparer": "read data contracts billing money",
@@ -35,36 +30,9 @@ SECRETS = {
 OPEN_CHOICES = ("/applications/new/", "/api/v1/plants/offered/")  # Any customer may choose any plant.
 
 
-@dataclass
-class Route:
-    method: str
-    url: str
-    body: dict
-    right: str
-    allowed: list
-    names_object: bool
-
-    def call(self, page, caller):
-        """Whatever it changes is undone."""
-        with transaction.atomic():
-            if self.url.startswith("/api/"):
-                response = caller.generic(self.method, self.url, json.dumps(self.body), "application/json")
-            else:
-                response = page.post(self.url, self.body) if self.method == "POST" else page.get(self.url)
-            transaction.set_rollback(True)
-        return response
-
-
 @pytest.fixture
 def routes(loaded, member):
-    scene, found = Scene(member), []
-    for line in Path(__file__).with_name("routes.txt").read_text().splitlines():
-        if line and not line.startswith("#"):
-            method, url, *rest = re.sub(r"{(\w+)}", lambda name: str(scene[name[1]]), line).split()
-            body = json.loads(rest.pop(0)[1:]) if rest[0].startswith("+") else {}
-            allowed = " ".join({**GROUPS, "ALL": EVERYONE}.get(name, name) for name in rest[1:]).split()
-            found.append(Route(method, url, body, rest[0], allowed, "{" in line.split()[1].partition("?")[0]))
-    return found
+    return listed_routes(Scene(member))
 
 
 def operations(resolver):
