@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test lint translations example screenshots lock
+.PHONY: install demo test lint translations example screenshots bench lock
 
 install: $(READY)
 
@@ -33,6 +33,9 @@ example: $(READY)
 
 screenshots: $(READY)
 	$(BIN)/python -m tools.screenshots
+
+bench: $(READY)
+	$(BIN)/python -m bench $(OPTIONS)
 
 # Names and versions only, so that no package index is recorded.
 lock:

@@ -11,6 +11,7 @@ from api.fields import Dong, IdFilter, Input, Kwh, MonthField, Monthly, Months, 
 from api.figures import Amounts, Statement
 from api.jobs import JobState
 from api.resource import Readable, Resource, operation
+from api.runs import MonthOfSite, site_of
 from billing.documents import downloads
 from billing.documents.issuing import prepare, preparer_of
 from billing.documents.notice import PDF_TYPE
@@ -45,7 +46,7 @@ class MonthReview(s.Serializer):
     items = ReviewItem(source="review.items", many=True)
 
 
-class Reviewed(OneMonth):
+class Reviewed(MonthOfSite):
     fingerprint = s.CharField(max_length=64, help_text="Of the review that you read.")
 
 
@@ -54,18 +55,18 @@ class Reviews(Resource):
 
     kinds, pagination_class = SUPPLIERS, None
 
-    @operation(query=OneMonth, gives=MonthReview)
+    @operation(query=MonthOfSite, gives=MonthReview)
     def list(self, asked: Values) -> Values:
-        found = review(asked["month"], self.own)
+        found = review(asked["month"], self.own, site_of(asked, self.own))
         return {"review": found, "prepared_by": preparer_of(found, self.user)}
 
     @operation(Right.BILLING, body=Reviewed, detail=False)
     def prepare(self, values: Values) -> None:
-        prepare(values["month"], self.user, reviewed=values["fingerprint"])
+        prepare(values["month"], self.user, reviewed=values["fingerprint"], site=site_of(values, self.own))
 
     @operation(Right.APPROVE, body=Reviewed, gives=JobState, status=202, detail=False)
     def approve(self, values: Values) -> Job:
-        return start_issue(values["month"], self.user, reviewed=values["fingerprint"])
+        return start_issue(values["month"], self.user, reviewed=values["fingerprint"], site=site_of(values, self.own))
 
 
 class DocumentSummary(s.ModelSerializer):

@@ -18,7 +18,7 @@ class JobState(s.ModelSerializer):
 
     class Meta:
         model = Job
-        fields = ("id", "kind", "month", "status", "percent", "run", "result", "error")
+        fields = ("id", "kind", "month", "status", "percent", "restarts", "run", "result", "error")
 
 
 class Jobs(Readable):

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.conf import settings
 from django.http import Http404
+from django.shortcuts import get_object_or_404
 from django_filters import rest_framework as filters
 from rest_framework import serializers as s
 
@@ -18,10 +19,20 @@ from billing.analysis.variance import variance
 from billing.jobs import start_run, start_year
 from billing.models import Draft, Job, Run
 from billing.navigation import RUNNERS, TRADERS
+from contracts.models import Site
+from dppa.accounts.models import Organisation
 from dppa.accounts.rights import Right
 from dppa.settlement.periods import INTERVAL, Month, midnight
 
 Values = dict[str, Any]
+
+
+class MonthOfSite(OneMonth):
+    site = s.IntegerField(required=False, help_text="This site alone, as after a correction.")
+
+
+def site_of(values: Values, own: Organisation) -> Site | None:
+    return get_object_or_404(Site.objects.visible_to(own), pk=values["site"]) if "site" in values else None
 
 
 class RunFacts(s.ModelSerializer):
@@ -29,16 +40,17 @@ class RunFacts(s.ModelSerializer):
 
     class Meta:
         model = Run
-        fields = ("id", "month", "rules", "rounding", "version", "started_by", "started_at", "finished_at")
+        fields = ("id", "month", "site", "rules", "rounding", "version", "started_by", "started_at", "finished_at")
 
 
 class Runs(Readable):
-    queryset = Run.objects.select_related("started_by").defer("terms", "warnings")
+    queryset = Run.objects.select_related("started_by").defer("warnings")
     serializer_class, filterset_class, kinds = RunFacts, Monthly, RUNNERS
 
-    @operation(Right.BILLING, body=OneMonth, gives=JobState, status=202)
+    @operation(Right.BILLING, body=MonthOfSite, gives=JobState, status=202)
     def create(self, values: Values) -> Job:
-        return start_run(values["month"], self.user, rules=settings.DPPA_RULES, rounding=settings.DPPA_ROUNDING)
+        ways = {"rules": settings.DPPA_RULES, "rounding": settings.DPPA_ROUNDING}
+        return start_run(values["month"], self.user, **ways, site=site_of(values, self.own))
 
     @operation(Right.BILLING, body=Year, gives=[JobState], status=202, detail=False)
     def year(self, values: Values) -> list[Job]:

@@ -1,12 +1,13 @@
 """Work that falls due with time. Safe to repeat, and to run in two places at once."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
 from billing.jobs import restart_stuck
 from billing.money.payments import send_reminders
+from billing.runs import discard_abandoned
 from contracts.deeds.expiry import warn_of_expiries
 from dppa.accounts.mail import send_due
 from dppa.celery import app
@@ -18,6 +19,7 @@ def do_chores(now: datetime) -> None:
     with sole_writer():
         warn_of_expiries(wall_clock(now).date())
         restart_stuck(now)
+        discard_abandoned(now - timedelta(days=1))
         send_reminders(wall_clock(now).date())
     send_due(now)
     Session.objects.filter(expire_date__lt=now).delete()

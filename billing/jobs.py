@@ -4,13 +4,17 @@ from collections.abc import Callable
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.db.models import QuerySet
+from django.conf import settings
+from django.db.models import F, QuerySet
+from django.urls import reverse
 from django.utils import timezone
 
 from billing.documents.issuing import approve, refuse_approver
 from billing.intake.uploads import confirm_upload
 from billing.models import Document, Job, Upload
-from billing.runs import compute_run, store_run
+from billing.runs import finish_run, plan_run, settle_part, waiting_parts
+from contracts.models import Site
+from dppa.accounts.mail import write_to
 from dppa.accounts.models import User
 from dppa.celery import app, enqueue
 from dppa.language.messages import LANGUAGES, InputError, in_every_language, msg
@@ -18,18 +22,16 @@ from dppa.operations.logs import log, logged_with, request_id
 from dppa.settlement.periods import Month
 from dppa.versions.ledger import sole_writer
 
-STUCK_AFTER = timedelta(minutes=10)
-MOST_TRIES = 3
-PROGRESS_STEP = 5  # percent
+MOST_TRIES = 3  # without progress in between
 
 
-def start_run(month: Month, user: User, *, rules: str, rounding: str) -> Job:
-    return _start(user, kind=Job.Kind.RUN, month=month.first_day, rules=rules, rounding=rounding)
+def start_run(month: Month, user: User, *, rules: str, rounding: str, site: Site | None = None) -> Job:
+    return _start(user, kind=Job.Kind.RUN, month=month.first_day, rules=rules, rounding=rounding, site=site)
 
 
-def start_issue(month: Month, user: User, *, reviewed: str) -> Job:
+def start_issue(month: Month, user: User, *, reviewed: str, site: Site | None = None) -> Job:
     refuse_approver(month, user, reviewed)
-    return _start(user, kind=Job.Kind.ISSUE, month=month.first_day, fingerprint=reviewed)
+    return _start(user, kind=Job.Kind.ISSUE, month=month.first_day, fingerprint=reviewed, site=site)
 
 
 def start_import(upload: Upload, user: User, *, previewed: str) -> Job:
@@ -47,31 +49,48 @@ def start_year(year: int, user: User) -> list[Job]:
 
 def restart_stuck(now: datetime) -> None:
     """Call it inside `sole_writer`."""
-    for job in Job.objects.filter(finished=False, heard_at__lt=now - STUCK_AFTER):
-        job.tries, job.heard_at = job.tries + 1, now
-        if job.tries > MOST_TRIES:
-            job.finished, job.error = True, in_every_language(msg("The run failed repeatedly. Tell the administrator."))
-        job.save()
-        if not job.finished:
+    for job in Job.objects.filter(finished=False, heard_at__lt=now - timedelta(seconds=settings.DPPA_STUCK_SECONDS)):
+        stuck = Job.objects.filter(pk=job.pk, finished=False)
+        if job.tries < MOST_TRIES:
+            stuck.update(heard_at=now, restarts=job.restarts + 1)
             enqueue(settle_month, job.pk)
+            continue
+        failure = msg("The work failed repeatedly, and changed nothing. Tell the administrator.")
+        stuck.update(finished=True, error=in_every_language(failure))
+        write_to(job.organisation, failure, path=reverse("job", args=[job.pk]))
 
 
 @app.task
 def settle_month(pk: int) -> None:
     """Does a job of any kind. A broker may deliver it twice: the first to finish stores its work, the other nothing."""
+    # A try is counted when a worker takes it up, so a broker that is down for a day fails nothing.
+    Job.objects.filter(pk=pk, finished=False).update(tries=F("tries") + 1, heard_at=timezone.now())
+    _attempt(pk, lambda job, unfinished: _WORK[job.kind](job, unfinished))
+
+
+@app.task
+def settle_run_part(pk: int, part: int) -> None:
+    def work(job: Job, unfinished: QuerySet[Job]) -> None:
+        settle_part(part)
+        _finish_if_whole(job, unfinished)
+
+    _attempt(pk, work)
+
+
+def _attempt(pk: int, work: Callable[[Job, QuerySet[Job]], None]) -> None:
     unfinished = Job.objects.filter(pk=pk, finished=False)
     job = unfinished.first()
     if not job:
         return
-    with logged_with(job_id=pk, request_id=job.request_id):
+    with logged_with(job_id=pk, request_id=job.request_id, run_id=job.run_id):
         try:
-            _WORK[job.kind](job, unfinished)
+            work(job, unfinished)
         except InputError as error:
             unfinished.update(
                 finished=True, error={language: " ".join(error.lines(language)) for language in LANGUAGES}
             )
         job.refresh_from_db()
-        log.info("job ended", extra={"fields": {"kind": job.kind, "status": job.status, "run_id": job.run_id}})
+        log.info("job step", extra={"fields": {"kind": job.kind, "status": job.status, "run_id": job.run_id}})
 
 
 def _start(user: User, **wanted: Any) -> Job:
@@ -88,24 +107,34 @@ def _start(user: User, **wanted: Any) -> Job:
 
 
 def _run(job: Job, unfinished: QuerySet[Job]) -> None:
-    def report(done: int, count: int) -> None:
-        if (percent := 100 * done // count) >= job.percent + PROGRESS_STEP:
-            job.percent = percent
-            unfinished.update(percent=percent, heard_at=timezone.now())
+    """Taken up again, it keeps its pinned input and every part that is settled."""
+    with sole_writer():
+        if unfinished.filter(run=None).exists():
+            ways = {"rules": job.rules, "rounding": job.rounding}
+            unfinished.update(run=plan_run(job.billing_month, **ways, user=job.started_by, site=job.site))
+    job.refresh_from_db()
+    for part in waiting_parts(job.run) if job.run else ():
+        enqueue(settle_run_part, job.pk, part)
+    _finish_if_whole(job, unfinished)
 
-    run, settlement = compute_run(
-        job.billing_month, rules=job.rules, rounding=job.rounding, user=job.started_by, progress=report
-    )
+
+def _finish_if_whole(job: Job, unfinished: QuerySet[Job]) -> None:
+    """Each part is committed before this, so whichever ends last sees them all."""
+    assert job.run
+    if waiting := waiting_parts(job.run):
+        percent = 100 - 100 * len(waiting) // job.run.parts.count()
+        unfinished.filter(percent__lt=percent).update(percent=percent, heard_at=timezone.now(), tries=0)
+        return
     with sole_writer():
         if unfinished.exists():
-            store_run(run, settlement)
-            unfinished.update(finished=True, percent=100, run=run, result={})
+            finish_run(job.run)
+            unfinished.update(finished=True, percent=100, result={})
 
 
 def _issue(job: Job, unfinished: QuerySet[Job]) -> None:
     with sole_writer():
         if unfinished.exists():
-            documents = approve(job.billing_month, job.started_by, reviewed=job.fingerprint)
+            documents = approve(job.billing_month, job.started_by, reviewed=job.fingerprint, site=job.site)
             unfinished.update(finished=True, percent=100, result={"documents": len(documents)})
 
 

@@ -66,7 +66,9 @@ def load_case(case: Case, report: Report, *, provisional_prices: bool = False) -
         if not (values or terms_changed):
             return Loaded(None, 0, values)
         notes = [*report.notes, *report.warnings]
-        version = add_version(Version.Kind.CASE, None, files=case.files, notes=notes, remark=case.name)
+        version = add_version(
+            Version.Kind.CASE, None, files=case.files, notes=notes, remark=case.name, changes_terms=bool(terms_changed)
+        )
         store(pending, version, only_changes=True)
         store_registers(registers, meters, version)
         Retirement.objects.bulk_create(Retirement(version=version, rate=row) for row in retired)

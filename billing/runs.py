@@ -1,173 +1,154 @@
-"""Settling stored data into drafts."""
+"""Settling stored data into drafts, in three steps: plan the parts, settle each, and finish."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import replace
+from collections.abc import Iterator
+from datetime import datetime
 
 import msgspec
-from django.db.models import F, Q, QuerySet
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from billing.models import Draft, Figures, Run
-from contracts.models import Plant, ScheduleBlock, Site, ZoneSupply
-from contracts.schedules import stored_schedules
-from contracts.terms import stored_terms, zone_code
+from billing.inputs import part_inputs, terms_now
+from billing.models import Draft, Figures, Job, Part, Run
+from contracts.models import Plant, Site, ZoneSupply
+from contracts.terms import zone_code
 from dppa.accounts.audit import audit
-from dppa.accounts.models import Organisation, User
+from dppa.accounts.models import User
 from dppa.accounts.organisations import the_operator
 from dppa.language.messages import InputError, msg
-from dppa.market.prices import stored_prices
-from dppa.market.published import published_hours
-from dppa.market.rates import rates_for
-from dppa.metering.models import ReadingBlock
-from dppa.metering.readings import meters_by_code, stored_readings
-from dppa.metering.registers import stored_registers
-from dppa.settlement.engine import Progress, settle
-from dppa.settlement.inputs import MonthInputs, Terms
-from dppa.settlement.narrowing import narrowed
+from dppa.settlement.engine import settle
+from dppa.settlement.inputs import Terms
 from dppa.settlement.periods import Month
-from dppa.settlement.results import Hold, Kind, Settlement
+from dppa.settlement.results import Hold, Kind
 from dppa.settlement.rules import ROUNDINGS, RULES
-from dppa.versions.ledger import latest_version, sole_writer
+from dppa.versions.bulk import batches
+from dppa.versions.ledger import sole_writer
+
+Outcomes = dict[tuple[Kind, str], Figures | Hold]
 
 
-def run_month(month: Month, *, rules: str, rounding: str, user: User | None = None) -> tuple[Run, Settlement]:
+def run_month(month: Month, *, rules: str, rounding: str, user: User | None = None, site: Site | None = None) -> Run:
+    """All three steps, in this process."""
+    run = plan_run(month, rules=rules, rounding=rounding, user=user, site=site)
+    for pk in waiting_parts(run):
+        settle_part(pk)
+    finish_run(run)
+    return run
+
+
+def plan_run(month: Month, *, rules: str, rounding: str, user: User | None, site: Site | None = None) -> Run:
     """A distributor's user settles its sites, the operator's all plants, and no user, everyone."""
-    run, settlement = compute_run(month, rules=rules, rounding=rounding, user=user)
-    store_run(run, settlement)
-    return run, settlement
-
-
-def compute_run(
-    month: Month, *, rules: str, rounding: str, user: User | None, progress: Progress | None = None
-) -> tuple[Run, Settlement]:
-    """Nothing is stored yet."""
-    organisation = user.organisation if user else None
-    plants, sites = _parties(organisation)
     with sole_writer() as version:  # so that the terms and the series are from the same moment
-        terms = _terms(month, version, plants, sites)
-        started_at = timezone.now()
-    run = Run(
-        month=month.first_day,
-        rules=rules,
-        rounding=rounding,
-        version=version,
-        terms=msgspec.to_builtins(terms),
-        organisation=organisation,
-        started_by=user,
-        started_at=started_at,
-    )
-    settlement = settle(pinned_inputs(run), rules=RULES[rules], rounding=ROUNDINGS[rounding], progress=progress)
-    if organisation and not organisation.is_operator:
-        settlement = _without_plants(settlement)
-    if not (settlement.bills or settlement.plants or settlement.holds or _replaced(run, plants, sites).exists()):
-        raise InputError(
-            msg("No stored site or plant takes part in {month}. Check the month, or load a case.", month=str(month))
+        run = Run.objects.create(
+            month=month.first_day,
+            rules=rules,
+            rounding=rounding,
+            version=version,
+            organisation=user.organisation if user else None,
+            site=site,
+            started_by=user,
         )
-    return run, settlement
+        plants, sites = _parties(run)
+
+        def add(terms: Terms, *, settles_plants: bool) -> None:
+            if terms.parties:
+                run.parts.create(terms=msgspec.to_builtins(terms), settles_plants=settles_plants)
+
+        add(terms_now(month, version, plants, Site.objects.none()), settles_plants=True)
+        for batch in batches(sites.order_by("pk").values_list("pk", flat=True), settings.DPPA_SITES_PER_PART):
+            add(
+                terms_now(month, version, Plant.objects.none(), Site.objects.filter(pk__in=batch)), settles_plants=False
+            )
+    return run
 
 
-def pinned_inputs(run: Run) -> MonthInputs:
-    """The month exactly as the run saw it, whatever has been imported or withdrawn since."""
-    return _inputs(run.billing_month, run.pinned_terms, run.version)
+def waiting_parts(run: Run) -> list[int]:
+    return list(run.parts.filter(warnings__isnull=True).order_by("pk").values_list("pk", flat=True))
 
 
-def current_inputs(month: Month) -> MonthInputs:
-    """What a run for everyone would see now."""
-    version = latest_version()
-    return _inputs(month, _terms(month, version, *_parties(None)), version)
-
-
-def party_inputs(run: Run, *, sites: Collection[str] = (), plants: Collection[str] = ()) -> MonthInputs:
-    """As much of `pinned_inputs` as these parties depend on."""
-    return _inputs(run.billing_month, narrowed(run.pinned_terms, sites=sites, plants=plants), run.version)
-
-
-def draft_inputs(draft: Draft) -> MonthInputs:
-    if draft.site:
-        return party_inputs(draft.run, sites=[draft.site.code])
-    return party_inputs(draft.run, plants=[draft.party])
-
-
-def stored_inputs(month: Month, *, sites: Collection[str] = (), plants: Collection[str] = ()) -> MonthInputs:
-    """As much of `current_inputs` as these parties depend on."""
-    version = latest_version()
-    terms = _terms(month, version, Plant.objects.filter(code__in=plants), Site.objects.filter(code__in=sites))
-    return _inputs(month, narrowed(terms, sites=sites, plants=plants), version)
-
-
-def outcomes_of(settlement: Settlement) -> list[tuple[Kind, str, Figures | Hold]]:
-    return [(kind, party, outcome) for (kind, party), outcome in settlement.outcomes.items()]
-
-
-def _terms(month: Month, version: int, plants: QuerySet[Plant], sites: QuerySet[Site]) -> Terms:
-    return replace(stored_terms(plants, sites), rates=rates_for(month, version), hours=published_hours())
-
-
-def _replaced(run: Run, plants: QuerySet[Plant], sites: QuerySet[Site]) -> QuerySet[Draft]:
-    ours = Q(site__in=sites) | Q(kind=Kind.SPOT, plant__in=plants)
-    return Draft.objects.filter(ours, month=run.month, is_current=True)
-
-
-def _inputs(month: Month, terms: Terms, version: int) -> MonthInputs:
-    meters = meters_by_code(terms.meters)
-    charged = [code for site in terms.sites if site.buys_reactive for code in site.meters]
-    return MonthInputs(
-        month=month,
-        terms=terms,
-        prices=stored_prices(month, version),
-        readings=stored_readings(meters.values(), month, version),
-        reactive=stored_readings([meters[code] for code in charged], month, version, ReadingBlock.REACTIVE),
-        registers={code: row.by_band for (code, _), row in stored_registers([month], version).items()},
-        scheduled_wh=stored_schedules(month, version, ScheduleBlock.QUANTITY),
-        scheduled_prices=stored_schedules(month, version, ScheduleBlock.PRICE),
+def settle_part(pk: int) -> None:
+    """Safe to repeat, and to do twice at once: only whoever marks the part as settled stores its drafts."""
+    waiting = Part.objects.filter(pk=pk, warnings__isnull=True)
+    part = waiting.select_related("run").first()
+    if not part:
+        return
+    run = part.run
+    settlement = settle(
+        part_inputs(part), rules=RULES[run.rules], rounding=ROUNDINGS[run.rounding], plants=part.settles_plants
     )
+    drafts = list(_drafts(part, settlement.outcomes))
+    with transaction.atomic():
+        if _claim(waiting, msgspec.to_builtins(settlement.warnings)):
+            Draft.objects.bulk_create(drafts, batch_size=500)
 
 
-def _parties(organisation: Organisation | None) -> tuple[QuerySet[Plant], QuerySet[Site]]:
-    if organisation is None:
-        return Plant.objects.all(), Site.objects.all()
-    if organisation.is_operator:
-        return Plant.objects.all(), Site.objects.none()
-    return Plant.objects.none(), Site.objects.filter(organisation.holds("agreement__distributor"))
-
-
-def _without_plants(settlement: Settlement) -> Settlement:
-    """A distributor's run reads plants' output, but their statements are the operator's."""
-    return replace(settlement, plants=(), holds=tuple(h for h in settlement.holds if h.kind is not Kind.SPOT))
-
-
-def store_run(run: Run, settlement: Settlement) -> None:
-    plants, sites = _parties(run.organisation)
+def finish_run(run: Run) -> None:
+    """Its drafts take the place of the earlier ones, all at once."""
+    plants, sites = _parties(run)
+    ours = Q(site=run.site) if run.site else Q(site__in=sites) | Q(kind=Kind.SPOT, plant__in=plants)
     with sole_writer():
-        run.warnings = msgspec.to_builtins(settlement.warnings)
-        run.save()
-        _replaced(run, plants, sites).update(is_current=False)
-        Draft.objects.bulk_create(_drafts(run, settlement), batch_size=500)
-        audit(run.started_by, "run", f"run {run.pk}", after={"month": run.month, "version": run.version})
+        replaced = Draft.objects.filter(ours, month=run.month, is_current=True).update(is_current=False)
+        if not (run.drafts.update(is_current=True) or replaced):
+            raise InputError(
+                msg(
+                    "No stored site or plant takes part in {month}. Check the month, or load a case.",
+                    month=run.billing_month,
+                )
+            )
+        warnings = {
+            repr(w): w for found in run.parts.order_by("pk").values_list("warnings", flat=True) for w in found or ()
+        }
+        run.warnings = sorted(warnings.values(), key=lambda warning: (warning["subject"], warning["fault"]))
         run.finished_at = timezone.now()
-        run.save(update_fields=["finished_at"])
+        run.save(update_fields=["warnings", "finished_at"])
+        audit(run.started_by, "run", f"run {run.pk}", after={"month": run.month, "version": run.version})
 
 
-def _drafts(run: Run, settlement: Settlement) -> Iterator[Draft]:
-    operator = the_operator()
-    plants = {plant.code: plant for plant in Plant.objects.all()}
-    sites = {site.code: site for site in Site.objects.annotate(distributor_id=F("agreement__distributor"))}
-    contracts = {contract.code: contract for contract in run.pinned_terms.contracts}
-    supplies = {zone_code(supply): supply for supply in ZoneSupply.objects.all()}
-    for kind, party, outcome in outcomes_of(settlement):
-        draft = Draft(run=run, month=run.month, kind=kind, party=party)
+def discard_abandoned(before: datetime) -> None:
+    """Runs that never finished, and that no job is still working on. No one has seen them."""
+    busy = Job.objects.filter(finished=False).exclude(run=None).values("run")
+    for run in Run.objects.filter(finished_at=None, started_at__lt=before).exclude(pk__in=busy):
+        Job.objects.filter(run=run).update(run=None)
+        run.drafts.all().delete()
+        run.delete()
+
+
+def _claim(waiting: QuerySet[Part], warnings: object) -> bool:
+    return bool(waiting.update(warnings=warnings))
+
+
+def _parties(run: Run) -> tuple[QuerySet[Plant], QuerySet[Site]]:
+    organisation, plants, sites = run.organisation, Plant.objects.all(), Site.objects.all()
+    if organisation and organisation.is_operator:
+        sites = sites.none()
+    elif organisation:
+        plants, sites = plants.none(), sites.filter(organisation.holds("agreement__distributor"))
+    return (plants.none(), sites.filter(pk=run.site_id)) if run.site_id else (plants, sites)
+
+
+def _drafts(part: Part, outcomes: Outcomes) -> Iterator[Draft]:
+    terms, operator = part.pinned_terms, the_operator().pk
+    named_plants = Plant.objects.filter(code__in=[plant.code for plant in terms.plants])
+    named_sites = Site.objects.filter(code__in=[site.code for site in terms.sites])
+    plants = {code: rest for code, *rest in named_plants.values_list("code", "pk", "owner")}
+    sites = {code: rest for code, *rest in named_sites.values_list("code", "pk", "owner", "agreement__distributor")}
+    contracts = {contract.code: contract for contract in terms.contracts}
+    supplies = {zone_code(supply): supply for supply in ZoneSupply.objects.filter(site__in=named_sites)}
+    for (kind, party), outcome in outcomes.items():
+        draft = Draft(
+            run_id=part.run_id, part_id=part.pk, month=part.run.month, kind=kind, party=party, is_current=False
+        )
         if kind is Kind.BILL:
-            draft.site = site = sites[party]
-            draft.issuer_id, draft.recipient_id = site.distributor_id, site.owner_id
+            draft.site_id, draft.recipient_id, draft.issuer_id = sites[party]
         elif kind is Kind.SPOT:
-            draft.plant = plant = plants[party]
-            draft.issuer_id, draft.recipient_id = operator.pk, plant.owner_id
+            draft.issuer_id, (draft.plant_id, draft.recipient_id) = operator, plants[party]
         elif kind is Kind.ZONE:
             supply = supplies[party]
             draft.site_id, draft.issuer_id, draft.recipient_id = supply.site_id, supply.retailer_id, supply.customer_id
         else:
-            draft.plant, draft.site = plant, site = plants[contracts[party].plant], sites[contracts[party].site]
-            draft.issuer_id, draft.recipient_id = plant.owner_id, site.owner_id
+            draft.plant_id, draft.issuer_id = plants[contracts[party].plant]
+            draft.site_id, draft.recipient_id, _ = sites[contracts[party].site]
         if isinstance(outcome, Hold):
             draft.holds = msgspec.to_builtins(outcome.reasons)
         else:

@@ -1,7 +1,11 @@
 """A settlement as the JSON that `settle` and `run` print. Its keys are a public interface."""
 
+import json
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
+
+import msgspec
 
 from dppa.settlement.exact import kwh
 from dppa.settlement.results import Bill, Component, ForwardStatement, Line, Settlement, SpotStatement
@@ -9,14 +13,28 @@ from dppa.settlement.results import Bill, Component, ForwardStatement, Line, Set
 Json = dict[str, Any]
 
 
-def settlement_json(settlement: Settlement, language: str) -> Json:
+def json_lines(settlement: Settlement, language: str) -> Iterator[str]:
+    """Piece by piece, since a national month's would not fit in memory twice."""
+    for place, (key, value) in enumerate(_members(settlement, language).items()):
+        opening = f'{"," if place else "{"}"{key}": '
+        if isinstance(value, str):
+            yield opening + json.dumps(value)
+            continue
+        yield opening + "["
+        for index, item in enumerate(value):
+            yield (" ," if index else "  ") + msgspec.json.format(msgspec.json.encode(item), indent=0).decode()
+        yield "]"
+    yield "}"
+
+
+def _members(settlement: Settlement, language: str) -> Json:
     return {
         "month": str(settlement.month),
         "rules": settlement.rules,
         "rounding": settlement.rounding,
-        "bills": [_bill(bill) for bill in settlement.bills],
-        "plants": [_spot(statement) for statement in settlement.plants],
-        "forwards": [_forward(statement) for statement in settlement.forwards],
+        "bills": map(_bill, settlement.bills),
+        "plants": map(_spot, settlement.plants),
+        "forwards": map(_forward, settlement.forwards),
         "zones": [
             {
                 "code": zone.code,

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 
-from django.db.models import Max, Q
+from django.db.models import Exists, OuterRef, Q
 
 from billing.documents.review import review
-from billing.models import Draft
+from billing.inputs import touched
+from billing.models import Draft, Run
 from contracts.models import ForwardContract, Site, TermsChange
 from dppa.accounts.models import Organisation
 from dppa.language.messages import in_every_language, msg
@@ -13,6 +14,7 @@ from dppa.settlement.dependencies import CAUSE_LABELS
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Kind
 from dppa.versions.ledger import latest_version
+from dppa.versions.models import Version
 
 Causes = list[dict[str, str]]
 
@@ -33,22 +35,34 @@ def stale_months(organisation: Organisation) -> dict[Month, Causes]:
     """For a distributor or the operator. A party that has joined since the run has no draft, and counts too."""
     changes, market = TermsChange.objects.order_by("pk"), Q(plant=None, site=None)
     if organisation.is_operator:
-        drafts, changes = Draft.objects.filter(kind=Kind.SPOT), changes.filter(site=None)
+        changes = changes.filter(site=None)
     else:
         sites = Site.objects.visible_to(organisation)
-        drafts = Draft.objects.filter(site__in=sites)
         changes = changes.filter(market | Q(site__in=sites) | Q(site=None, plant__forwards__site__in=sites))
-    last_runs = drafts.values_list("month").annotate(at=Max("run__started_at")).order_by("month")
-    found = {
-        Month.of(day): _distinct(c.cause for c in changes if c.at > at and c.days.overlap(Month.of(day).days))
-        for day, at in last_runs
-    }
-    # Only a month that has seen a newer version since its run is worth comparing party by party.
-    behind = drafts.filter(is_current=True, run__version__lt=latest_version()).values_list("month", flat=True)
-    for month in map(Month.of, set(behind)):
+    current = Draft.objects.filter(organisation.holds("issuer"), is_current=True, run=OuterRef("pk"))
+    found: dict[Month, Causes] = {}
+    behind, now = set(), latest_version()
+    for run in Run.objects.filter(Exists(current)).defer("warnings").order_by("month"):
+        month = run.billing_month
+        later = (c for c in changes if c.at > run.started_at and c.days.overlap(month.days))
+        found[month] = _distinct([*found.get(month, []), *(c.cause for c in later if _outlived(c, run))])
+        # Only a month that some newer version has touched is worth comparing party by party.
+        if Version.objects.filter(number__gt=run.version, changes_terms=True).exists() or touched(
+            month, run.version, now
+        ):
+            behind.add(month)
+    for month in behind:
         changed = (CAUSE_LABELS[cause] for item in review(month, organisation).stale for cause in item.stale)
         found[month] = _distinct([*found[month], *map(in_every_language, changed)])
     return {month: causes for month, causes in found.items() if causes}
+
+
+def _outlived(change: TermsChange, run: Run) -> bool:
+    """Whether the run still stands for the site that changed, and no later run of that site alone has followed."""
+    if not change.site_id:
+        return True
+    again = Run.objects.filter(month=run.month, started_at__gt=change.at).exclude(finished_at=None)
+    return run.site_id in (None, change.site_id) and not again.filter(site=change.site_id).exists()
 
 
 def _touches(change: TermsChange, draft: Draft, plants: set[int]) -> bool:

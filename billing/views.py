@@ -8,7 +8,9 @@ from django.contrib import messages
 from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 
+from billing.documents.views import chosen_site
 from billing.jobs import start_run
 from billing.models import Document, Draft, Job, Run
 from billing.months import months_of, months_with_data
@@ -21,8 +23,8 @@ from dppa.language.messages import msg, some
 from dppa.metering.models import Meter
 from dppa.portal.forms import MonthsForm
 from dppa.portal.language import get_language
-from dppa.portal.lists import Columns, list_page
-from dppa.portal.pages import chosen_months, page_of, say, search_text
+from dppa.portal.lists import Columns, list_page, searched
+from dppa.portal.pages import chosen_months, page_of, say
 from dppa.settlement.findings import Finding
 from dppa.settlement.parties import PURPOSE_LABELS, QUANTITY_LABELS, Purpose
 from dppa.settlement.results import ForwardStatement, Kind
@@ -41,7 +43,7 @@ COLUMNS: Columns = {
 
 @members()
 def drafts(request: MemberRequest) -> HttpResponse:
-    own = Draft.objects.visible_to(request.organisation).filter(is_current=True)
+    own = Draft.objects.current_for(request.organisation)
     months, chosen = months_of(own), chosen_months(request)
     listed = _searched(own.of_months(chosen).with_parties(), request).order_by("-month", "kind", "party")
     context = {
@@ -56,7 +58,7 @@ def drafts(request: MemberRequest) -> HttpResponse:
 @members()
 def draft(request: MemberRequest, pk: int) -> HttpResponse:
     own = Draft.objects.visible_to(request.organisation)
-    shown = get_object_or_404(own.with_parties().select_related("run").defer("run__terms"), pk=pk)
+    shown = get_object_or_404(own.with_parties().select_related("run").defer("run__warnings"), pk=pk)
     context: dict[str, Any] = {
         "draft": shown,
         "issued": Document.objects.visible_to(request.organisation).filter(
@@ -85,12 +87,12 @@ def runs(request: MemberRequest) -> HttpResponse:
     form = MonthsForm(months_with_data(organisation), request.POST or None)
     if form.is_valid():
         ways = {"rules": settings.DPPA_RULES, "rounding": settings.DPPA_ROUNDING}
-        jobs = [start_run(month, request.user, **ways) for month in form.months]
+        jobs = [start_run(month, request.user, **ways, site=chosen_site(request)) for month in form.months]
         if len(jobs) == 1:
             return redirect("job", jobs[0].pk)
         messages.success(request, say(msg("Being run: {months}.", months=some(map(str, form.months)))))
         return redirect("runs")
-    listed = Run.objects.visible_to(organisation).select_related("started_by").defer("terms", "warnings")
+    listed = Run.objects.visible_to(organisation).select_related("started_by").defer("warnings")
     page = page_of(request, listed.order_by("-month", "-pk"))
     issued = Draft.objects.filter(organisation.holds("issuer"), run__in=[row.pk for row in page])
     tallies = issued.values("run").annotate(
@@ -100,7 +102,9 @@ def runs(request: MemberRequest) -> HttpResponse:
     context = {
         "form": form,
         "page": page,
-        "years": Document.objects.filter(organisation.holds("issuer")).dates("month", "year", "DESC"),
+        "years": list(
+            dict.fromkeys(month.year for month in months_of(Document.objects.filter(organisation.holds("issuer"))))
+        ),
         "stale": stale_months(organisation),
         "rows": [(row, by_run.get(row.pk, {})) for row in page],
     }
@@ -110,14 +114,16 @@ def runs(request: MemberRequest) -> HttpResponse:
 @members()
 def job(request: MemberRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(Job.objects.visible_to(request.organisation), pk=pk)
-    if shown.run_id:
+    if shown.run_id and shown.status == "done":
         return redirect("run", shown.run_id)
     if shown.error:
         messages.error(request, shown.error[get_language()])
     elif shown.result and shown.kind == Job.Kind.ISSUE:
         messages.success(request, say(msg("Documents issued: {count}.", count=shown.result["documents"])))
     if shown.finished and shown.kind == Job.Kind.ISSUE:
-        return redirect("review", shown.billing_month)
+        return redirect(
+            reverse("review", args=[shown.billing_month], query={"site": shown.site_id} if shown.site_id else None)
+        )
     if shown.finished:
         return redirect("runs" if shown.kind == Job.Kind.RUN else "imports")
     return render(request, "billing/job.html", {"job": shown})
@@ -126,7 +132,7 @@ def job(request: MemberRequest, pk: int) -> HttpResponse:
 @members(*RUNNERS)
 def run(request: MemberRequest, pk: int) -> HttpResponse:
     organisation = request.organisation
-    shown = get_object_or_404(Run.objects.visible_to(organisation).defer("terms"), pk=pk)
+    shown = get_object_or_404(Run.objects.visible_to(organisation), pk=pk)
     own = shown.drafts.filter(organisation.holds("issuer"))
     warnings = msgspec.convert(shown.warnings, list[Finding])
     context = {
@@ -142,8 +148,7 @@ def run(request: MemberRequest, pk: int) -> HttpResponse:
 
 
 def _searched(rows: QuerySet[Draft], request: MemberRequest) -> QuerySet[Draft]:
-    text = search_text(request)
-    return rows.filter(Q(party__icontains=text) | Q(site__name__icontains=text) | Q(plant__name__icontains=text))
+    return searched(request, rows, "party", "site__name", "plant__name")
 
 
 def _sums(rows: QuerySet[Draft]) -> dict[str, int | None]:

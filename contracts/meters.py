@@ -1,6 +1,8 @@
 """Giving a party its meters."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 from django.db.models import Q
 
@@ -9,14 +11,39 @@ from dppa.accounts.models import Organisation
 from dppa.language.messages import InputError, msg
 from dppa.metering.models import Meter
 from dppa.settlement.periods import Days
+from dppa.versions.bulk import batches, save_all
+
+
+@dataclass(frozen=True)
+class Metering:
+    party: Plant | Site
+    codes: Sequence[str]
+    backups: Mapping[str, str]
+    custodian: Organisation
+
+    def meter(self, code: str, backup: Meter | None = None) -> Meter:
+        output, owner = isinstance(self.party, Plant), self.party.owner
+        return Meter(code=code, measures_output=output, owner=owner, custodian=self.custodian, backup=backup)
 
 
 def set_meters(party: Plant | Site, codes: Sequence[str], backups: Mapping[str, str], custodian: Organisation) -> None:
-    def saved(code: str, backup: Meter | None = None) -> Meter:
-        fields = {"measures_output": isinstance(party, Plant), "owner": party.owner, "custodian": custodian}
-        return Meter.objects.update_or_create(code=code, defaults={**fields, "backup": backup})[0]
+    set_all_meters([Metering(party, codes, backups, custodian)])
 
-    party.meters.set([saved(code, saved(backups[code]) if code in backups else None) for code in codes])
+
+def set_all_meters(wanted: Sequence[Metering]) -> None:
+    """Where a meter passes from one party to another, the later one has it."""
+    fields = ["measures_output", "owner", "custodian", "backup"]
+    backups = {code: one.meter(code) for one in wanted for code in one.backups.values()}
+    save_all(list(backups.values()), by="code", fields=fields)
+    mains = {code: one.meter(code, backups.get(one.backups.get(code, ""))) for one in wanted for code in one.codes}
+    save_all(list(mains.values()), by="code", fields=fields)
+    for model, field in ((Plant, "plant_id"), (Site, "site_id")):
+        link: Any = model.meters.through
+        for batch in batches(one for one in wanted if isinstance(one.party, model)):
+            link.objects.filter(**{f"{field}__in": [one.party.pk for one in batch]}).delete()
+            link.objects.bulk_create(
+                link(**{field: one.party.pk}, meter_id=mains[code].pk) for one in batch for code in one.codes
+            )
 
 
 def refuse_taken(codes: Sequence[str], owner: Organisation, days: Days, party: Plant | Site | None = None) -> None:

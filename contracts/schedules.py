@@ -1,6 +1,6 @@
 """Forward contracts' stored schedules of quantities and prices."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from django.db.models import F
 
@@ -12,9 +12,11 @@ from dppa.versions.overlay import overlay
 from dppa.versions.pending import Pending
 
 
-def stored_schedules(month: Month, version: int, channel: str) -> dict[str, Series]:
+def stored_schedules(month: Month, version: int, channel: str, codes: Collection[str]) -> dict[str, Series]:
     """By contract code."""
-    blocks = ScheduleBlock.objects.as_of(version).filter(month=month.first_day, channel=channel)
+    blocks = ScheduleBlock.objects.as_of(version).filter(
+        month=month.first_day, channel=channel, contract__code__in=codes
+    )
     return overlay(blocks.annotate(code=F("contract__code")), key=lambda block: block.code)
 
 
@@ -22,7 +24,7 @@ def pending_schedules(schedules: Schedules, contracts: Mapping[str, ForwardContr
     pending = []
     for channel, series in ((ScheduleBlock.QUANTITY, schedules.wh), (ScheduleBlock.PRICE, schedules.prices)):
         for month in sorted({month for monthly in series.values() for month in monthly}):
-            stored = stored_schedules(month, version, channel)
+            stored = stored_schedules(month, version, channel, series.keys())
             for code in (code for code, monthly in series.items() if month in monthly):
                 current = stored.get(code) or Series.empty(month)
                 owner = {"contract": contracts[code]}

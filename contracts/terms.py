@@ -1,7 +1,9 @@
-"""Stored parties and contracts as the engine's terms."""
+"""Stored parties and contracts as the engine's terms. It reads plain rows, which is many times faster than models."""
 
-from collections.abc import Iterator
+from collections import defaultdict
 from datetime import date
+from operator import attrgetter
+from typing import Any
 
 from django.db.models import Q, QuerySet
 
@@ -20,18 +22,22 @@ from dppa.settlement.parties import (
     Technology,
     ZoneCustomer,
 )
+from dppa.settlement.periods import Days
+
+_BY_CODE = attrgetter("code")
 
 
 def stored_terms(plants: QuerySet[models.Plant], sites: QuerySet[models.Site]) -> Terms:
     """These parties, with the sites' contracts and the plants that those draw on."""
     plants, sites = plants.filter(spot_contract__isnull=False), sites.filter(agreement__isnull=False)
     contracts = models.ForwardContract.objects.filter(site__in=sites, plant__spot_contract__isnull=False)
-    plants = models.Plant.objects.filter(Q(pk__in=plants) | Q(pk__in=contracts.values("plant")))
+    drawn = {*plants.values_list("pk", flat=True), *contracts.values_list("plant", flat=True)}
+    plants = models.Plant.objects.filter(pk__in=drawn)
     suspensions = models.Suspension.objects.filter(Q(plant__in=plants) | Q(site__in=sites) | Q(plant=None, site=None))
     return Terms(
-        plants=tuple(map(plant_terms, with_plant_terms(plants))),
-        sites=tuple(map(site_terms, with_site_terms(sites))),
-        contracts=tuple(map(contract_terms, with_contract_terms(contracts))),
+        plants=_plants(plants),
+        sites=_sites(sites),
+        contracts=contract_terms(contracts),
         suspensions=tuple(map(suspension_terms, suspensions.select_related("plant", "site").order_by("pk"))),
         zone_customers=tuple(
             ZoneCustomer(code=zone_code(s), site=s.site.code, meter=s.meter_code or None, fee=s.fee, days=s.days)
@@ -49,47 +55,26 @@ def all_terms() -> Terms:
     return stored_terms(models.Plant.objects.all(), models.Site.objects.all())
 
 
-def with_plant_terms(plants: QuerySet[models.Plant]) -> QuerySet[models.Plant]:
-    return plants.select_related("spot_contract", "owner").prefetch_related("meters__backup").order_by("code")
+def contract_terms(contracts: QuerySet[models.ForwardContract]) -> tuple[Contract, ...]:
+    shares = _grouped(models.Share.objects.filter(contract__in=contracts), "contract", "start", "end", "percent")
+    priced = models.ForwardTerm.objects.filter(contract__in=contracts)
+    terms = _grouped(priced, "contract", "start", "end", "price", "quantity", "fixed_kwh", "vat")
 
+    def periods(pk: int) -> tuple[ContractPeriod, ...]:
+        return in_date_order(
+            tuple(
+                ContractPeriod(
+                    share_percent=percent, price=price, quantity=QuantityRule(rule), fixed_kwh=fixed, vat=vat, days=days
+                )
+                for *shared, percent in shares[pk]
+                for start, end, price, rule, fixed, vat in terms[pk]
+                if (days := Days(*shared).overlap(Days(start, end)))
+            )
+        )
 
-def with_site_terms(sites: QuerySet[models.Site]) -> QuerySet[models.Site]:
-    return sites.select_related("agreement__distributor", "owner").prefetch_related("meters__backup").order_by("code")
-
-
-def with_contract_terms(contracts: QuerySet[models.ForwardContract]) -> QuerySet[models.ForwardContract]:
-    return contracts.select_related("plant", "site").prefetch_related("shares", "terms").order_by("code")
-
-
-def plant_terms(plant: models.Plant) -> Plant:
-    return Plant(
-        code=plant.code,
-        name=plant.name,
-        technology=Technology(plant.technology),
-        capacity_mw=plant.capacity_mw,
-        meters=tuple(sorted(meter.code for meter in plant.meters.all())),
-        days=plant.spot_contract.days,
-    )
-
-
-def site_terms(site: models.Site) -> Site:
-    return Site(
-        code=site.code,
-        name=site.name,
-        distributor=site.agreement.distributor.code,
-        purpose=Purpose(site.purpose),
-        voltage_kv=site.voltage_kv,
-        meters=tuple(sorted(meter.code for meter in site.meters.all())),
-        days=site.agreement.days,
-        new_hours_from=site.new_hours_from,
-        zone_mva=site.zone_mva,
-        buys_reactive=site.agreement.buys_reactive,
-    )
-
-
-def contract_terms(contract: models.ForwardContract) -> Contract:
-    periods = in_date_order(tuple(_periods(contract)))
-    return Contract(code=contract.code, plant=contract.plant.code, site=contract.site.code, periods=periods)
+    rows = contracts.values_list("pk", "code", "plant__code", "site__code")
+    found = (Contract(code=code, plant=plant, site=site, periods=periods(pk)) for pk, code, plant, site in rows)
+    return tuple(sorted(found, key=_BY_CODE))
 
 
 def in_date_order(periods: tuple[ContractPeriod, ...]) -> tuple[ContractPeriod, ...]:
@@ -102,15 +87,49 @@ def suspension_terms(suspension: models.Suspension) -> Suspension:
     return Suspension(party.code if party else MARKET, start, end)
 
 
-def _periods(contract: models.ForwardContract) -> Iterator[ContractPeriod]:
-    for share in contract.shares.all():
-        for term in contract.terms.all():
-            if days := share.days.overlap(term.days):
-                yield ContractPeriod(
-                    share_percent=share.percent,
-                    price=term.price,
-                    quantity=QuantityRule(term.quantity),
-                    fixed_kwh=term.fixed_kwh,
-                    vat=term.vat,
-                    days=days,
-                )
+def _plants(plants: QuerySet[models.Plant]) -> tuple[Plant, ...]:
+    meters = _grouped(models.Plant.meters.through.objects.filter(plant__in=plants), "plant", "meter__code")
+    rows = plants.values_list(
+        "pk", "code", "name", "technology", "capacity_mw", "spot_contract__start", "spot_contract__end"
+    )
+    found = (
+        Plant(
+            code=code,
+            name=name,
+            technology=Technology(kind),
+            capacity_mw=mw,
+            meters=_codes(meters[pk]),
+            days=Days(*days),
+        )
+        for pk, code, name, kind, mw, *days in rows
+    )
+    return tuple(sorted(found, key=_BY_CODE))
+
+
+def _sites(sites: QuerySet[models.Site]) -> tuple[Site, ...]:
+    meters = _grouped(models.Site.meters.through.objects.filter(site__in=sites), "site", "meter__code")
+    own = ("code", "name", "voltage_kv", "zone_mva", "new_hours_from")
+    agreed = ("agreement__distributor__code", "agreement__buys_reactive", "agreement__start", "agreement__end")
+    found = (
+        Site(
+            **dict(zip(own, facts, strict=True)),
+            purpose=Purpose(purpose),
+            meters=_codes(meters[pk]),
+            distributor=distributor,
+            buys_reactive=reactive,
+            days=Days(start, end),
+        )
+        for pk, purpose, distributor, reactive, start, end, *facts in sites.values_list("pk", "purpose", *agreed, *own)
+    )
+    return tuple(sorted(found, key=_BY_CODE))
+
+
+def _grouped(rows: QuerySet[Any], key: str, *fields: str) -> dict[int, list[list[Any]]]:
+    groups = defaultdict(list)
+    for pk, *values in rows.values_list(key, *fields):
+        groups[pk].append(values)
+    return groups
+
+
+def _codes(rows: list[list[str]]) -> tuple[str, ...]:
+    return tuple(sorted(code for [code] in rows))

@@ -1,5 +1,6 @@
 """The `dppa` command. Its subcommands are Django management commands."""
 
+import gc
 import io
 import os
 import signal
@@ -45,6 +46,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # Windows would choose a code page.
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dppa.settings")
+    gc.set_threshold(100_000)  # A national month makes millions of objects, and next to no cycles.
     try:
         if arguments[:1] == ["demo"]:
             _run_apart(arguments)

@@ -42,6 +42,8 @@ def _database(home: Path) -> dict[str, Any]:
             "timeout": 60,
             "init_command": "PRAGMA journal_mode=WAL",
         }
+    else:
+        database |= {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}
     return database
 
 
@@ -221,13 +223,21 @@ else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = DPPA_HOME / "mail"
 CELERY_BROKER_URL = env.str("CELERY_BROKER_URL", "")
+CELERY_TASK_DEFAULT_QUEUE = env.str("DPPA_QUEUE", "celery")
 CELERY_TASK_ACKS_LATE = True  # A worker that dies gives its task back.
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
-CELERY_BEAT_SCHEDULE = {"chores": {"task": "billing.chores.chores", "schedule": 60, "options": {"expires": 55}}}
+_CHORE_SECONDS = env.int("DPPA_CHORE_SECONDS", 60)
+CELERY_BEAT_SCHEDULE = {
+    "chores": {"task": "billing.chores.chores", "schedule": _CHORE_SECONDS, "options": {"expires": _CHORE_SECONDS}}
+}
 CELERY_BEAT_SCHEDULE_FILENAME = str(DPPA_HOME / "scheduler")
 DPPA_METRICS_TOKEN = env.str("DPPA_METRICS_TOKEN", "")
 DPPA_GAUGES = "billing.gauges.gauges"
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1  # so that one worker does not hoard a run's parts
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # A worker waits for the broker, however long.
+DPPA_SITES_PER_PART = env.int("DPPA_SITES_PER_PART", 500)
+DPPA_STUCK_SECONDS = env.int("DPPA_STUCK_SECONDS", 300)
 DPPA_TASKS_AT_ONCE = False  # for tests, which want a task's outcome before they go on
 DPPA_CHORES = "billing.chores.do_chores"
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from billing.analysis.formulas import HalfHour, Sheet
 from billing.analysis.workings import Part, Working, workings
+from billing.inputs import draft_inputs
 from billing.models import Draft, Figures
-from billing.runs import draft_inputs
 from contracts.models import ForwardContract
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message, msg

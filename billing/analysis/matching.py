@@ -8,8 +8,8 @@ from operator import attrgetter
 
 import numpy as np
 
+from billing.inputs import part_inputs
 from billing.models import Draft
-from billing.runs import party_inputs
 from contracts.models import Site
 from dppa.accounts.models import Organisation
 from dppa.language.messages import msg
@@ -70,13 +70,13 @@ class Matching:
 
 def matching(customer: Organisation, months: Sequence[Month], site: Site | None = None) -> Matching:
     bills = Draft.objects.filter(recipient=customer, kind=Kind.BILL, is_current=True).of_months(months)
-    drafts = list((bills.filter(site=site) if site else bills).select_related("site").order_by("month", "run"))
+    drafts = list((bills.filter(site=site) if site else bills).select_related("site").order_by("month", "part"))
     found: dict[Month, MatchedMonth] = {}
     plants = {}
-    for _, group in groupby((draft for draft in drafts if not draft.is_held), key=attrgetter("run_id")):
+    for _, group in groupby((draft for draft in drafts if not draft.is_held), key=attrgetter("part_id")):
         same_run = list(group)
-        run = same_run[0].run
-        inputs, month = party_inputs(run, sites=[draft.party for draft in same_run]), run.billing_month
+        run = same_run[0].part.run
+        inputs, month = part_inputs(same_run[0].part, sites=[draft.party for draft in same_run]), run.billing_month
         zeros = np.zeros((2, month.intervals), dtype=np.int64)
         into = found.setdefault(month, MatchedMonth(month, np.zeros(month.intervals, bool), zeros[0], zeros[1], {}))
         for draft in same_run:

@@ -1,18 +1,13 @@
 """A check and a simulation as JSON, whose keys are a public interface, and as text."""
 
-from collections.abc import Iterator
-
-from rich.console import RenderableType
-
 from billing.analysis.checking import Check, Comparison
 from billing.analysis.costs import Cost
 from billing.analysis.planning import NOTICE, Simulation
 from billing.settlement_json import Json, decimal_text, energy_text
-from billing.terminal import figure_table
+from billing.terminal import Parts, figure_table
 from dppa.language.messages import Message, msg
 from dppa.settlement.exact import kwh
 
-Parts = Iterator[Message | RenderableType]
 _OF_CONTRACT = ("quantity_kwh", "contract_value", "spot_value", "difference")
 _AMOUNTS = (
     "bill",

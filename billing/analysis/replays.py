@@ -9,9 +9,9 @@ from django.db.models import QuerySet
 from billing.analysis import studies
 from billing.analysis.changes import Changes
 from billing.analysis.planning import Planner, Simulation
+from billing.inputs import stored_inputs
 from billing.models import Study
 from billing.months import months_with_readings
-from billing.runs import stored_inputs
 from contracts.models import ForwardContract, Plant, Site
 from dppa.accounts.models import Organisation
 from dppa.language.messages import InputError, Message, msg

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from django.conf import settings
 
 from billing.analysis.checking import Check, Items, check
-from billing.runs import stored_inputs
+from billing.inputs import stored_inputs
 from contracts.models import ForwardContract, Plant, Site
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message, msg

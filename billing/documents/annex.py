@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
+from billing.inputs import draft_inputs
 from billing.models import Document, Figures
-from billing.runs import draft_inputs
 from billing.statements import StatementRow, rows_of
 from dppa.language.messages import Message, msg
 from dppa.settlement.detail import Traded, bill_detail, forward_detail, spot_detail

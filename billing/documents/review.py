@@ -2,21 +2,26 @@
 
 import hashlib
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cached_property
+
+from django.db.models import Q
 
 from billing.documents.amounts import Amounts, still_to_issue
+from billing.documents.history import History
 from billing.models import Document, Draft, Run
-from billing.runs import current_inputs, pinned_inputs
+from contracts.models import Site
 from dppa.accounts.models import Organisation
-from dppa.settlement.dependencies import Cause, Dependencies
+from dppa.settlement.dependencies import Cause
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Kind
+from dppa.versions.bulk import batches
 
 UNUSUAL_PERCENT = 30
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, eq=False)
 class Item:
     """One party's place in the month. `draft` is None where an issued party no longer takes part."""
 
@@ -33,7 +38,7 @@ class Item:
     def is_held(self) -> bool:
         return bool(self.draft and self.draft.is_held)
 
-    @property
+    @cached_property
     def amounts(self) -> Amounts:
         return still_to_issue(self.draft.result if self.draft else None, (d.amounts for d in self.issued))
 
@@ -84,51 +89,105 @@ class Review:
         return hashlib.sha256(repr(due).encode()).hexdigest()
 
 
-def review(month: Month, issuer: Organisation | None) -> Review:
-    """For what this organisation issues, or with none, for everyone."""
+def review(month: Month, issuer: Organisation | None, site: Site | None = None) -> Review:
+    """For what this organisation issues, or with none, for everyone. `site` narrows it to one site's."""
     every = Draft.objects.filter(month=month.first_day, is_current=True)
-    documents = Document.objects.filter(month=month.first_day).order_by("revision")
-    drafts = {(d.kind, d.party): d for d in every.select_related("site", "plant", "issuer", "recipient")}
-    issued = defaultdict(list)
-    for document in documents.select_related("issuer", "recipient"):
-        issued[document.kind, document.party].append(document)
+    documents = Document.objects.filter(month=month.first_day)
     earlier = Draft.objects.filter(month=month.plus(-1).first_day, is_current=True)
+    if site:
+        parties = list(Draft.objects.filter(site=site, month=month.first_day).values_list("party", flat=True))
+        every, earlier = every.filter(site=site), earlier.filter(site=site)
+        documents = documents.filter(kind__in=[Kind.BILL, Kind.FORWARD, Kind.ZONE], party__in=parties)
+    if issuer:
+        # An adjustment is between the original's parties, even where the site has changed hands since.
+        ours = Q(party__in=documents.filter(issuer.holds("issuer")).values("party"))
+        ours |= Q(party__in=every.filter(issuer.holds("issuer")).values("party"))
+        every, earlier, documents = every.filter(ours), earlier.filter(ours), documents.filter(ours)
+    drafts = {(draft.kind, draft.party): draft for draft in every.select_related("site", "plant")}
+    issued = defaultdict(list)
+    for document in documents.defer("figures", "parties").order_by("revision"):
+        issued[document.kind, document.party].append(document)
+    _share_organisations([*drafts.values(), *(chain[0] for chain in issued.values())])
     last_month = {(kind, party): total for kind, party, total in earlier.values_list("kind", "party", "total")}
-    runs = Run.objects.filter(month=month.first_day).exclude(finished_at=None).defer("terms").in_bulk()
-
-    @cache
-    def state(run: int | None) -> Dependencies:
-        return Dependencies(pinned_inputs(runs[run]) if run else current_inputs(month))
+    runs = Run.objects.filter(month=month.first_day).exclude(finished_at=None).defer("warnings").in_bulk()
 
     items = []
     for key in sorted(drafts.keys() | issued.keys()):
-        kind, party, draft, chain = Kind(key[0]), key[1], drafts.get(key), issued[key]
-        # An adjustment is between the original's parties, even where the site has changed hands since.
+        draft, chain = drafts.get(key), issued.get(key, [])
         responsible = chain[0].issuer if chain else drafts[key].issuer
-        if issuer and issuer.pk not in (responsible.pk, responsible.parent_id):
-            continue
-        run = runs[draft.run_id] if draft else _run_that_dropped(chain[0], runs)
-        item = Item(
-            kind=kind,
-            party=party,
-            run=run,
-            draft=draft,
-            issued=chain,
-            stale=state(None).changes(state(run.pk), kind, party),
-            last_month=last_month.get(key),
-        )
-        if chain and item.is_due:
-            before = runs[chain[-1].run_id]
-            item.causes = state(run.pk).changes(state(before.pk), kind, party)
-            item.causes += [Cause.RULES] if (run.rules, run.rounding) != (before.rules, before.rounding) else []
-        items.append(item)
+        if not issuer or issuer.pk in (responsible.pk, responsible.parent_id):
+            run = runs[draft.run_id] if draft else _run_that_dropped(chain[0], runs)
+            items.append(
+                Item(
+                    kind=Kind(key[0]),
+                    party=key[1],
+                    run=run,
+                    draft=draft,
+                    issued=chain,
+                    stale=[],
+                    last_month=last_month.get(key),
+                )
+            )
+    _find_causes(month, items, runs, site)
     return Review(month, items)
+
+
+def _share_organisations(rows: Sequence[Draft | Document]) -> None:
+    """One object for each, where a join would make two for every row."""
+    known = Organisation.objects.in_bulk({pk for row in rows for pk in (row.issuer_id, row.recipient_id)})
+    for row in rows:
+        row.issuer, row.recipient = known[row.issuer_id], known[row.recipient_id]
+
+
+def _find_causes(month: Month, items: Sequence[Item], runs: dict[int, Run], site: Site | None) -> None:
+    history, adjusted = History(month, site), [item for item in items if item.issued and item.is_due]
+    # Those of one part come together, so that each is compared once.
+    for item in sorted(items, key=lambda item: item.draft.part_id if item.draft else 0):
+        item.stale = history.since(_source(item), item.kind, item.party)
+    before = _parts_behind(adjusted)
+    for item in sorted(adjusted, key=lambda item: (_source(item), before[item] or 0)):
+        earlier = runs[item.issued[-1].run_id]
+        part = before[item]
+        item.causes = history.between(part, _source(item), item.kind, item.party) if part else [Cause.TERMS]
+        item.causes += [Cause.RULES] if (item.run.rules, item.run.rounding) != (earlier.rules, earlier.rounding) else []
+
+
+def _parts_behind(items: Sequence[Item]) -> dict[Item, int | None]:
+    """Of each one's last document. None where that cancelled a month in which the party no longer took part."""
+    parts: dict[Item, int | None] = {}
+    for batch in batches(items):
+        rows = Draft.objects.filter(run__in={item.issued[-1].run_id for item in batch})
+        sites = [item.draft.site_id if item.draft else None for item in batch]
+        rows = rows.filter(site__in=sites) if all(sites) else rows.filter(party__in=[item.party for item in batch])
+        found = {tuple(key): part for *key, part in rows.values_list("run", "kind", "party", "part")}
+        parts |= {item: found.get((item.issued[-1].run_id, item.kind, item.party)) for item in batch}
+    return parts
+
+
+def _source(item: Item) -> int:
+    """The part that settled it, or that had its site or plant and found nothing to settle."""
+    if item.draft:
+        return item.draft.part_id
+    original = _original_draft(item.issued[0])
+    code = original.site.code if original.site else original.party
+    for part in item.run.parts.order_by("pk").iterator(1):
+        if code in (party.code for party in part.pinned_terms.parties):
+            return part.pk
+    return original.part_id
+
+
+def _original_draft(original: Document) -> Draft:
+    return original.run.drafts.select_related("site").get(kind=original.kind, party=original.party)
 
 
 def _run_that_dropped(original: Document, runs: dict[int, Run]) -> Run:
     """The latest run that covered the party, and found nothing to settle for it."""
-    source = original.run.drafts.select_related("site").get(kind=original.kind, party=original.party)
+    source = _original_draft(original)
     agreement = getattr(source.site, "agreement", None)
     runner = agreement.distributor if agreement else original.issuer
-    covering = [pk for pk, run in runs.items() if run.organisation_id in (None, runner.pk, runner.parent_id)]
+    covering = [
+        pk
+        for pk, run in runs.items()
+        if run.organisation_id in (None, runner.pk, runner.parent_id) and run.site_id in (None, source.site_id)
+    ]
     return runs[max(covering, default=original.run_id)]

@@ -2,34 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
 
 from django.db.models import Count, Max, QuerySet
 
 from billing.documents.amounts import still_to_issue
-from billing.models import Document, Figures, Run
-from billing.runs import pinned_inputs
+from billing.inputs import part_inputs
+from billing.models import Document, Part
 from dppa.language.messages import Message, msg
 from dppa.settlement.engine import settle
-from dppa.settlement.results import Hold, Kind
 from dppa.settlement.rules import ROUNDINGS, RULES
 
 
 def discrepancies(documents: QuerySet[Document]) -> Iterator[Message]:
     """`documents` are those of whole months, so that each original comes with its adjustments."""
 
-    @lru_cache(maxsize=2)
-    def recomputed(pk: int) -> dict[tuple[Kind, str], Figures | Hold]:
-        run = Run.objects.get(pk=pk)
-        settlement = settle(pinned_inputs(run), rules=RULES[run.rules], rounding=ROUNDINGS[run.rounding])
-        return settlement.outcomes
-
-    chains: dict[object, list[dict[str, int]]] = defaultdict(list)
-    for document in documents.order_by("month", "pk"):
-        chain = chains[document.month, document.kind, document.party]
-        chain.append(document.amounts)
-        same = recomputed(document.run_id).get((Kind(document.kind), document.party)) == document.result
-        if not same or still_to_issue(document.result, chain) or document.total != sum(document.amounts.values()):
+    for month in documents.order_by("month").values_list("month", flat=True).distinct():
+        for document in _faulty(documents.filter(month=month)):
             yield msg(
                 "{number} does not match its recorded input. Restore the database from a backup.",
                 number=document.number,
@@ -40,3 +28,25 @@ def discrepancies(documents: QuerySet[Document]) -> Iterator[Message]:
             yield msg(
                 "The numbers of {series} have a gap.", series=f"{row['series']}-{row['issuer__code']}-{row['year']}"
             )
+
+
+def _faulty(documents: QuerySet[Document]) -> Iterator[Document]:
+    """Of one month."""
+    unmatched: dict[tuple[int, str, str], Document] = {}
+    chains: dict[object, list[dict[str, int]]] = defaultdict(list)
+    for document in documents.defer("parties").order_by("pk"):
+        chain = chains[document.kind, document.party]
+        chain.append(document.amounts)
+        if still_to_issue(document.result, chain) or document.total != sum(document.amounts.values()):
+            yield document
+        else:
+            unmatched[document.run_id, document.kind, document.party] = document
+    for pk in Part.objects.filter(run__in=documents.values("run")).values_list("pk", flat=True):
+        part = Part.objects.select_related("run").get(pk=pk)
+        rules, rounding = RULES[part.run.rules], ROUNDINGS[part.run.rounding]
+        for key, outcome in settle(
+            part_inputs(part), rules=rules, rounding=rounding, plants=part.settles_plants
+        ).outcomes.items():
+            if (found := unmatched.pop((part.run_id, *key), None)) and found.result != outcome:
+                yield found
+    yield from (document for document in unmatched.values() if document.result)  # The rest cancel a month.

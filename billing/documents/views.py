@@ -1,8 +1,7 @@
 """Pages for reviewing and issuing a month, and for issued documents."""
 
 from django.contrib import messages
-from django.db.models import Q
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
@@ -20,12 +19,13 @@ from billing.money.disputes import last_day_to_contest
 from billing.months import months_of, months_with_data
 from billing.navigation import RUNNERS, SUPPLIERS
 from billing.statements import cautions
+from contracts.models import Site
 from dppa.accounts.access import MemberRequest, entitled, members
 from dppa.accounts.models import Mail
 from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
-from dppa.portal.lists import Columns, list_page
+from dppa.portal.lists import Columns, list_page, searched
 from dppa.portal.pages import (
     chosen_month,
     chosen_months,
@@ -43,19 +43,22 @@ from dppa.settlement.results import Bill
 
 @members(*SUPPLIERS)
 def latest_review(request: MemberRequest) -> HttpResponse:
-    newest = Draft.objects.filter(request.organisation.holds("issuer")).order_by("-month").first()
+    newest = Draft.objects.filter(request.organisation.holds("issuer"), is_current=True).order_by("-month").first()
     return redirect("review", newest.billing_month if newest else months_with_data(request.organisation)[0])
 
 
 @members(*SUPPLIERS, writes=Right.READ)
 def month_review(request: MemberRequest, month: Month) -> HttpResponse:
+    site = chosen_site(request)
     if request.method == "POST":
         with reported(request):
             if "approve" in request.POST:
-                return redirect("job", start_issue(month, request.user, reviewed=posted_text(request, "approve")).pk)
-            prepare(month, request.user, reviewed=request.POST.get("prepare", ""))
-        return redirect("review", month)
-    found = review(month, request.organisation)
+                return redirect(
+                    "job", start_issue(month, request.user, reviewed=posted_text(request, "approve"), site=site).pk
+                )
+            prepare(month, request.user, reviewed=request.POST.get("prepare", ""), site=site)
+        return redirect(request.get_full_path())
+    found = review(month, request.organisation, site)
     text = search_text(request).casefold()
     named = [item for item in found.items if text in f"{item.party} {item.draft and item.draft.name}".casefold()]
     page = page_of(request, sorted(named, key=lambda item: (not item.is_held, not item.is_due)))
@@ -63,6 +66,7 @@ def month_review(request: MemberRequest, month: Month) -> HttpResponse:
     context = {
         "view": {"month": month, "previous": month.plus(-1), "following": month.plus(1)},
         "review": found,
+        "site": site,
         "page": page,
         "rows": [(item, [CAUSE_LABELS[cause] for cause in item.stale or item.causes]) for item in page],
         "preparer": preparer_of(found, request.user),
@@ -87,10 +91,12 @@ def resettle(request: MemberRequest) -> HttpResponse:
 
 @members()
 def documents(request: MemberRequest) -> HttpResponse:
-    text = search_text(request)
-    named = Q(number__icontains=text) | Q(name__icontains=text) | Q(party__icontains=text)
     own, chosen = Document.objects.visible_to(request.organisation), chosen_months(request)
-    listed = own.of_months(chosen).filter(named).order_by("-month", "kind", "party", "revision")
+    listed = (
+        searched(request, own.of_months(chosen), "number", "name", "party")
+        .defer("figures", "parties")
+        .order_by("-month", "kind", "party", "revision")
+    )
     columns: Columns = {
         msg("Month"): "billing_month",
         msg("Number"): "number",
@@ -149,6 +155,14 @@ def einvoice(request: MemberRequest, pk: int) -> HttpResponse:
 @members()
 def accounts(request: MemberRequest, month: Month) -> HttpResponse:
     return downloads.accounts(request.organisation, [month, chosen_month(request, "until") or month])
+
+
+def chosen_site(request: MemberRequest) -> Site | None:
+    """The one site that a run or a review is for, as after a correction."""
+    asked = request.GET.get("site")
+    if asked and not (asked.isdecimal() and len(asked) < 19):
+        raise Http404
+    return get_object_or_404(Site.objects.visible_to(request.organisation), pk=asked) if asked else None
 
 
 def _document(request: MemberRequest, pk: int) -> Document:

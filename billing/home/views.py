@@ -11,11 +11,11 @@ from django.shortcuts import render
 from billing.analysis.costs import Cost, Earnings
 from billing.home.so_far import costs_so_far, earnings_so_far
 from billing.home.trend import S, Settled, settled_months, trend_chart
+from billing.inputs import stored_inputs
 from billing.models import Document, Draft
 from billing.money.balances import accounts_of
 from billing.months import months_of, months_with_data, months_with_readings
 from billing.navigation import BUYERS, RUNNERS
-from billing.runs import stored_inputs
 from contracts.inbox import by_deadline
 from contracts.models import Application, Plant, Site, Task
 from dppa.accounts.access import MemberRequest, members

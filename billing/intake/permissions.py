@@ -9,6 +9,7 @@ from dppa.accounts.models import Organisation
 from dppa.language.messages import InputError, Message, msg
 from dppa.metering.models import Meter
 from dppa.settlement.rates import Rate
+from dppa.versions.bulk import batches
 from dppa.versions.models import Version
 
 _Kind, _Of = Version.Kind, Organisation.Kind
@@ -63,7 +64,7 @@ def rate_refusal(rate: Rate, organisation: Organisation | None) -> Message | Non
 
 def foreign_codes(places: Mapping[str, Message], own: QuerySet[Meter] | QuerySet[ForwardContract]) -> Iterator[Message]:
     """Another party's code gets the same answer as an unknown one, so that nothing is learnt from it."""
-    known = set(own.values_list("code", flat=True))
+    known = {code for batch in batches(places) for code in own.filter(code__in=batch).values_list("code", flat=True)}
     for code in places.keys() - known:
         if own.model is Meter:
             problem = msg("meter {code} is not one that your organisation answers for. Correct the code.", code=code)

@@ -6,8 +6,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from billing.inputs import stored_inputs
 from billing.management.settling import SettlingCommand
-from billing.runs import stored_inputs
 from contracts.terms import all_terms
 from dppa.commands import add_reader_arguments, prepare_database
 from dppa.market.published import published_hours, published_rates

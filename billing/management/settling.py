@@ -2,16 +2,17 @@
 
 import sys
 from argparse import ArgumentParser
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 from django.conf import settings
 
-from billing.settlement_json import settlement_json
-from billing.terminal import settlement_text
-from dppa.commands import DppaCommand, add_months_argument, reader_options
-from dppa.language.messages import msg, some
-from dppa.settlement.inputs import Terms
+from billing.settlement_json import json_lines
+from billing.terminal import settlement_lines
+from contracts.models import Site
+from dppa.commands import DppaCommand, add_months_argument, months_of, reader_options
+from dppa.language.messages import InputError, msg, some
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Settlement
 from dppa.settlement.rules import ROUNDINGS, RULES
@@ -19,6 +20,7 @@ from dppa.sheets.cases.case import Case
 from dppa.sheets.cases.checks import unknown_meter, unknown_meters
 from dppa.sheets.cases.reading import read_case
 from dppa.sheets.options import Report
+from dppa.versions.bulk import batches
 
 SOME_HELD = 3
 
@@ -46,19 +48,34 @@ class SettlingCommand(DppaCommand):
         self.tell(report)
         return case
 
-    def finish(self, settled: Iterable[tuple[Settlement, Terms]], options: dict[str, Any]) -> None:
-        """The JSON of several months is a list of each one's."""
-        printed, held = [], []
-        for settlement, terms in settled:
+    def finish(self, settled: Iterable[tuple[Settlement, Mapping[str, str]]], options: dict[str, Any]) -> None:
+        """Each comes with its parties' names. The JSON of several months is a list of each one's."""
+        held, count = [], len(months_of(options))
+        for index, (settlement, names) in enumerate(settled):
             self.warn(warning.describe() for warning in settlement.warnings)
             held += [hold.party for hold in settlement.held]
-            if options["json"]:
-                printed.append(settlement_json(settlement, self.language))
+            if not options["json"]:
+                lines = settlement_lines(settlement, names, self.language)
+            elif count == 1:
+                lines = json_lines(settlement, self.language)
             else:
-                self.stdout.write(settlement_text(settlement, terms, self.language))
-        if options["json"]:
-            self.print_json(printed[0] if len(printed) == 1 else printed)
+                lines = chain(
+                    ["," if index else "["], json_lines(settlement, self.language), "]" * (index == count - 1)
+                )
+            for batch in batches(lines):
+                self.stdout.write("\n".join(batch) + "\n")
         exit_if_held(self, held)
+
+
+def add_site_argument(parser: ArgumentParser) -> None:
+    parser.add_argument("--site", metavar="CODE", help="this site alone, with its statements, as after a correction")
+
+
+def chosen_site(options: dict[str, Any]) -> Site | None:
+    site = Site.objects.live().filter(code=options["site"]).first() if options["site"] else None
+    if options["site"] and not site:
+        raise InputError(msg("{code} is not one of your sites. Correct the code.", code=options["site"]))
+    return site
 
 
 def exit_if_held(command: DppaCommand, parties: Sequence[str]) -> None:

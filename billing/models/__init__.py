@@ -1,7 +1,7 @@
 from billing.models.documents import Document, Preparation
 from billing.models.intake import Acknowledgement, Upload, UploadedFile
-from billing.models.money import Confirmation, DayStatement, Dispute, Payment
-from billing.models.runs import Draft, Figures, Job, Run
+from billing.models.money import Confirmation, DayStatement, Dispute, Payment, ReminderCheck
+from billing.models.runs import Draft, Figures, Job, Part, Run
 from billing.models.studies import Study, StudyBlock
 
 __all__ = [
@@ -13,8 +13,10 @@ __all__ = [
     "Draft",
     "Figures",
     "Job",
+    "Part",
     "Payment",
     "Preparation",
+    "ReminderCheck",
     "Run",
     "Study",
     "StudyBlock",

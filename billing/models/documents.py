@@ -15,7 +15,7 @@ from dppa.settlement.results import KIND_LABELS, Kind
 
 class DocumentQuerySet(MonthlyQuerySet["Document"]):
     def visible_to(self, organisation: Organisation) -> Self:
-        return self.filter(organisation.holds("issuer") | Q(recipient=organisation))
+        return self.filter(organisation.party_to("issuer", "recipient"))
 
 
 class Document(models.Model):
@@ -49,6 +49,7 @@ class Document(models.Model):
     objects = DocumentQuerySet.as_manager()
 
     class Meta:
+        indexes = [models.Index(fields=["issuer", "-month", "kind", "party", "revision"], name="documents_as_listed")]
         constraints = [
             models.UniqueConstraint(fields=["month", "kind", "party", "revision"], name="issued_once"),
             models.UniqueConstraint(fields=["issuer", "series", "year", "sequence"], name="numbered_once"),

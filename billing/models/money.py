@@ -61,6 +61,16 @@ class Confirmation(models.Model):
         return str(self.document)
 
 
+class ReminderCheck(models.Model):
+    """The last day on which an unpaid document was considered for a reminder."""
+
+    document = models.OneToOneField(Document, models.CASCADE, related_name="reminder_check")
+    day = models.DateField()
+
+    def __str__(self) -> str:
+        return f"{self.document_id} {self.day}"
+
+
 class DayStatement(models.Model):
     """A plant's day as the operator published it. The latest for a day counts."""
 

@@ -6,7 +6,7 @@ import msgspec
 from django.apps import apps
 from django.conf import settings
 from django.db import models
-from django.db.models import OuterRef, Q, Subquery, Sum
+from django.db.models import Exists, OuterRef, Q, Subquery, Sum
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -36,18 +36,18 @@ class MonthlyQuerySet(models.QuerySet[M]):
 class RunQuerySet(models.QuerySet["Run"]):
     def visible_to(self, organisation: Organisation) -> Self:
         """Those in which it has drafts to issue, or that it started."""
-        issued = Draft.objects.filter(organisation.holds("issuer")).values("run")
-        return self.filter(Q(pk__in=issued) | organisation.holds("organisation"), finished_at__isnull=False)
+        issued = Draft.objects.filter(organisation.holds("issuer"), run=OuterRef("pk"))
+        return self.filter(Q(Exists(issued)) | organisation.holds("organisation"), finished_at__isnull=False)
 
 
 class Run(models.Model):
-    """One settlement of a month. `version` and `terms` pin its input, and `finished_at` is set last."""
+    """One settlement of a month. `version` and its parts' terms pin its input. Until `finished_at`, no one sees it."""
 
     month = models.DateField()
     rules = models.CharField(max_length=20)
     rounding = models.CharField(max_length=10)
     version = models.PositiveBigIntegerField()
-    terms = models.JSONField()
+    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+")  # set where it settles one alone
     organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")  # null: everyone
     started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
     started_at = models.DateTimeField(default=timezone.now)
@@ -63,14 +63,31 @@ class Run(models.Model):
     def billing_month(self) -> Month:
         return Month.of(self.month)
 
-    @property
+
+class Part(models.Model):
+    """As much of a run as one short task settles: some sites, or the plants."""
+
+    run = models.ForeignKey(Run, models.CASCADE, related_name="parts")
+    terms = models.JSONField()
+    settles_plants = models.BooleanField()
+    warnings = models.JSONField(null=True)  # null until it is settled
+
+    def __str__(self) -> str:
+        return f"{self.run_id}/{self.pk}"
+
+    @cached_property
     def pinned_terms(self) -> Terms:
         return msgspec.convert(self.terms, Terms)
 
 
 class DraftQuerySet(MonthlyQuerySet["Draft"]):
     def visible_to(self, organisation: Organisation) -> Self:
-        return self.filter(organisation.holds("issuer") | Q(recipient=organisation))
+        unfinished = Run.objects.filter(finished_at=None).values("pk")
+        return self.filter(organisation.party_to("issuer", "recipient")).exclude(run__in=unfinished)
+
+    def current_for(self, organisation: Organisation) -> Self:
+        """Only a finished run's drafts are current."""
+        return self.filter(organisation.party_to("issuer", "recipient"), is_current=True)
 
     def with_parties(self) -> Self:
         """And with `issued_total`, the sum of the documents that have been issued for the same party and month."""
@@ -84,6 +101,7 @@ class Draft(models.Model):
     """A run's result for one site, plant or forward contract: its figures, or why it is held."""
 
     run = models.ForeignKey(Run, models.PROTECT, related_name="drafts")
+    part = models.ForeignKey(Part, models.PROTECT, related_name="+")
     month = models.DateField()
     kind = models.CharField(max_length=10)
     party = models.CharField(max_length=64)
@@ -99,6 +117,14 @@ class Draft(models.Model):
     objects = DraftQuerySet.as_manager()
 
     class Meta:
+        indexes = [
+            models.Index(
+                fields=["issuer", "-month", "kind", "party", "total"],
+                condition=Q(is_current=True),
+                name="drafts_as_listed",
+            ),
+            models.Index(fields=["run", "issuer"], name="drafts_of_run"),
+        ]
         constraints = [
             models.UniqueConstraint(
                 fields=["month", "kind", "party"], condition=Q(is_current=True), name="one_current_draft"
@@ -151,6 +177,7 @@ class Job(models.Model):
         IMPORT = "import", _("Importing")
 
     kind = models.CharField(max_length=10, choices=Kind, default=Kind.RUN)
+    site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+")  # set where it is for one alone
     upload_id = models.PositiveBigIntegerField(null=True)  # The upload itself goes once it is imported.
     fingerprint = models.CharField(max_length=64, blank=True)  # of the review or preview that was confirmed
     request_id = models.CharField(max_length=64, blank=True)
@@ -162,7 +189,8 @@ class Job(models.Model):
     rounding = models.CharField(max_length=10)
     percent = models.PositiveSmallIntegerField(default=0)
     heard_at = models.DateTimeField(default=timezone.now)
-    tries = models.PositiveSmallIntegerField(default=1)
+    tries = models.PositiveSmallIntegerField(default=0)  # since it last made progress
+    restarts = models.PositiveIntegerField(default=0)
     finished = models.BooleanField(default=False)
     run = models.OneToOneField(Run, models.PROTECT, null=True, related_name="+")
     error = models.JSONField(null=True)  # in both languages
@@ -176,6 +204,10 @@ class Job(models.Model):
     def billing_month(self) -> Month:
         assert self.month
         return Month.of(self.month)
+
+    @property
+    def is_delayed(self) -> bool:
+        return not self.finished and bool(self.restarts or (timezone.now() - self.heard_at).total_seconds() > 60)
 
     @property
     def status(self) -> str:

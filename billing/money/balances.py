@@ -5,10 +5,12 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import F, OuterRef, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce
 
-from billing.models import Document
+from billing.models import Document, Payment
 from contracts.deeds.subjects import Subject
 from contracts.deeds.terms import terms_of
 from contracts.models import ForwardContract, Site
@@ -109,9 +111,13 @@ class Account:
         return min((balance.original.due_on for balance, _ in self.unsettled), default=None)
 
 
-def accounts_of(own: Organisation, day: date) -> list[Account]:
+def unsettled_of(own: Organisation) -> QuerySet[Document]:
+    return with_open_amount(Document.objects.visible_to(own)).exclude(open=0)
+
+
+def accounts_of(own: Organisation, day: date, among: QuerySet[Document] | None = None) -> list[Account]:
     accounts: dict[Organisation, Account] = {}
-    for balance in balances(Document.objects.visible_to(own)):
+    for balance in balances(unsettled_of(own) if among is None else among):
         receives = balance.original.recipient == own
         party, turn = (balance.original.issuer, -1) if receives else (balance.original.recipient, 1)
         account = accounts.setdefault(party, Account(party))
@@ -124,7 +130,22 @@ def accounts_of(own: Organisation, day: date) -> list[Account]:
 def owing(documents: QuerySet[Document]) -> QuerySet[Document]:
     """The originals. A plant invoices EVN itself, so its spot statements carry no debt here."""
     originals = documents.filter(revision=0).exclude(kind=Kind.SPOT).select_related("issuer", "recipient")
-    return originals.prefetch_related("payments", "disputes", "adjustments__disputes")
+    return originals.defer("figures", "parties").prefetch_related("payments", "disputes", "adjustments__disputes")
+
+
+def with_open_amount(documents: QuerySet[Document]) -> QuerySet[Any]:
+    """The originals, each with `open` as `Balance.open` has it, to filter by."""
+
+    def summed(rows: QuerySet[Any], link: str, field: str) -> Coalesce:
+        return Coalesce(
+            Subquery(rows.filter(**{link: OuterRef("pk")}).values(link).annotate(all=Sum(field)).values("all")), 0
+        )
+
+    adjusted, paid = (
+        summed(Document.objects.all(), "adjusts", "total"),
+        summed(Payment.objects.all(), "document", "amount"),
+    )
+    return documents.filter(revision=0).exclude(kind=Kind.SPOT).alias(open=F("total") + adjusted - paid)
 
 
 def balances(documents: QuerySet[Document]) -> list[Balance]:

@@ -4,15 +4,17 @@ import hashlib
 from datetime import date, timedelta
 from decimal import Decimal
 
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 
-from billing.models import Document, Payment
-from billing.money.balances import balance_of, balances
+from billing.models import Document, Payment, ReminderCheck
+from billing.money.balances import balance_of, balances, with_open_amount
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
 from dppa.accounts.models import Mail, User
 from dppa.clock import today
 from dppa.language.messages import InputError, msg
+from dppa.versions.bulk import AT_ONCE, save_all
 from dppa.versions.ledger import sole_writer
 
 REMINDER_DAYS = (-3, 1, 15, 30)  # from the due date
@@ -64,10 +66,15 @@ def apply_credit(document: Document, by: User) -> None:
 
 def send_reminders(day: date) -> None:
     """Each reminder is sent once, and only the latest that is due."""
-    earliest = day - timedelta(days=2 * max(REMINDER_DAYS))
-    for balance in balances(
-        Document.objects.filter(due_on__gte=earliest) | Document.objects.filter(adjustments__due_on__gte=earliest)
-    ):
+    recent = (day - timedelta(days=2 * max(REMINDER_DAYS)), day - timedelta(days=min(REMINDER_DAYS)))
+    originals = Document.objects.filter(due_on__range=recent).values(original=Coalesce("adjusts", "pk"))
+    # This runs every minute, so the database leaves out those that are paid, or that were looked at today.
+    unpaid = with_open_amount(Document.objects.filter(pk__in=originals).exclude(reminder_check__day=day)).exclude(
+        open=0
+    )
+    found = balances(Document.objects.filter(pk__in=list(unpaid.values_list("pk", flat=True)[:AT_ONCE])))
+    save_all([ReminderCheck(document=balance.original, day=day) for balance in found], by="document", fields=["day"])
+    for balance in found:
         due_on = max(document.due_on for document in balance.documents)
         reached = [days for days in REMINDER_DAYS if (day - due_on).days >= days]
         topic = f"reminder {balance.original.pk} {due_on} {reached[-1:]}"

@@ -1,9 +1,11 @@
 """Pages for accounts, payments and disputes."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext
@@ -13,28 +15,28 @@ from django.views.decorators.http import require_POST
 from billing.documents.amounts import LABELS
 from billing.models import Dispute, Document, Payment
 from billing.money import disputes, payments
-from billing.money.balances import accounts_of
+from billing.money.balances import Balance, accounts_of, owing, unsettled_of
 from billing.money.bank_statements import import_statement
 from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts.models import Organisation
 from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.forms import DayField, Form, NumberField, set_choices
-from dppa.portal.lists import Columns, list_page
+from dppa.portal.lists import Columns, list_page, searched
 from dppa.portal.pages import (
     form_page,
     posted_number,
     posted_refusal,
     reported,
     say,
-    search_text,
     source_file,
     submitted,
 )
 from dppa.sheets.options import Options
 
 MOST_UNMATCHED_SHOWN = 30
-MOST_ACCOUNTS_SHOWN = 20
+MOST_ACCOUNTS_SHOWN = 10
 
 
 class AmountForm(Form):
@@ -74,24 +76,28 @@ class DisputeForm(AmountForm):
 
 @members()
 def accounts(request: MemberRequest) -> HttpResponse:
-    day, text = today(), search_text(request).casefold()
-    found = accounts_of(request.organisation, day)
-    unsettled = [
-        (balance, account.party, amount, balance.overdue(day))
-        for account in found
-        for balance, amount in account.unsettled
-        if text in f"{account.party} {balance.original}".casefold()
-    ]
-    unsettled.sort(key=lambda row: (row[0].original.due_on, row[0].original.pk))
+    """The ages are those of the parties on the page, each with all that it has open."""
+    own, day = request.organisation, today()
+    listed = searched(request, unsettled_of(own), "number", "issuer__name", "recipient__name")
+
+    def row(original: Document) -> tuple[Balance, Organisation, int, int]:
+        balance, receives = Balance(original), original.recipient_id == own.pk
+        party, amount = (original.issuer, -balance.open) if receives else (original.recipient, balance.open)
+        return balance, party, amount, balance.overdue(day)
+
+    def ages(page: Sequence[Document]) -> dict[str, Any]:
+        parties = list(dict.fromkeys(row(original)[1] for original in page))[:MOST_ACCOUNTS_SHOWN]
+        among = unsettled_of(own).filter(Q(issuer__in=parties, recipient=own) | Q(recipient__in=parties))
+        return {"accounts": accounts_of(own, day, among)}
+
     columns: Columns = {
-        msg("Document"): lambda row: row[0].original,
-        msg("Party"): lambda row: row[1],
-        msg("Due on"): lambda row: row[0].original.due_on,
-        msg("Still open"): lambda row: row[2],
-        msg("Overdue"): lambda row: row[3],
+        msg("Document"): "number",
+        msg("Party"): lambda original: row(original)[1],
+        msg("Due on"): "due_on",
+        msg("Still open"): lambda original: row(original)[2],
+        msg("Overdue"): lambda original: row(original)[3],
     }
-    largest = sorted(found, key=lambda account: -abs(account.open))[:MOST_ACCOUNTS_SHOWN]
-    return list_page(request, "billing/accounts.html", unsettled, columns, {"accounts": largest})
+    return list_page(request, "billing/accounts.html", owing(listed).order_by("due_on", "pk"), columns, ages, each=row)
 
 
 @entitled(Right.MONEY)

@@ -5,8 +5,8 @@ from datetime import date
 from django.conf import settings
 from django.urls import reverse
 
+from billing.inputs import stored_inputs
 from billing.models import DayStatement
-from billing.runs import current_inputs
 from billing.spot.forms import HalfHour, half_hours
 from contracts.models import Plant
 from dppa.accounts.audit import audit
@@ -64,7 +64,7 @@ def answer_day(plant: Plant, day: date, by: User, *, objection: str | None) -> N
 
 def _complete_days(plant: Plant, month: Month) -> dict[date, tuple[list[HalfHour], bool]]:
     """Each one's half-hours, and whether any of its prices is provisional."""
-    inputs, rounding = current_inputs(month), ROUNDINGS[settings.DPPA_ROUNDING]
+    inputs, rounding = stored_inputs(month, plants=[plant.code]), ROUNDINGS[settings.DPPA_ROUNDING]
     output = plant_output(next(p for p in inputs.terms.plants if p.code == plant.code), inputs, rounding)
     lacking = ~output.metered.active | output.metered.unusable | (inputs.prices.fmp.missing & output.trading)
     rows, days = half_hours(inputs, plant.code, rounding), {}

@@ -2,9 +2,9 @@ from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
+from billing.inputs import draft_inputs
 from billing.models import Document, Draft
 from billing.months import months_with_data
-from billing.runs import pinned_inputs
 from billing.spot.days import answer_day, publish, published
 from billing.spot.forms import half_hours, sums
 from contracts.models import Plant
@@ -42,7 +42,7 @@ def monthly(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
         Draft.objects.filter(**key, is_current=True).exclude(total=None).first(),
         Document.objects.filter(**key).last(),
     )
-    rows = half_hours(pinned_inputs(draft.run), plant.code, ROUNDINGS[draft.run.rounding]) if draft else []
+    rows = half_hours(draft_inputs(draft), plant.code, ROUNDINGS[draft.run.rounding]) if draft else []
     daily = published(plant, month)
     by_day = [sums(rows[n : n + INTERVALS_PER_DAY]) for n in range(0, len(rows), INTERVALS_PER_DAY)]
     whole = sums(rows) if rows else None

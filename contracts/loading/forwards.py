@@ -4,19 +4,20 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from contracts import models
-from contracts.terms import contract_terms, in_date_order, with_contract_terms
-from dppa.accounts.audit import audit
+from contracts.terms import contract_terms, in_date_order
+from dppa.accounts.audit import audit_all, entry
 from dppa.language.messages import InputError, Message, msg, some
 from dppa.metering.models import ReadingBlock
 from dppa.settlement.parties import Contract, ContractPeriod
 from dppa.settlement.periods import Days, Month
 from dppa.sheets.cases.case import Case
 from dppa.sheets.options import Report
+from dppa.versions.bulk import batches, save_all
 
 
 def store_forwards(case: Case, report: Report) -> int:
     """Returns how many were added, changed or ended."""
-    stored = {c.code: contract_terms(c) for c in with_contract_terms(models.ForwardContract.objects.all())}
+    stored = {contract.code: contract for contract in contract_terms(models.ForwardContract.objects.all())}
     for row in case.contracts:
         before = stored.get(row.value.code)
         if before and (before.plant, before.site) != (row.value.plant, row.value.site):
@@ -31,16 +32,16 @@ def store_forwards(case: Case, report: Report) -> int:
     changed = [contract for contract in wanted if stored.get(contract.code) != contract]
     report.warnings += _rewritten_months(case, changed, stored)
     changed += _no_longer_listed(case, stored, report)
-    plants = models.Plant.objects.in_bulk({contract.plant for contract in changed}, field_name="code")
-    sites = models.Site.objects.in_bulk({contract.site for contract in changed}, field_name="code")
-    for contract in changed:
-        _save(contract, plants[contract.plant], sites[contract.site])
-        audit(None, "load", f"contract {contract.code}", before=stored.get(contract.code), after=contract)
+    for batch in batches(changed):
+        _save(batch)
+    audit_all(entry(None, "load", f"contract {c.code}", before=stored.get(c.code), after=c) for c in changed)
     return len(changed)
 
 
 def _rewritten_months(case: Case, changed: list[Contract], stored: dict[str, Contract]) -> Iterator[Message]:
     """A row with no dates speaks for every month, which a user who loads one month may not intend."""
+    if not any(contract.code in stored for contract in changed):
+        return
     months = sorted(
         {Month.of(day) for day in ReadingBlock.objects.values_list("month", flat=True).distinct()} - set(case.months)
     )
@@ -84,14 +85,19 @@ def _no_longer_listed(case: Case, stored: dict[str, Contract], report: Report) -
     return ended
 
 
-def _save(contract: Contract, plant: models.Plant, site: models.Site) -> None:
-    saved, created = models.ForwardContract.objects.get_or_create(code=contract.code, plant=plant, site=site)
-    if not created:
-        saved.shares.all().delete()
-        saved.terms.all().delete()
-    for period in contract.periods:
-        dates = {"start": period.days.start, "end": period.days.end}
-        saved.shares.create(percent=period.share_percent, **dates)
-        saved.terms.create(
-            price=period.price, quantity=period.quantity, fixed_kwh=period.fixed_kwh, vat=period.vat, **dates
-        )
+def _save(contracts: list[Contract]) -> None:
+    plants = dict(models.Plant.objects.filter(code__in={c.plant for c in contracts}).values_list("code", "pk"))
+    sites = dict(models.Site.objects.filter(code__in={c.site for c in contracts}).values_list("code", "pk"))
+    rows = [models.ForwardContract(code=c.code, plant_id=plants[c.plant], site_id=sites[c.site]) for c in contracts]
+    save_all(rows, by="code", fields=["plant", "site"])
+    shares, terms = [], []
+    for row, contract in zip(rows, contracts, strict=True):
+        for period in contract.periods:
+            common = {"contract": row, "start": period.days.start, "end": period.days.end}
+            shares.append(models.Share(percent=period.share_percent, **common))
+            priced = {name: getattr(period, name) for name in ("price", "quantity", "fixed_kwh", "vat")}
+            terms.append(models.ForwardTerm(**priced, **common))
+    for model in (models.Share, models.ForwardTerm):
+        model.objects.filter(contract__in=rows).delete()
+    models.Share.objects.bulk_create(shares)
+    models.ForwardTerm.objects.bulk_create(terms)

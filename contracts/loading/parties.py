@@ -4,18 +4,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from contracts import models
-from contracts.meters import set_meters
-from contracts.terms import plant_terms, site_terms, with_plant_terms, with_site_terms
-from dppa.accounts.audit import audit
+from contracts.loading.owners import Owners
+from contracts.meters import Metering, set_all_meters
+from contracts.terms import all_terms
+from dppa.accounts.audit import audit_all, entry
 from dppa.accounts.models import Organisation
-from dppa.accounts.organisations import distributor_named, unused_code
+from dppa.accounts.organisations import distributor_named
 from dppa.accounts.tax_codes import checked_tax_code
 from dppa.language.messages import InputError, Message, msg
+from dppa.metering.models import Meter
 from dppa.settlement.inputs import Terms
-from dppa.settlement.parties import Plant, Purpose, Site
+from dppa.settlement.parties import Plant, Site
 from dppa.sheets.cases.case import Case
-from dppa.sheets.cases.parties import Details
 from dppa.sheets.options import Report
+from dppa.versions.bulk import save_all
+
+_OF_PLANT = ("name", "technology", "capacity_mw")
+_OF_SITE = ("name", "purpose", "voltage_kv", "zone_mva", "new_hours_from")
 
 
 @dataclass(frozen=True)
@@ -29,10 +34,11 @@ class Snapshot:
 
 def store_parties(case: Case, report: Report) -> int:
     """Returns how many were added or changed."""
-    plants = {plant.code: plant for plant in with_plant_terms(models.Plant.objects.all())}
-    sites = {site.code: site for site in with_site_terms(models.Site.objects.all())}
     distributors = _distributors(case, report)
-    changed = 0
+    owners, live = Owners(), {party.code: party for party in all_terms().parties}
+    plants, sites = (dict(model.objects.values_list("code", "owner")) for model in (models.Plant, models.Site))
+    stored_backups = dict(Meter.objects.exclude(backup=None).values_list("code", "backup__code"))
+    changed, entries = [], []
     for row in case.parties:
         party, details = row.value
         if party.code in (sites if isinstance(party, Plant) else plants):
@@ -41,8 +47,8 @@ def store_parties(case: Case, report: Report) -> int:
             )
         if isinstance(party, Site):
             party = replace(party, distributor=distributors[party.distributor].code)
-        stored = plants.get(party.code) or sites.get(party.code)
-        if stored and not hasattr(stored, "spot_contract") and not hasattr(stored, "agreement"):
+        current = owners.by_pk.get(plants.get(party.code) or sites.get(party.code))
+        if current and party.code not in live:
             raise InputError(
                 row.says(msg("{code} is still being registered in the portal. Choose another code.", code=party.code))
             )
@@ -50,19 +56,23 @@ def store_parties(case: Case, report: Report) -> int:
             details = replace(details, tax_code=checked_tax_code(details.tax_code)) if details.tax_code else details
         except InputError as error:
             report.warnings.append(row.says(error.problems[0]))
-        owner = _owner(party, details, stored.owner if stored else None)
-        before = _snapshot(stored) if stored else None
+        owner, before = owners.of(party, details, current), None
+        if current:
+            stored = live[party.code]
+            before = Snapshot(
+                stored, current.code, {m: stored_backups[m] for m in stored.meters if m in stored_backups}
+            )
         backups = dict(zip(party.meters, details.backup_meters, strict=False))
         after = Snapshot(replace(party, meters=tuple(sorted(party.meters))), owner.code, backups)
-        if before == after:
-            continue
-        if isinstance(party, Plant):
-            _save_plant(party, owner, backups)
-        else:
-            _save_site(party, owner, distributors[party.distributor], backups)
-        audit(None, "load", f"{type(party).__name__.lower()} {party.code}", before=before, after=after)
-        changed += 1
-    return changed
+        if before != after:
+            changed.append((after, owner))
+            entries.append(
+                entry(None, "load", f"{type(party).__name__.lower()} {party.code}", before=before, after=after)
+            )
+    owners.save()
+    _save(changed, distributors)
+    audit_all(entries)
+    return len(changed)
 
 
 def shared_meters(case: Case, terms: Terms) -> Iterator[Message]:
@@ -103,55 +113,25 @@ def _distributors(case: Case, report: Report) -> dict[str, Organisation]:
     return distributors
 
 
-def _snapshot(stored: models.Plant | models.Site) -> Snapshot:
-    backups = {meter.code: meter.backup.code for meter in stored.meters.all() if meter.backup}
-    if isinstance(stored, models.Plant):
-        return Snapshot(plant_terms(stored), stored.owner.code, backups)
-    return Snapshot(site_terms(stored), stored.owner.code, backups)
-
-
-def _owner(party: Plant | Site, details: Details, current: Organisation | None) -> Organisation:
-    """By tax code, else by name. A party that names neither is its own owner."""
-    kind = Organisation.Kind.GENERATOR if isinstance(party, Plant) else Organisation.Kind.CUSTOMER
-    if isinstance(party, Site) and party.purpose is Purpose.ZONE_RETAILER:
-        kind = Organisation.Kind.ZONE_RETAILER
-    known = Organisation.objects.filter(kind=kind)
-    owner = current
-    if details.tax_code:
-        owner = known.filter(tax_code=details.tax_code).first()
-        # A tax code that is given for the first time belongs to the owner that users already sign in for.
-        if not owner and current and not current.tax_code:
-            alone = current.sites.count() + current.plants.count() == 1
-            owner = current if current.name == details.owner or (alone and current.name == party.name) else None
-    elif details.owner:
-        owner = known.filter(name=details.owner).first()
-        if not owner and current and not current.tax_code and current.name == party.name:
-            owner = current
-    if owner is None:
-        owner = Organisation(kind=kind, code=unused_code(kind, party.code), name=party.name)
-    name, tax_code = details.owner or owner.name, details.tax_code or owner.tax_code
-    if owner.pk is None or (name, tax_code) != (owner.name, owner.tax_code):
-        before = {"name": owner.name, "tax_code": owner.tax_code} if owner.pk else None
-        owner.name, owner.tax_code = name, tax_code
-        owner.save()
-        audit(None, "load", f"{kind} {owner.code}", before=before, after={"name": name, "tax_code": tax_code})
-    return owner
-
-
-def _save_plant(party: Plant, owner: Organisation, backups: dict[str, str]) -> None:
-    fields = {"name": party.name, "owner": owner, "technology": party.technology, "capacity_mw": party.capacity_mw}
-    plant, _ = models.Plant.objects.update_or_create(code=party.code, defaults=fields)
-    models.SpotContract.objects.update_or_create(
-        plant=plant, defaults={"start": party.days.start, "end": party.days.end}
-    )
-    set_meters(plant, party.meters, backups, owner)
-
-
-def _save_site(party: Site, owner: Organisation, distributor: Organisation, backups: dict[str, str]) -> None:
-    fields = {name: getattr(party, name) for name in ("name", "purpose", "voltage_kv", "zone_mva", "new_hours_from")}
-    site, _ = models.Site.objects.update_or_create(code=party.code, defaults={**fields, "owner": owner})
-    agreement = {"distributor": distributor, "start": party.days.start, "end": party.days.end}
-    models.DistributorAgreement.objects.update_or_create(
-        site=site, defaults={**agreement, "buys_reactive": party.buys_reactive}
-    )
-    set_meters(site, party.meters, backups, distributor)
+def _save(changed: list[tuple[Snapshot, Organisation]], distributors: dict[str, Organisation]) -> None:
+    plants, sites, spot_contracts, agreements, meters = [], [], [], [], []
+    for snapshot, owner in changed:
+        party, days = snapshot.party, {"start": snapshot.party.days.start, "end": snapshot.party.days.end}
+        if isinstance(party, Plant):
+            plants.append(models.Plant(code=party.code, owner=owner, **{n: getattr(party, n) for n in _OF_PLANT}))
+            spot_contracts.append(models.SpotContract(plant=plants[-1], **days))
+            meters.append(Metering(plants[-1], party.meters, snapshot.backups, owner))
+        else:
+            distributor = distributors[party.distributor]
+            sites.append(models.Site(code=party.code, owner=owner, **{n: getattr(party, n) for n in _OF_SITE}))
+            agreements.append(
+                models.DistributorAgreement(
+                    site=sites[-1], distributor=distributor, buys_reactive=party.buys_reactive, **days
+                )
+            )
+            meters.append(Metering(sites[-1], party.meters, snapshot.backups, distributor))
+    save_all(plants, by="code", fields=["owner", *_OF_PLANT])
+    save_all(sites, by="code", fields=["owner", *_OF_SITE])
+    save_all(spot_contracts, by="plant", fields=["start", "end"])
+    save_all(agreements, by="site", fields=["distributor", "buys_reactive", "start", "end"])
+    set_all_meters(meters)

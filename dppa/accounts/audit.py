@@ -1,5 +1,7 @@
 """Writing to the audit trail."""
 
+from collections.abc import Iterable
+
 import msgspec
 
 from dppa.accounts.models import AuditEntry, User
@@ -7,7 +9,15 @@ from dppa.accounts.models import AuditEntry, User
 
 def audit(actor: User | None, action: str, subject: str, *, before: object = None, after: object = None) -> None:
     """`before` and `after` may be dataclasses, and hold dates and decimals."""
-    AuditEntry.objects.create(
+    entry(actor, action, subject, before=before, after=after).save()
+
+
+def audit_all(entries: Iterable[AuditEntry]) -> None:
+    AuditEntry.objects.bulk_create(entries, batch_size=1000)
+
+
+def entry(actor: User | None, action: str, subject: str, *, before: object = None, after: object = None) -> AuditEntry:
+    return AuditEntry(
         actor=actor,
         action=action,
         subject=subject,

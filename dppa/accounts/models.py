@@ -1,3 +1,4 @@
+from functools import cached_property
 from typing import Self
 
 from django.conf import settings
@@ -54,7 +55,18 @@ class Organisation(models.Model):
 
     def holds(self, field: str) -> Q:
         """Rows whose `field` is this organisation, or a power company under this corporation."""
-        return Q(**{field: self}) | Q(**{f"{field}__parent": self})
+        return Q(**{f"{field}__in": self._family})
+
+    def party_to(self, issuer: str, recipient: str) -> Q:
+        """Rows that it issues or receives. Most kinds do only one of the two, which lets an index give the order."""
+        if self.kind in (self.Kind.DISTRIBUTOR, self.Kind.OPERATOR):
+            return self.holds(issuer)
+        return Q(**{recipient: self}) | (Q() if self.kind == self.Kind.CUSTOMER else self.holds(issuer))
+
+    @cached_property
+    def _family(self) -> list[int]:
+        companies = self.children.values_list("pk", flat=True) if self.kind == self.Kind.DISTRIBUTOR else ()
+        return [self.pk, *companies]
 
 
 class User(AbstractUser):

@@ -24,8 +24,10 @@ class Message:
     values: Mapping[str, object] = field(default_factory=dict, hash=False)
 
     def render(self, language: str) -> str:
-        values = {name: _render_value(value, language) for name, value in self.values.items()}
-        return _catalogue(language).gettext(self.template).format(**values)
+        text = _catalogue(language).gettext(self.template)
+        return text.format_map(
+            {name: _render_value(v, language) for name, v in self.values.items()} if self.values else {}
+        )
 
     def __str__(self) -> str:
         return self.render("en")
@@ -62,6 +64,8 @@ class InputError(Exception):
 
 
 def _render_value(value: object, language: str) -> str:
+    if type(value) is str:
+        return value
     if isinstance(value, Message):
         return value.render(language)
     if isinstance(value, Decimal):

@@ -41,7 +41,7 @@ class ReadingBlock(Block):
     objects = VersionedQuerySet.as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["meter", "month"]), models.Index(fields=["month"])]
+        indexes = [models.Index(fields=["meter", "month"]), models.Index(fields=["month", "version"])]
 
     def __str__(self) -> str:
         return f"{self.meter_id} {self.month:%Y-%m} {self.channel}"

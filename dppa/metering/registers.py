@@ -1,6 +1,6 @@
 """Stored monthly registers."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict
 
 from dppa.metering.models import Meter, MonthlyRegister
@@ -10,8 +10,11 @@ from dppa.versions.models import Version
 from dppa.versions.overlay import Change
 
 
-def stored_registers(months: Iterable[Month], version: int) -> dict[tuple[str, Month], MonthRegister]:
+def stored_registers(
+    months: Iterable[Month], version: int, meters: Collection[str] | None = None
+) -> dict[tuple[str, Month], MonthRegister]:
     rows = MonthlyRegister.objects.as_of(version).filter(month__in=[month.first_day for month in months])
+    rows = rows if meters is None else rows.filter(meter__code__in=meters)
     registers = (
         MonthRegister(code, Month.of(month), *energy)
         for code, month, *energy in rows.values_list("meter__code", "month", "normal_wh", "offpeak_wh", "peak_wh")

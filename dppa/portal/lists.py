@@ -4,18 +4,19 @@ from collections.abc import Callable, Mapping, Sequence
 from datetime import datetime
 from operator import attrgetter
 from pathlib import PurePosixPath
-from typing import Any
+from typing import Any, TypeVar
 
-from django.db.models import QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from dppa.clock import wall_clock
 from dppa.language.messages import Message, msg
 from dppa.portal.language import get_language
-from dppa.portal.pages import ROWS_PER_PAGE, download, page_of
+from dppa.portal.pages import ROWS_PER_PAGE, download, page_of, search_text
 from dppa.sheets.writing import XLSX_TYPE, Tab, tables_xlsx
 
+M = TypeVar("M", bound=Model)
 Columns = Mapping[Message, str | Callable[[Any], object]]  # a dotted attribute, or a function of the row
 
 
@@ -24,7 +25,7 @@ def list_page(
     template: str,
     rows: Sequence[Any] | QuerySet[Any],
     columns: Columns,
-    context: Mapping[str, Any] | None = None,
+    context: Mapping[str, Any] | Callable[[Any], Mapping[str, Any]] | None = None,
     *,
     each: Callable[[Any], object] | None = None,
     size: int = ROWS_PER_PAGE,
@@ -36,7 +37,13 @@ def list_page(
         return download(tables_xlsx([tab], get_language()), f"{PurePosixPath(template).stem}.xlsx", XLSX_TYPE)
     page = page_of(request, rows, size)
     shown = {"page": page, "exportable": bool(page), "rows": [each(row) for row in page] if each else None}
-    return render(request, template, {**shown, **(context or {})})
+    return render(request, template, {**shown, **((context(page) if callable(context) else context) or {})})
+
+
+def searched(request: HttpRequest, rows: QuerySet[M], *fields: str) -> QuerySet[M]:
+    """An empty search adds no condition, which would keep the database from its indexes."""
+    text = search_text(request)
+    return rows.filter(Q(*(Q(**{f"{field}__icontains": text}) for field in fields), _connector=Q.OR)) if text else rows
 
 
 def _cell(value: object) -> object:

@@ -23,11 +23,14 @@ def settle_sites(
     """One outcome for each site of `flows`, in its order."""
     outcomes: list[Bill | Hold] = []
     at_retail = _all_at_retail(flows, items)
+    lacks_shared, provisional = _lacks_prices_or_rates(rates, inputs), inputs.prices.provisional
+    energies = [wh.sum(axis=1).tolist() for wh in (flows.consumed_wh, flows.available_wh, flows.matched_wh)]
     for row, lines in enumerate(_lines(flows, items, inputs)):
         site, load = flows.sites[row], flows.loads[row]
         days = inputs.month.days_of(load.active)
         vat_rate, vat_faults = vat_on_last_day(days, rates, inputs.month)
-        reasons = load.faults + _missing_input(flows, row, rates, inputs) + vat_faults
+        lacks = lacks_shared or any(flows.links[n].output.metered.faults for n in flows.link_rows[row])
+        reasons = load.faults + (_missing_input(flows, row, rates, inputs) if lacks else []) + vat_faults
         if not reasons and (site.buys_reactive or inputs.registers):
             further = further_lines(site, load, lines, rates=rates, inputs=inputs, rounding=rounding)
             lines += [item for item in further if isinstance(item, Line)]
@@ -39,17 +42,17 @@ def settle_sites(
             Bill(
                 site=site.code,
                 days=days,
-                consumed_wh=int(load.wh.sum()),
-                delivered_wh=int(flows.available_wh[row].sum()),
-                matched_wh=int(flows.matched_wh[row].sum()),
+                consumed_wh=energies[0][row],
+                delivered_wh=energies[1][row],
+                matched_wh=energies[2][row],
                 estimated_wh=load.estimated_wh,
                 lines=tuple(lines),
                 vat_percent=vat_rate.value,
                 vat_source=vat_rate.source,
                 vat=percent_of(sum(line.amount for line in lines), vat_rate.value),
                 doubt=Doubt(
-                    estimated_intervals=int(estimated_intervals(flows, row).sum()),
-                    provisional_intervals=int((inputs.prices.provisional & flows.live[row]).sum()),
+                    estimated_intervals=int(np.count_nonzero(estimated_intervals(flows, row))),
+                    provisional_intervals=int(np.count_nonzero(provisional & flows.live[row])),
                 ),
                 retail_subtotal=_with_further_lines(at_retail[row], lines),
             )
@@ -92,7 +95,7 @@ def _lines(flows: Flows, items: Mapping[LineItem, Usage], inputs: MonthInputs) -
             )
         else:
             bases, per_dong = totals, WH_PER_KWH * denominator
-        for row in np.flatnonzero(applies):
+        for row in np.flatnonzero(applies).tolist():
             exact = bases[row] * numerator
             lines[row].append(
                 Line(
@@ -123,6 +126,12 @@ def _all_at_retail(flows: Flows, items: Mapping[LineItem, Usage]) -> list[int]:
 def _with_further_lines(amount: int, lines: Sequence[Line]) -> int:
     amount += sum(line.amount for line in lines if line.component is Component.REGISTER)
     return amount + sum(percent_of(amount, line.percent) for line in lines if line.percent is not None)
+
+
+def _lacks_prices_or_rates(rates: SiteRates, inputs: MonthInputs) -> bool:
+    """Anywhere in the month. Only then is it worth asking which site needs them."""
+    needed = (rates.losses, *(rates.timelines[n] for n in (RateName.SERVICE, RateName.OFFSET, *RETAIL_RATES.values())))
+    return bool(inputs.prices.incomplete.any()) or any(timeline.missing.any() for timeline in needed)
 
 
 def _missing_input(flows: Flows, row: int, rates: SiteRates, inputs: MonthInputs) -> list[Finding]:

@@ -1,7 +1,7 @@
 """The one entry to the arithmetic."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from operator import attrgetter
 
 from dppa.settlement.bills import settle_sites
@@ -18,19 +18,21 @@ from dppa.settlement.zones import settle_zones
 
 # Small enough for a batch's matrices to stay in the processor's cache. The result does not depend on it.
 SITES_PER_BATCH = 32
-Progress = Callable[[int, int], None]  # sites done, of how many
 
 
 def settle(
-    inputs: MonthInputs, *, rules: Rules = DECREE_57, rounding: Rounding = WH, progress: Progress | None = None
+    inputs: MonthInputs, *, rules: Rules = DECREE_57, rounding: Rounding = WH, plants: bool = True
 ) -> Settlement:
-    """Settle every party that has all its input, and hold the rest with their reasons."""
+    """Settle every party that has all its input, and hold the rest with their reasons.
+
+    Without `plants`, they only supply the sites, and get no statement of their own.
+    """
     month = inputs.month
     outputs = {plant.code: plant_output(plant, inputs, rounding) for plant in inputs.terms.plants}
-    operating = [output for output in outputs.values() if output.metered.active.any()]
+    operating = [output for output in outputs.values() if plants and output.metered.active.any()]
     outcomes = [
         *(spot_statement(output, inputs) for output in operating),
-        *_sites_and_forwards(inputs, outputs, rules, rounding, progress),
+        *_sites_and_forwards(inputs, outputs, rules, rounding),
     ]
     zones = list(settle_zones(inputs, outcomes, rounding))
     outcomes += [outcome for outcome in zones if isinstance(outcome, Hold)]
@@ -50,14 +52,13 @@ def settle(
 
 
 def _sites_and_forwards(
-    inputs: MonthInputs, outputs: Mapping[str, Output], rules: Rules, rounding: Rounding, progress: Progress | None
+    inputs: MonthInputs, outputs: Mapping[str, Output], rules: Rules, rounding: Rounding
 ) -> Iterator[Bill | ForwardStatement | Hold]:
     terms, month = inputs.terms, inputs.month
     contracts = defaultdict(list)
     for contract in sorted(terms.contracts, key=attrgetter("code")):
         contracts[contract.site].append(contract)
     supplied = [site for site in terms.sites if site.days.overlap(month.days)]
-    done = 0
     for group in group_by_rates(supplied, terms.rates):
         rates = site_rates(group[0], month, terms.rates, terms.hours)
         items = line_items(rates, rules)
@@ -70,6 +71,3 @@ def _sites_and_forwards(
             held = {outcome.party for outcome in bills if isinstance(outcome, Hold)}
             yield from bills
             yield from settle_forwards(flows, held_sites=held, rates=rates, inputs=inputs, rounding=rounding)
-            done += len(batch)
-            if progress:
-                progress(done, len(supplied))

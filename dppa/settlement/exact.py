@@ -82,14 +82,18 @@ def multiply_divide(a: Integers, b: Integers, c: Integers) -> Integers:
 
 def sum_products(energy: Integers, prices: Integers) -> list[int]:
     """Σ energy × price along each row, in Python integers. `prices` is one row, or one for each."""
-    spare_bits = 62 - int(np.abs(energy).max(initial=1)).bit_length() - energy.shape[1].bit_length()
+    spare_bits = 62 - _bits(energy) - energy.shape[1].bit_length()
     subscripts = "ij,j->i" if prices.ndim == 1 else "ij,ij->i"
     totals = np.zeros(len(energy), dtype=object)
     shift = 0
     # Prices are cut into pieces narrow enough that no row's sum can overflow. The last keeps the sign.
-    while int(np.abs(prices).max(initial=0)).bit_length() > spare_bits:
+    while _bits(prices) > spare_bits:
         totals += np.einsum(subscripts, energy, prices & ((1 << spare_bits) - 1)).astype(object) << shift
         prices = prices >> spare_bits
         shift += spare_bits
     totals += np.einsum(subscripts, energy, prices).astype(object) << shift
     return totals.tolist()
+
+
+def _bits(values: Integers) -> int:
+    return max(int(values.max(initial=1)), -int(values.min(initial=0))).bit_length()

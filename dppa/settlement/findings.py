@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+import numpy as np
+
 from dppa.language.messages import Message, msg, some
 from dppa.settlement.periods import Mask, Month, Span
 from dppa.settlement.rates import RATE_LABELS, RateName
@@ -74,4 +76,4 @@ class Finding:
 
 def found(fault: Fault, subject: str, month: Month, where: Mask) -> list[Finding]:
     """One finding if the mask holds anywhere, else none."""
-    return [Finding(fault, subject, month.spans(where))] if where.any() else []
+    return [Finding(fault, subject, month.spans(where))] if np.count_nonzero(where) else []  # the quickest test

@@ -76,7 +76,7 @@ def trace_flows(
         trading = load.active & ~inputs.suspended(site.code)
         for contract in contracts.get(site.code, ()):
             link = _link(contract, outputs[contract.plant], row, trading, inputs)
-            if link.live.any():
+            if np.count_nonzero(link.live):
                 links.append(link)
         link_rows.append(range(first, len(links)))
 

@@ -32,8 +32,8 @@ def settle_forwards(
     flows: Flows, *, held_sites: Collection[str], rates: SiteRates, inputs: MonthInputs, rounding: Rounding
 ) -> list[ForwardStatement | Hold]:
     month = inputs.month
-    quantities, prices = committed(flows, inputs, rounding)
     periods = [_live_periods(flows, row, inputs) for row in range(len(flows.links))]
+    quantities, prices = _committed(flows, periods, inputs, rounding)
     no_quantity, no_price = quantities == MISSING, prices == MISSING
     quantities[no_quantity] = prices[no_price] = 0
     contract_values = sum_products(quantities, prices)
@@ -69,9 +69,9 @@ def settle_forwards(
                 vat=percent_of(difference, vat_rate.value) if vat_rate else 0,
                 doubt=Doubt(
                     estimated_intervals=sum(
-                        int(live[_estimated(period, flows, row)].sum()) for period, live in periods[row]
+                        int(np.count_nonzero(live & _estimated(period, flows, row))) for period, live in periods[row]
                     ),
-                    provisional_intervals=int((inputs.prices.provisional & link.live).sum()),
+                    provisional_intervals=int(np.count_nonzero(inputs.prices.provisional & link.live)),
                 ),
             )
         )
@@ -80,9 +80,15 @@ def settle_forwards(
 
 def committed(flows: Flows, inputs: MonthInputs, rounding: Rounding) -> tuple[Integers, Integers]:
     """Qc and Pc for each link: 0 where it is not live, and MISSING where its schedule lacks a value."""
+    return _committed(flows, [_live_periods(flows, row, inputs) for row in range(len(flows.links))], inputs, rounding)
+
+
+def _committed(
+    flows: Flows, periods: list[list[tuple[ContractPeriod, Mask]]], inputs: MonthInputs, rounding: Rounding
+) -> tuple[Integers, Integers]:
     quantities, prices = np.zeros((2, len(flows.links), inputs.month.intervals), dtype=np.int64)
     for row, link in enumerate(flows.links):
-        for period, live in _live_periods(flows, row, inputs):
+        for period, live in periods[row]:
             np.copyto(quantities[row], _committed_wh(period, flows, row, inputs, rounding), where=live)
             np.copyto(prices[row], _price(period, link.contract.code, inputs), where=live)
     return quantities, prices
@@ -90,6 +96,8 @@ def committed(flows: Flows, inputs: MonthInputs, rounding: Rounding) -> tuple[In
 
 def _live_periods(flows: Flows, row: int, inputs: MonthInputs) -> list[tuple[ContractPeriod, Mask]]:
     link = flows.links[row]
+    if len(link.contract.periods) == 1:
+        return [(link.contract.periods[0], link.live)]
     masked = [(period, inputs.month.mask(period.days) & link.live) for period in link.contract.periods]
     return sorted((pair for pair in masked if pair[1].any()), key=lambda pair: pair[1].argmax())
 

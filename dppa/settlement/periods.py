@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -111,11 +112,11 @@ class Month:
     def through(self, last: "Month") -> "list[Month]":
         return [self.plus(n) for n in range((last.year - self.year) * 12 + last.number - self.number + 1)]
 
-    @property
+    @cached_property
     def first_day(self) -> date:
         return date(self.year, self.number, 1)
 
-    @property
+    @cached_property
     def days(self) -> Days:
         return Days(self.first_day, self.plus(1).first_day)
 
@@ -123,7 +124,7 @@ class Month:
     def dates(self) -> list[date]:
         return [self.first_day + ONE_DAY * n for n in range(self.intervals // INTERVALS_PER_DAY)]
 
-    @property
+    @cached_property
     def intervals(self) -> int:
         return (self.plus(1).first_day - self.first_day).days * INTERVALS_PER_DAY
 
@@ -144,6 +145,8 @@ class Month:
 
     def days_of(self, mask: Mask) -> Days:
         """From the first to the last day on which the mask holds."""
+        if mask[0] and mask[-1]:
+            return self.days
         first, last = np.flatnonzero(mask)[[0, -1]]
         return Days.inclusive(self.start_of(first).date(), self.start_of(last).date())
 

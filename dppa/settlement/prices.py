@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 from dppa.settlement.exact import FACTOR_PLACES, FACTOR_UNIT, PRICE_PLACES, PRICE_UNIT, nearest
@@ -29,11 +30,11 @@ class SpotPrices:
     def channels(self) -> dict[str, Series]:
         return {name: getattr(self, name) for name in PRICE_CHANNELS}
 
-    @property
+    @cached_property
     def provisional(self) -> Mask:
         return self.fmp.flagged(Quality.PROVISIONAL)
 
-    @property
+    @cached_property
     def incomplete(self) -> Mask:
         """Where a site cannot be settled. A plant needs FMP alone."""
         return self.fmp.missing | self.k.missing | self.cfmp.missing

@@ -9,11 +9,17 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import IO
 
+import numpy as np
+
 from dppa.language.messages import msg
-from dppa.sheets.grid import Grid, Place, build_grid, too_many_columns, too_many_rows
+from dppa.sheets.blocks import split_block
+from dppa.sheets.grid import Grid, GridBuilder, Place, too_many_columns, too_many_rows
 from dppa.sheets.limits import MEGABYTE, Limits
 
 SAMPLE_BYTES = 256 * 1024
+FEWEST_FOR_BLOCKS = SAMPLE_BYTES  # characters
+FIRST_BLOCK_BYTES, BLOCK_BYTES = 16 * 1024, 2 * MEGABYTE  # The first has the titles, so it is seldom plain.
+_BYTEWISE_ENCODINGS = ("utf-8", "utf-8-sig", "cp1258")
 SAMPLE_ROWS = 200
 LONGEST_LINE = 256 * 1024
 SEPARATORS = {
@@ -51,11 +57,38 @@ def read_delimited(stream: IO[bytes], place: Place, limits: Limits) -> Grid:
             encoding=_ENCODING_NAMES.get(encoding, encoding.upper()),
             separator=SEPARATORS.get(separator, f'"{separator}"'),
         )
-        return build_grid(_rows(text, separator, place, limits), place, kind, limits, separator)
+        builder = GridBuilder(place, kind, limits, separator)
+        if len(sample) >= FEWEST_FOR_BLOCKS and encoding in _BYTEWISE_ENCODINGS and separator in SEPARATORS:
+            _add_blocks(builder, stream, encoding, separator)
+        else:
+            builder.add_rows(_rows(text, separator, place, limits))
+        return builder.grid()
     except UnicodeError:
         raise place.error(msg("the text is damaged or in an unknown encoding. Save it as CSV UTF-8.")) from None
     finally:
         text.detach()
+
+
+def _add_blocks(builder: GridBuilder, stream: IO[bytes], encoding: str, separator: str) -> None:
+    """The csv module gets each block that is not plain, and from a quotation mark on, which may span blocks, all."""
+    place, limits, size = builder.place, builder.limits, FIRST_BLOCK_BYTES
+    stream.seek(len(codecs.BOM_UTF8) * (encoding == "utf-8-sig"))
+    encoding = encoding.removesuffix("-sig")
+    while block := stream.read(size) + stream.readline(LONGEST_LINE):
+        if b'"' in block or not block.endswith(b"\n"):
+            stream.seek(stream.tell() - len(block))
+            rest = io.TextIOWrapper(stream, encoding, newline="")
+            try:
+                builder.add_rows(_rows(rest, separator, place, limits, builder.total))
+            finally:
+                rest.detach()
+            return
+        if columns := split_block(block, separator, encoding, limits.columns):
+            builder.add_columns(columns)
+        else:
+            lines = io.StringIO(block.decode(encoding), newline="")
+            builder.add_rows(_rows(lines, separator, place, limits, builder.total))
+        size = BLOCK_BYTES
 
 
 def _encoding(stream: IO[bytes], place: Place, limits: Limits) -> str:
@@ -67,7 +100,7 @@ def _encoding(stream: IO[bytes], place: Place, limits: Limits) -> str:
     decoder = codecs.getincrementaldecoder("utf-8")("replace")
     lines = accented = invalid = 0
     while block:
-        lines += block.count(b"\n")
+        lines += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
         if lines > limits.rows:
             raise too_many_rows(place, limits)
         if not encoding and not block.isascii():
@@ -93,7 +126,7 @@ def _separator(sample: str) -> str:
     return max(SEPARATORS, key=regular_rows)
 
 
-def _rows(text: IO[str], separator: str, place: Place, limits: Limits) -> Iterator[list[str]]:
+def _rows(text: IO[str], separator: str, place: Place, limits: Limits, before: int = 0) -> Iterator[list[str]]:
     def lines() -> Iterator[str]:
         while line := text.readline(LONGEST_LINE):
             if len(line) == LONGEST_LINE or line.count(separator) > 50 * limits.columns:
@@ -113,7 +146,7 @@ def _rows(text: IO[str], separator: str, place: Place, limits: Limits) -> Iterat
     except csv.Error:
         raise place.error(
             msg('a quotation mark (") is opened and not closed. Remove it, or export the file again.'),
-            number + 1,
+            before + number + 1,
         ) from None
 
 

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
@@ -13,7 +13,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dppa.language.messages import InputError, Message, msg
+from dppa.settlement.exact import Integers
 from dppa.settlement.periods import Mask
+from dppa.settlement.series import MISSING
 from dppa.sheets.limits import Limits
 from dppa.sheets.text import clean
 
@@ -53,32 +55,56 @@ def quoted(cell: Cell) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """Each distinct cell is kept, and so parsed, once. `codes` has an index into `cells` for each row."""
+    """Each distinct cell is kept, and so parsed, once. `codes` has an index into `cells` for each row.
+
+    A row that has `digits` is a number like its cell, with those digits in place of the cell's own.
+    """
 
     codes: NDArray[np.int32]
     cells: Sequence[Cell]
+    digits: Integers | None = None
 
     @classmethod
     def constant(cls, cell: Cell, rows: int) -> Self:
-        return cls(np.zeros(rows, dtype=np.int32), [cell])
+        return cls(np.broadcast_to(np.int32(0), rows), [cell])
 
     def __getitem__(self, index: int) -> Cell:
-        return self.cells[self.codes[index]]
+        cell = self.cells[self.codes[index]]
+        if self.digits is None or self.digits[index] == MISSING:
+            return cell
+        own = iter(str(abs(self.digits[index])).zfill(sum(map(str.isdigit, str(cell)))))
+        return "".join(next(own) if letter.isdigit() else letter for letter in str(cell))
+
+    def spelled_out(self) -> "Column":
+        """With a cell for each distinct number, for whatever reads `cells` as more than shapes."""
+        if self.digits is None:
+            return self
+        from pandas import factorize
+
+        pairs = factorize(factorize(self.digits)[0] * len(self.cells) + self.codes)[0]
+        firsts = np.flatnonzero(np.diff(np.maximum.accumulate(pairs), prepend=-1))
+        merged: dict[Cell, int] = {}
+        codes = [merged.setdefault(self[row], len(merged)) for row in firsts.tolist()]
+        return Column(narrow(codes)[pairs], list(merged))
 
     def where(self, truths: Iterable[bool]) -> Mask:
         """Spread a truth about each distinct cell over the rows."""
-        return np.fromiter(truths, dtype=bool, count=len(self.cells))[self.codes]
+        each = np.fromiter(truths, dtype=bool, count=len(self.cells))
+        return each[self.codes] if each.any() and not each.all() else np.full(len(self.codes), each.any())
 
     @property
     def blank(self) -> Mask:
         return self.where(cell is None for cell in self.cells)
 
-    def take(self, rows: Mask | NDArray[np.intp]) -> "Column":
-        codes = self.codes[rows]
+    def take(self, rows: Mask | NDArray[np.intp] | slice) -> "Column":
+        codes, digits = self.codes[rows], None if self.digits is None else self.digits[rows]
         used = np.zeros(len(self.cells), dtype=bool)
         used[codes] = True
-        renumbered = (np.cumsum(used) - 1).astype(np.int32)
-        return Column(renumbered[codes], [self.cells[n] for n in np.flatnonzero(used).tolist()])
+        if used.all():
+            return Column(codes, self.cells, digits)
+        return Column(
+            narrow(np.cumsum(used) - 1)[codes], [self.cells[n] for n in np.flatnonzero(used).tolist()], digits
+        )
 
     def first_with(self, code: int) -> int:
         return int(np.argmax(self.codes == code))
@@ -86,7 +112,7 @@ class Column:
     def filled_down(self) -> "Column":
         """Merged cells hold their value in the first row alone. A column that repeats values is not merged."""
         stated = ~self.blank
-        if stated.all() or (stated[1:] & (self.codes[1:] == self.codes[:-1])).any():
+        if stated.all() or not stated.any() or (stated[1:] & (self.codes[1:] == self.codes[:-1])).any():
             return self
         return self.take(np.maximum.accumulate(np.where(stated, np.arange(len(stated)), 0)))
 
@@ -109,37 +135,88 @@ class Grid:
     def take(self, rows: Mask) -> "Grid":
         if rows.all():
             return self
-        return replace(self, columns=[column.take(rows) for column in self.columns], rows=self.rows[rows])
+        first, count = int(rows.argmax()), int(np.count_nonzero(rows))
+        kept = slice(first, first + count) if rows[first : first + count].all() else rows  # A slice copies nothing.
+        return replace(self, columns=[column.take(kept) for column in self.columns], rows=self.rows[kept])
+
+    def spelled_out(self, but: Collection[int] = ()) -> "Grid":
+        return replace(self, columns=[c if n in but else c.spelled_out() for n, c in enumerate(self.columns)])
 
     def error(self, text: Message, index: int | None = None) -> InputError:
         return self.place.error(text, None if index is None else self.rows[index])
 
 
+def narrow(codes: Sequence[int] | NDArray[np.intp]) -> NDArray[np.int32]:
+    """In 16 bits where they fit, which halves a large file's columns."""
+    found = np.asarray(codes)
+    return found.astype(np.int16 if found.max(initial=0) < 2**15 else np.int32)
+
+
+class GridBuilder:
+    """Takes a sheet's rows piece by piece. Blank rows are left out, and the others keep their numbers."""
+
+    def __init__(self, place: Place, kind: Message, limits: Limits, separator: str | None = None) -> None:
+        self.place, self.kind, self.limits, self.separator = place, kind, limits, separator
+        self.total = 0
+        self._indexes: list[dict[Cell, int]] = []
+        self._pieces: list[list[tuple[int, NDArray[np.int32], Integers | None]]] = []
+        self._widths = array("H")
+
+    def add_rows(self, rows: Iterable[Sequence[Cell]]) -> None:
+        for chunk in _chunks(rows, self.place, self.limits):
+            self._widths.extend(map(len, chunk) if self.separator else ())
+            for number, cells in enumerate(zip_longest(*chunk)):
+                codes = self._codes(number, cells)
+                self._pieces[number].append((self.total, codes, None))
+            self._count(len(chunk))
+
+    def add_columns(self, columns: Sequence[Column]) -> None:
+        for number, column in enumerate(columns):
+            codes = self._codes(number, column.cells)[column.codes]
+            self._pieces[number].append((self.total, codes, column.digits))
+        self._widths.extend(array("H", [len(columns)]) * len(columns[0].codes))
+        self._count(len(columns[0].codes))
+
+    def grid(self) -> Grid:
+        columns = [self._column(number) for number in range(len(self._pieces))]
+        filled = np.zeros(self.total, dtype=bool)
+        for column in columns:
+            filled |= ~column.blank
+        numbers = np.arange(1, self.total + 1, dtype=np.int32)
+        return Grid(self.place, columns, numbers, self.kind, self.separator, self._widths).take(filled)
+
+    def _codes(self, number: int, cells: Sequence[Cell]) -> NDArray[np.int32]:
+        if number == len(self._indexes):
+            self._indexes.append(defaultdict(count(1).__next__, {None: 0}))
+            self._pieces.append([])
+        return narrow(np.fromiter(map(self._indexes[number].__getitem__, cells), np.intp, len(cells)))
+
+    def _count(self, rows: int) -> None:
+        self.total += rows
+        if self.total > self.limits.rows or self.total * len(self._pieces) > self.limits.cells:
+            raise too_many_rows(self.place, self.limits)
+
+    def _column(self, number: int) -> Column:
+        """Cells that differ only in spacing or composition become one."""
+        merged: dict[Cell, int] = {}
+        cleaned = (clean(cell) or None if isinstance(cell, str) else cell for cell in self._indexes[number])
+        renumbered, pieces = narrow([merged.setdefault(cell, len(merged)) for cell in cleaned]), self._pieces[number]
+        codes = np.zeros(self.total, dtype=renumbered.dtype)
+        digits = np.full(self.total, MISSING) if any(piece[2] is not None for piece in pieces) else None
+        while pieces:
+            first, own_codes, own_digits = pieces.pop()
+            codes[first : first + len(own_codes)] = renumbered[own_codes]
+            if digits is not None and own_digits is not None:
+                digits[first : first + len(own_codes)] = own_digits
+        return Column(codes, list(merged), digits).take(slice(None))  # drops the empty cell where no row has it
+
+
 def build_grid(
     rows: Iterable[Sequence[Cell]], place: Place, kind: Message, limits: Limits, separator: str | None = None
 ) -> Grid:
-    """Blank rows are left out, and the others keep their numbers."""
-    indexes: list[dict[Cell, int]] = []
-    parts: list[list[NDArray[np.int32]]] = []
-    total = 0
-    widths = array("H")
-    for chunk in _chunks(rows, place, limits):
-        widths.extend(map(len, chunk) if separator else ())
-        for number, cells in enumerate(zip_longest(*chunk)):
-            if number == len(indexes):
-                indexes.append(defaultdict(count(1).__next__, {None: 0}))
-                parts.append([np.zeros(total, dtype=np.int32)])
-            parts[number].append(np.fromiter(map(indexes[number].__getitem__, cells), np.int32, len(chunk)))
-        for part in parts[max(map(len, chunk)) :]:
-            part.append(np.zeros(len(chunk), dtype=np.int32))
-        total += len(chunk)
-        if total > limits.rows or total * len(parts) > limits.cells:
-            raise too_many_rows(place, limits)
-    columns = [_column(np.concatenate(part), index) for part, index in zip(parts, indexes, strict=True)]
-    filled = np.zeros(total, dtype=bool)
-    for column in columns:
-        filled |= ~column.blank
-    return Grid(place, columns, np.arange(1, total + 1, dtype=np.int32), kind, separator, widths).take(filled)
+    builder = GridBuilder(place, kind, limits, separator)
+    builder.add_rows(rows)
+    return builder.grid()
 
 
 def too_many_rows(place: Place, limits: Limits) -> InputError:
@@ -164,13 +241,3 @@ def _chunks(rows: Iterable[Sequence[Cell]], place: Place, limits: Limits) -> Ite
                 raise too_many_columns(place, limits)
             chunk = [row[: limits.columns] for row in chunk]
         yield chunk
-
-
-def _column(codes: NDArray[np.int32], index: dict[Cell, int]) -> Column:
-    """Cells that differ only in spacing or composition become one."""
-    merged: dict[Cell, int] = {}
-    renumbered = [
-        merged.setdefault(clean(cell) or None if isinstance(cell, str) else cell, len(merged)) for cell in index
-    ]
-    column = Column(np.array(renumbered, dtype=np.int32)[codes], list(merged))
-    return column.take(np.ones(len(codes), dtype=bool))  # drops the empty cell where no row has it

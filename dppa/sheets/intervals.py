@@ -57,7 +57,8 @@ def without_repeats(samples: Samples, show: Callable[[int], object]) -> Samples:
 
 def step_of(samples: Samples, stated: int | None) -> int:
     """The interval's length in minutes: the usual distance between rows, which every row must fit."""
-    distances, counts = np.unique(np.diff(samples.minutes), return_counts=True)
+    gaps = np.diff(samples.minutes)
+    distances, counts = np.unique(gaps[:1] if (gaps == gaps[:1]).all() else gaps, return_counts=True)
     usual = int(distances[counts.argmax()]) if len(counts) else 0
     step = stated or (usual if usual in STEPS else HALF_HOUR)
     off_grid = samples.minutes % step != 0
@@ -80,7 +81,7 @@ def _refuse_longer_intervals(samples: Samples, step: int) -> None:
     """Rows that keep to a slower beat hold longer intervals, whose energy is not one half-hour's."""
     distances = np.diff(samples.minutes)
     slow = (distances[1:] == distances[:-1]) & (distances[1:] > step)
-    for start, end in runs(slow) if step >= HALF_HOUR else ():
+    for start, end in runs(slow) if step >= HALF_HOUR and slow.any() else ():
         if end - start + 2 >= FEWEST_SLOW_ROWS:
             problem = msg(
                 "from {moment}, the rows of {subject} are {distance} minutes apart, not {step}. Export those "

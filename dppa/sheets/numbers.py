@@ -63,8 +63,8 @@ def decimal_mark(
             msg(
                 "{comma} has a decimal comma, but {point} in row {row} has a decimal point. "
                 "Write all the numbers the same way.",
-                comma=quoted(comma.cells[comma_code]),
-                point=quoted(point.cells[point_code]),
+                comma=quoted(comma[comma.first_with(comma_code)]),
+                point=quoted(point[point.first_with(point_code)]),
                 row=int(grid.rows[point.first_with(point_code)]),
             ),
             comma.first_with(comma_code),
@@ -78,7 +78,7 @@ def decimal_mark(
     if habit := report.habit("decimal", grid)[0]:
         return habit
     column, code = next(iter(doubtful.values()))
-    cell = column.cells[code]
+    cell = column[column.first_with(code)]
     problem = msg(
         "{cell} can be the whole number {whole} or a number with three decimals, and nothing in the table decides. "
         "Choose the decimal mark: --decimal point or --decimal comma.",
@@ -93,7 +93,7 @@ def parse_column(grid: Grid, column: Column, mark: str) -> list[Decimal | None]:
     numbers = [parse_number(cell, mark) for cell in column.cells]
     bad = [code for code, number in enumerate(numbers) if number is None and not is_missing(column.cells[code])]
     if bad:
-        raise not_a_number(grid, column.cells[bad[0]], mark, column.first_with(bad[0]))
+        raise not_a_number(grid, column[column.first_with(bad[0])], mark, column.first_with(bad[0]))
     return numbers
 
 

@@ -21,7 +21,8 @@ def timed_rows(table: Table, values: Collection[Column]) -> Table:
         timed |= _tells_time(table[name], counts=name in ("hour", "interval"))
         blank &= table[name].blank
     valued = np.zeros(len(table.body), dtype=bool)
-    doubtful = ~timed | (np.arange(len(timed)) >= len(timed) - MOST_FOOTER_ROWS)
+    doubtful = ~timed
+    doubtful[-MOST_FOOTER_ROWS:] = True
     for column in (column.take(doubtful) for column in values):
         valued[doubtful] |= column.where(map(is_number, column.cells))
     keep = timed & ~_dated_totals(table)

@@ -79,8 +79,12 @@ def find_table(
     *,
     lacking: Callable[[Mapping[str, int], Sequence[str]], Collection[str]],
     series: bool = True,
+    shapes_will_do: Callable[[str], object] = lambda label: False,
 ) -> Table:
-    """`lacking` names the columns that a candidate heading row still needs."""
+    """`lacking` names the columns that a candidate heading row still needs.
+
+    Only under a heading for which `shapes_will_do` may a column keep its `digits`.
+    """
     best: tuple[int, int, Collection[str]] = (-1, 0, ["start"])
     for index in range(min(len(grid), MOST_TITLE_ROWS)):
         labels = [as_text(cell) for cell in grid.row(index)]
@@ -89,8 +93,10 @@ def find_table(
         # A title such as "Ngày: | 01/07/2025 | Đơn vị: | kWh" is no heading row.
         if not missing and not any(map(_is_date, grid.row(index))):
             if series and (joined := _with_subheadings(grid, index, labels)):
-                return table_at(grid, index + 1, joined, headings)
-            return table_at(grid, index, labels, headings)
+                index, labels = index + 1, joined
+            return table_at(
+                grid, index, labels, headings, [n for n, label in enumerate(labels) if shapes_will_do(label)]
+            )
         if missing and len(positions) > best[0]:
             best = (len(positions), index, missing)
     _, index, missing = best
@@ -162,9 +168,10 @@ def _names_meter(text: str) -> bool:
     return squash(text.partition(":")[0]) in map(squash, METER)
 
 
-def table_at(grid: Grid, index: int, labels: Sequence[str], headings: Headings) -> Table:
+def table_at(grid: Grid, index: int, labels: Sequence[str], headings: Headings, shaped: Collection[int] = ()) -> Table:
     """The table whose last row of headings is at `index`."""
     positions = match_headings(labels, headings)
+    grid = grid.spelled_out(but={*shaped} - {*positions.values()})
     for position in positions.values():
         if [fold(label) for label in labels].count(fold(labels[position])) > 1:
             raise grid.error(
@@ -174,7 +181,8 @@ def table_at(grid: Grid, index: int, labels: Sequence[str], headings: Headings) 
     repeated = np.ones(len(grid), dtype=bool)  # A printed report repeats its headings on every page.
     for column in grid.columns:
         repeated &= column.codes == column.codes[index]
-    body = grid.take((np.arange(len(grid)) > index + _numbers_columns(grid, index + 1)) & ~repeated)
+    repeated[: index + 1 + _numbers_columns(grid, index + 1)] = True
+    body = grid.take(~repeated)
     _refuse_spilled_cells(body, labels)
     titles = [as_text(cell) for above in range(index) for cell in grid.row(above) if cell is not None]
     return Table(body, labels, positions, titles)

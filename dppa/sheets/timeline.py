@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from dppa.sheets.table import Table
 from dppa.sheets.text import squash
 
 EPOCH = date(2000, 1, 1)
+_MINUTES: Any = np.int32  # It holds 4,000 years, at half the memory.
 _DATE_IN_TITLE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}|ngày \d+ tháng \d+ năm \d+", re.IGNORECASE)
 
 
@@ -47,7 +49,7 @@ def read_days(table: Table, column: Column, options: Options, report: Report) ->
     stamps = mend_swapped(table.body, _stamps(table.body, column, dated=True), report)
     order, why = date_order(table.body, [(column, stamps)], options, report, series=True)
     days = [stamp.day(order) if stamp else None for stamp in stamps]
-    minutes = np.array([(day - EPOCH).days * DAY_MINUTES if day else 0 for day in days], dtype=np.int64)
+    minutes = np.array([(day - EPOCH).days * DAY_MINUTES if day else 0 for day in days], dtype=_MINUTES)
     return minutes[column.codes], [why] if why else []
 
 
@@ -119,7 +121,7 @@ def _shifts(table: Table, stamps: Sequence[Stamp], notes: list[Message]) -> Inte
     ]
     texts = [*(table.label(name) for name in TIME_HEADINGS), *zones, *table.titles]
     stated = next((offset for offset in map(zone_in, texts) if offset is not None), VIETNAM_OFFSET)
-    shifts = np.array([VIETNAM_OFFSET - (stated if s.offset is None else s.offset) for s in stamps], dtype=np.int64)
+    shifts = np.array([VIETNAM_OFFSET - (stated if s.offset is None else s.offset) for s in stamps], dtype=_MINUTES)
     if shifts.any():
         notes.append(msg("times moved to Vietnam's clock (UTC+7)"))
     return shifts
@@ -127,7 +129,7 @@ def _shifts(table: Table, stamps: Sequence[Stamp], notes: list[Message]) -> Inte
 
 def _clock(stamps: Sequence[Stamp], column: Column) -> Integers:
     """A system that cannot write 24:00 closes its day at 23:59."""
-    minutes = np.array([stamp.minute or 0 for stamp in stamps], dtype=np.int64)
+    minutes = np.array([stamp.minute or 0 for stamp in stamps], dtype=_MINUTES)
     return np.where(minutes == DAY_MINUTES - 1, DAY_MINUTES, minutes)[column.codes]
 
 

@@ -35,6 +35,7 @@ def add_version(
     notes: Iterable[Message] = (),
     remark: str = "",
     withdraws: Version | None = None,
+    changes_terms: bool = False,
 ) -> Version:
     """Call it inside the `sole_writer` that also stores the version's data."""
     with sole_writer() as latest:
@@ -47,6 +48,7 @@ def add_version(
             remark=remark,
             notes=[in_every_language(note) for note in list(notes)[:MOST_NOTES_KEPT]],
             withdraws=withdraws,
+            changes_terms=changes_terms or kind in (Version.Kind.RATES, Version.Kind.WITHDRAWAL),
         )
         Original.objects.bulk_create(Original(version=version, name=file.name, digest=keep(file)) for file in files)
         audit(author, f"add {kind}", f"version {version.number}", after={"remark": remark})

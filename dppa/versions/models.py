@@ -2,6 +2,7 @@ from typing import Self, TypeVar
 
 from django.conf import settings
 from django.db import models
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -47,6 +48,7 @@ class Version(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     remark = models.TextField(blank=True)
     notes = models.JSONField(default=list)  # how it was read or estimated, each note in both languages
+    changes_terms = models.BooleanField(default=True)  # False where it holds series alone
     withdraws = models.OneToOneField("self", models.PROTECT, null=True, related_name="withdrawal")
 
     objects = VersionQuerySet.as_manager()
@@ -71,6 +73,11 @@ class VersionedQuerySet(models.QuerySet[M]):
         """Oldest first, without what had been withdrawn by then."""
         standing = self.filter(version__lte=version).exclude(version__withdrawal__number__lte=version)
         return standing.order_by("version_id", "pk")
+
+    def between(self, earlier: int, later: int) -> Self:
+        """What was added or withdrawn after one version, up to another."""
+        changed = Version.objects.filter(number__gt=earlier, number__lte=later)
+        return self.filter(version__in=changed.values(of=Coalesce("withdraws", "number")))
 
 
 class Block(models.Model):

@@ -2,6 +2,8 @@
 
 import gzip
 import hashlib
+import logging
+import os
 import shutil
 import tempfile
 from io import BufferedReader
@@ -11,11 +13,28 @@ from typing import IO, cast
 from django.conf import settings
 
 from dppa.home import make_home
+from dppa.language.messages import InputError, msg
+from dppa.sheets.limits import MEGABYTE
 from dppa.sheets.sources import SourceFile
+
+log = logging.getLogger("dppa")
 
 
 def keep(file: SourceFile, *, shelf: str = "") -> str:
     """Store the file unless it is there already, and return its digest."""
+    try:
+        return _keep(file, shelf)
+    except OSError as error:
+        log.exception("A file could not be stored.")
+        problem = msg(
+            "{name} could not be stored ({cause}), so nothing was changed. Tell the administrator, and try again.",
+            name=file.name,
+            cause=error.strerror,
+        )
+        raise InputError(problem) from None
+
+
+def _keep(file: SourceFile, shelf: str) -> str:
     with file.open() as source:
         digest = hashlib.file_digest(cast(BufferedReader, source), "sha256").hexdigest()
         path = _path(digest, shelf)
@@ -26,8 +45,11 @@ def keep(file: SourceFile, *, shelf: str = "") -> str:
         source.seek(0)
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
             draft = Path(folder) / path.name
-            with gzip.open(draft, "wb", compresslevel=1) as target:
-                shutil.copyfileobj(source, target)
+            with draft.open("wb") as target:
+                with gzip.GzipFile("", "wb", 1, target) as packed:
+                    shutil.copyfileobj(source, packed, MEGABYTE)
+                target.flush()
+                os.fsync(target.fileno())  # before the row that names it is committed
             draft.replace(path)  # A reader sees the whole file or none.
     return digest
 

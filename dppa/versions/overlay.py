@@ -1,7 +1,7 @@
 """From blocks to series, and from an incoming series to what it would change."""
 
 from collections.abc import Callable, Hashable, Iterable
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -29,7 +29,7 @@ class Change:
     unchanged: int = 0
 
     def __add__(self, other: "Change") -> "Change":
-        return Change(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+        return Change(*(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True)))
 
     def __bool__(self) -> bool:
         return bool(self.new or self.corrected or self.replacing_estimates or self.made_official)

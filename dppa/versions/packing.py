@@ -19,15 +19,21 @@ def pack(series: Series) -> tuple[int, bytes]:
     """The first half-hour that the series states, and the bytes from there to its last."""
     first, last = np.flatnonzero(series.stated)[[0, -1]].tolist()
     values = series.values[first : last + 1].astype("<i8").view(np.uint8).reshape(-1, 8)
-    return first, FORMAT + zlib.compress(values.T.tobytes() + series.flags[first : last + 1].tobytes())
+    return first, FORMAT + zlib.compress(values.T.tobytes() + series.flags[first : last + 1].tobytes(), 1)
 
 
 def unpack(month: Month, first: int, data: bytes) -> Series:
-    if data[:1] != FORMAT:
+    series = Series.empty(month)
+    lay_over(series, first, data)
+    return series
+
+
+def lay_over(series: Series, first: int, data: bytes | memoryview) -> None:
+    """Changes `series` where the block states something, at a cost that follows the block's length."""
+    if bytes(data[:1]) != FORMAT:
         raise ValueError("This block was stored by a later release. Upgrade to read it.")
     planes = np.frombuffer(zlib.decompress(data[1:]), dtype=np.uint8).reshape(PLANES, -1)
-    series = Series.empty(month)
-    stretch = slice(first, first + planes.shape[1])
-    series.values[stretch] = np.ascontiguousarray(planes[:8].T).view("<i8").ravel()
-    series.flags[stretch] = planes[8]
-    return series
+    block = Series(np.ascontiguousarray(planes[:8].T).view("<i8").ravel(), planes[8])
+    stretch, stated = slice(first, first + planes.shape[1]), block.stated
+    np.copyto(series.values[stretch], block.values, where=stated)
+    np.copyto(series.flags[stretch], block.flags, where=stated)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import groupby
 from operator import attrgetter
 from typing import Any
@@ -26,7 +27,7 @@ class Pending:
     current: Series
     owner: dict[str, Any] = field(default_factory=dict)  # the block's own fields
 
-    @property
+    @cached_property
     def change(self) -> Change:
         return change_of(self.incoming, self.current)
 

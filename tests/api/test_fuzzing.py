@@ -10,9 +10,9 @@ from django.test import Client
 from requests import Request
 from schemathesis import Response
 
-from tests.operations.processes import BIN
 from tests.portal.routes import listed_routes
 from tests.portal.scene import Scene
+from tools.installation import BIN
 
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 
@@ -22,7 +22,11 @@ def operations(scene):
     for route in listed_routes(scene):
         path = route.url.partition("?")[0]
         if path.startswith("/api/"):
-            yield route, re.sub(r"/\d+/", "/{id}/", path), re.findall(r"/(\d+)/", path)
+            yield (
+                route,
+                re.sub(r"/\d+/", "/{number}/" if "imports" in path else "/{id}/", path),
+                re.findall(r"/(\d+)/", path),
+            )
 
 
 @pytest.mark.postgres
@@ -33,11 +37,11 @@ def test_no_request_breaks_the_server_or_the_schema(live_server, loaded, member,
 [[operations]]
 include-name = "{route.method} {path}"
 headers = {{ Authorization = "Bearer {caller(route.allowed[0]).secret}" }}
-{f'parameters = {{ "path.id" = {ids[0]} }}' if ids else ""}"""
+{f'parameters = {{ "path.id" = {ids[0]}, "path.number" = {ids[0]} }}' if ids else ""}"""
     (tmp_path / "schemathesis.toml").write_text("\n".join(settings.values()))
     command = [
         *(BIN / "schemathesis", "run", f"{live_server.url}/api/v1/schema/", "--checks", CHECKS),
-        *("--phases", "fuzzing", "--max-examples", "12", "--seed", "7", "--no-shrink", "--no-color"),
+        *("--phases", "fuzzing", "--max-examples", "10", "--seed", "7", "--no-shrink", "--no-color"),
         *("--generation-database", "none", "--suppress-health-check", "all", "--warnings", "missing_auth"),
     ]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)

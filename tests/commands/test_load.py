@@ -1,7 +1,7 @@
 import pytest
 
+from billing.inputs import part_inputs
 from billing.models import Draft, Run
-from billing.runs import pinned_inputs
 from contracts.models import Site
 from dppa.accounts.models import AuditEntry, User
 from dppa.metering.models import MonthlyRegister, ReadingBlock
@@ -90,7 +90,7 @@ def test_a_run_can_be_recomputed_whatever_changes_later(dppa, case):
     first = Run.objects.order_by("pk").first()
     draft = first.drafts.get(party="MILL")
     assert (draft.total, draft.is_current) == (MILL_TOTAL, False)
-    assert settle(pinned_inputs(first)).bills[1] == draft.result
+    assert settle(part_inputs(draft.part)).bills[1] == draft.result
     assert Draft.objects.get(party="MILL", is_current=True).is_held
 
 

@@ -8,7 +8,7 @@ import requests
 import yaml
 
 from tests.cases import LEVELS, MILL_TOTAL, ROOT, readings
-from tests.operations.processes import Installation, eventually, free_port
+from tools.installation import Installation, eventually, free_port
 
 
 @pytest.mark.postgres

@@ -8,7 +8,7 @@ from contextlib import closing
 import pytest
 
 from tests.cases import MILL_TOTAL, ROOT
-from tests.operations.processes import Installation
+from tools.installation import Installation
 
 
 @pytest.mark.parametrize("postgres", [False, pytest.param(True, marks=pytest.mark.postgres)])

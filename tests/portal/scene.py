@@ -40,7 +40,7 @@ class Scene(dict):
         file = read_file("readings", SourceFile("a.csv", text), Options(), None, COMMAND_LIMITS)
         version, _ = import_files("readings", [file], clerk)
         upload = start_upload("readings", [SimpleUploadedFile("a.csv", text)], clerk, provisional=False)
-        run, _ = run_month(JULY, rules="decree-57", rounding="wh", user=clerk)
+        run = run_month(JULY, rules="decree-57", rounding="wh", user=clerk)
         run_month(JULY, rules="decree-57", rounding="wh", user=operator)
         issue_month(JULY)
         publish(forward.plant, JULY, operator, final=False)

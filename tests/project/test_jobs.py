@@ -1,7 +1,6 @@
 import os
 import subprocess
 import sys
-import time
 from datetime import timedelta
 from uuid import uuid4
 
@@ -15,6 +14,7 @@ from billing.chores import do_chores
 from billing.models import Document, Draft, Job, Run
 from dppa.settlement.periods import Month
 from tests.cases import MILL_TOTAL, ROOT
+from tools.installation import eventually
 
 BROKERS = {"redis": "redis://127.0.0.1:6379/0", "rabbitmq": "amqp://guest:guest@127.0.0.1:5672//"}
 
@@ -29,14 +29,6 @@ def queued(loaded, member, monkeypatch):
         ]
     assert started[0] == started[1]
     return started[0]
-
-
-def eventually(condition):
-    for _ in range(600):
-        if condition():
-            return True
-        time.sleep(0.1)
-    return False
 
 
 def test_the_page_shows_progress_and_a_lost_task_is_started_again(queued, member):
@@ -63,10 +55,11 @@ def test_a_task_delivered_twice_to_real_workers_leaves_one_run_and_one_document(
         **os.environ,
         "DJANGO_SETTINGS_MODULE": "dppa.settings",
         "DPPA_HOME": str(tmp_path),
+        "DPPA_QUEUE": queue,
         "CELERY_BROKER_URL": BROKERS[broker],
         "DATABASE_URL": "postgres://{USER}:{PASSWORD}@{HOST}:{PORT}/{NAME}".format(**database),
     }
-    command = [sys.executable, "-m", "celery", "-A", "dppa", "worker", "-c", "2", "-Q", queue, "-l", "INFO"]
+    command = [sys.executable, "-m", "celery", "-A", "dppa", "worker", "-c", "2", "-l", "INFO"]
     quiet = ["--without-mingle", "--without-gossip", "--without-heartbeat"]
     log = tmp_path / "worker.log"
     with Celery(broker=BROKERS[broker], set_as_current=False) as sender, log.open("w") as output:
@@ -74,7 +67,9 @@ def test_a_task_delivered_twice_to_real_workers_leaves_one_run_and_one_document(
             sender.send_task("billing.jobs.settle_month", [queued.pk], queue=queue)
         with subprocess.Popen([*command, *quiet], env=environment, cwd=ROOT, stdout=output, stderr=output) as worker:
             try:
-                assert eventually(lambda: log.read_text().count("succeeded") == 2), log.read_text()
+                assert eventually(lambda: log.read_text().count("settle_month[") >= 4 and Job.objects.get().finished), (
+                    log.read_text()
+                )
             finally:
                 worker.terminate()
         with sender.connection_for_write() as channel:

@@ -44,7 +44,7 @@ class Viewpoint:
 
 def viewpoint(request: MemberRequest, month: Month) -> Viewpoint:
     drafts = Draft.objects.visible_to(request.organisation).filter(month=month.first_day)
-    own = Run.objects.filter(pk__in=drafts.values("run")).defer("terms", "warnings")
+    own = Run.objects.filter(pk__in=drafts.values("run")).defer("warnings")
     runs = list(own.order_by("-pk"))
     run = next((run for run in runs if str(run.pk) == request.GET.get("run")), None)
     if request.GET.get("run") and not run:

@@ -8,7 +8,6 @@ from dppa.commands import add_reader_arguments, months_of
 from dppa.language.messages import msg
 from dppa.market.published import published_hours, published_rates
 from dppa.settlement.engine import settle
-from dppa.settlement.inputs import Terms
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Settlement
 from dppa.settlement.rules import ROUNDINGS, RULES
@@ -29,7 +28,7 @@ class Command(SettlingCommand):
         case = self.read_case(months_of(options), options)
         self.finish((self._settle(case, month, options) for month in months_of(options)), options)
 
-    def _settle(self, case: Case, month: Month, options: dict[str, Any]) -> tuple[Settlement, Terms]:
+    def _settle(self, case: Case, month: Month, options: dict[str, Any]) -> tuple[Settlement, dict[str, str]]:
         inputs = case.inputs(month, published=published_rates(), hours=published_hours())
         settlement = settle(inputs, rules=RULES[options["rules"]], rounding=ROUNDINGS[options["rounding"]])
         if folder := options["out"]:
@@ -37,4 +36,4 @@ class Command(SettlingCommand):
             for document in self.progress(documents, msg("Writing documents")):
                 write_preview(document, inputs, settlement, folder, self.language)
             self.note(msg("Documents written to {folder}: {count}.", folder=folder, count=len(documents)))
-        return settlement, inputs.terms
+        return settlement, {party.code: party.name for party in inputs.terms.parties}

@@ -71,7 +71,7 @@ def read_days_layout(grid: Grid, options: Options, report: Report) -> Layout | N
     for index in range(min(len(grid), MOST_TITLE_ROWS)):
         row = grid.row(index)
         if _is_daily_file_row(row):
-            return _daily_file(grid.take(np.arange(len(grid)) >= index), options, report)
+            return _daily_file(grid.spelled_out().take(np.arange(len(grid)) >= index), options, report)
         if slots := slot_columns(row):
             return _layout(with_context_columns(_table(grid, index)), slots, options, report, msg("a row for each day"))
     return None

@@ -29,9 +29,11 @@ def half_hours(samples: Samples, *, step: int, power: bool) -> Monthly:
         starts = np.column_stack([samples.minutes, samples.minutes + HALF_HOUR]).ravel()
         return by_month(starts, halves, np.full(len(halves), Quality.SPLIT.value, dtype=np.uint8))
     parts = HALF_HOUR // step
-    slots, firsts, counts = np.unique(samples.minutes // HALF_HOUR, return_index=True, return_counts=True)
-    if not len(slots):
+    if not len(samples.minutes):
         return {}
+    slots = samples.minutes // HALF_HOUR
+    firsts = np.flatnonzero(np.diff(slots, prepend=slots[0] - 1))
+    slots, counts = slots[firsts], np.diff(firsts, append=len(slots))
     full = counts == parts
     sums = np.add.reduceat(samples.values, firsts)[full]
     divisor = FINE_PER_WH * (2 * parts if power else 1)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from dppa.language.messages import Message, msg, some
 from dppa.settlement.exact import Integers
 from dppa.settlement.periods import Mask
-from dppa.sheets.grid import Column, Grid, as_text, quoted
+from dppa.sheets.grid import Column, Grid, as_text, narrow, quoted
 from dppa.sheets.headings import METER, MULTIPLIER, Headings, names
 from dppa.sheets.intervals import groups
 from dppa.sheets.meters.context import meter_in
@@ -59,7 +59,7 @@ def meter_column(table: Table, options: Options, *, in_name: str | None = None) 
         if not options.meter or options.meter in codes:
             distinct = list(dict.fromkeys(codes))
             position = {code: n for n, code in enumerate(distinct)}
-            return Column(np.array([position[code] for code in codes], dtype=np.int32)[column.codes], distinct)
+            return Column(narrow([position[code] for code in codes])[column.codes], distinct)
         if len(codes) > 1:
             problem = msg(
                 "there is no meter {meter} here, only {found}. Choose one of them with --meter, or none.",

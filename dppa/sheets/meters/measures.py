@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
@@ -92,18 +93,35 @@ def reactive_partner(active: Measure, names: Sequence[str]) -> Measure | None:
     return alike[0] if len(alike) == 1 else None
 
 
+_PAST = MOST_FINE + 1
+ROWS_AT_ONCE = 1 << 16
+
+
 def fine_values(grid: Grid, column: Column, mark: str, measure: Measure) -> Integers:
     """Each row's value in billionths of a kWh or a kW."""
     places = FINE_PLACES + _KILO[measure.unit or "kwh"]
-    counts = [MISSING if n is None else int(n.scaleb(places)) for n in parse_column(grid, column, mark)]
-    for code, count in enumerate(counts):
-        if count != MISSING and abs(count) > MOST_FINE:
-            problem = msg(
-                "{cell} is past the limit of 100 GWh in a half-hour. Check the value and its unit.",
-                cell=quoted(column.cells[code]),
-            )
-            raise grid.error(problem, column.first_with(code))
-    return np.array(counts, dtype=np.int64)[column.codes]
+    numbers = parse_column(grid, column, mark)
+    counts = [MISSING if n is None else max(-_PAST, min(_PAST, int(n.scaleb(places)))) for n in numbers]
+    values = np.array(counts, dtype=np.int64)[column.codes]
+    if column.digits is not None:
+        powers = np.array([0 if n is None else int(n.as_tuple().exponent) + places for n in numbers])
+        for rows in (slice(first, first + ROWS_AT_ONCE) for first in range(0, len(values), ROWS_AT_ONCE)):
+            digits = column.digits[rows]
+            np.copyto(values[rows], _shifted(digits, powers, column.codes[rows]), where=digits != MISSING)
+    if (excess := (values > MOST_FINE) | ((values < -MOST_FINE) & (values != MISSING))).any():
+        problem = msg(
+            "{cell} is past the limit of 100 GWh in a half-hour. Check the value and its unit.",
+            cell=quoted(column[int(excess.argmax())]),
+        )
+        raise grid.error(problem, int(excess.argmax()))
+    return values
+
+
+def _shifted(digits: Integers, powers: Integers, codes: Any) -> Integers:
+    """digits × 10^power, cut toward zero, and held just past the limit so that it cannot wrap."""
+    up, down = 10 ** np.clip(powers, 0, 18), 10 ** np.clip(-powers, 0, 18)
+    size = np.minimum(np.abs(digits) // down[codes], (_PAST // up + 1)[codes]) * up[codes]
+    return np.sign(digits) * size
 
 
 def in_own_unit(fine: int, measure: Measure) -> Decimal:

@@ -118,7 +118,7 @@ def _read_stream(
     for code, rows in groups(stream.meters.codes):
         meter = as_text(stream.meters.cells[code])
         subject = msg("meter {meter}", meter=meter)
-        given = Samples(place, subject, timeline.minutes[rows], stream.values[rows], stream.rows[rows])
+        given = Samples(place, subject, timeline.minutes[rows].astype(np.int64), stream.values[rows], stream.rows[rows])
         samples = without_repeats(given, partial(in_own_unit, measure=measure))
         repeats += len(given.rows) - len(samples.rows)
         step = step_of(samples, timeline.step)

@@ -30,7 +30,8 @@ from dppa.sheets.timeline import lacks_time, read_timeline
 
 
 def read_rows_layout(grid: Grid, options: Options, report: Report) -> Layout:
-    table = with_context_columns(find_table(grid, {**METER_HEADINGS, **TIME_HEADINGS}, lacking=_lacking))
+    table = find_table(grid, {**METER_HEADINGS, **TIME_HEADINGS}, lacking=_lacking, shapes_will_do=measure_of)
+    table = with_context_columns(table)
     offered = _value_labels(table)
     label = _chosen_label(table, offered, options)
     table = replace(table, positions={**table.positions, "value": list(table.labels).index(label)})
@@ -39,14 +40,14 @@ def read_rows_layout(grid: Grid, options: Options, report: Report) -> Layout:
         raise grid.error(msg("there are headings but no rows under them. Export the file again."))
     meters = meter_column(table, options)
     wanted = wanted_meters(meters, options)
-    table, meters = table.take(wanted), meters.take(wanted)
+    table, meters = (table, meters) if wanted.all() else (table.take(wanted), meters.take(wanted))
 
     parts = _parts(table, meters, label, options)
     used = {position for _, position, _ in parts} | {table.positions.get("multiplier", parts[0][1])}
     mark = decimal_mark(table.body, [table.body.columns[n] for n in sorted(used)], options, report)
     streams = []
     for measure, position, rows in parts:
-        part, owners = table.take(rows), meters.take(rows)
+        part, owners = table.take(rows), meters if rows.all() else meters.take(rows)
         streams.append(
             Stream(
                 measure,

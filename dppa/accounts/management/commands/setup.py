@@ -1,11 +1,13 @@
 from argparse import ArgumentParser
 from typing import Any
 
+from django.conf import settings
 from django.core.management import call_command
 
 from dppa.accounts.models import User
 from dppa.accounts.organisations import the_operator
 from dppa.commands import DppaCommand
+from dppa.home import make_home
 from dppa.language.messages import msg
 
 
@@ -17,6 +19,7 @@ class Command(DppaCommand):
         parser.add_argument("--email", default="")
 
     def work(self, **options: Any) -> None:
+        make_home(settings.DPPA_HOME)
         operator = the_operator()
         if operator.people.filter(role=User.Role.ADMINISTRATOR).exists():
             self.say(msg("The database is up to date, and already has an administrator."))

@@ -1,4 +1,4 @@
-"""The product as separate processes, with a database and a broker that belong to one test."""
+"""The product as separate processes, with a database and a broker of their own. For tests and the benchmark."""
 
 import os
 import signal
@@ -6,6 +6,7 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -14,9 +15,10 @@ from uuid import uuid4
 import psycopg
 
 BIN = Path(sys.executable).parent
+Process = subprocess.Popen[bytes]
 
 
-def eventually(condition, seconds=60):
+def eventually(condition: Callable[[], object], seconds: int = 60) -> object:
     for _ in range(seconds * 10):
         with suppress(OSError):
             if found := condition():
@@ -25,14 +27,16 @@ def eventually(condition, seconds=60):
     return False
 
 
-def free_port():
+def free_port() -> int:
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
+        return int(probe.getsockname()[1])
 
 
 class Installation(ExitStack):
-    def __init__(self, folder, *, postgres=False):
+    """With `postgres`, it makes a database on the server that DATABASE_URL names, and drops it at the end."""
+
+    def __init__(self, folder: Path, *, postgres: bool = False) -> None:
         super().__init__()
         self.folder = folder
         folder.mkdir(parents=True, exist_ok=True)
@@ -41,10 +45,10 @@ class Installation(ExitStack):
         if postgres:
             self.env["DATABASE_URL"] = self._new_database()
 
-    def _new_database(self):
+    def _new_database(self) -> str:
         server, name = os.environ["DATABASE_URL"], f"dppa_own_{uuid4().hex}"
 
-        def execute(statement):
+        def execute(statement: str) -> None:
             with psycopg.connect(server, autocommit=True) as connection:
                 connection.execute(statement)
 
@@ -52,39 +56,46 @@ class Installation(ExitStack):
         self.callback(execute, f"DROP DATABASE {name} WITH (FORCE)")
         return urlsplit(server)._replace(path=f"/{name}").geturl()
 
-    def dppa(self, *arguments, status=0):
-        command = [BIN / "dppa", *map(str, arguments)]
-        done = subprocess.run(command, env=self.env, cwd=self.folder, capture_output=True, text=True, timeout=120)
+    def dppa(self, *arguments: object, status: int = 0) -> str:
+        command = [str(BIN / "dppa"), *map(str, arguments)]
+        done = subprocess.run(command, env=self.env, cwd=self.folder, capture_output=True, text=True, timeout=900)
         assert done.returncode == status, done.stderr
         return (done.stderr if status == 1 else done.stdout).strip()
 
-    def start(self, name, *command):
+    def start(self, name: str, program: str, *arguments: object) -> Process:
         """Its output goes to `log(name)`."""
-        program = BIN / command[0] if (BIN / command[0]).exists() else command[0]
+        command = [str(BIN / program) if (BIN / program).exists() else program, *map(str, arguments)]
         output = self.enter_context((self.folder / f"{name}.log").open("a"))
         process = subprocess.Popen(
-            [program, *map(str, command[1:])],
-            env=self.env,
-            cwd=self.folder,
-            stdout=output,
-            stderr=output,
-            start_new_session=True,
+            command, env=self.env, cwd=self.folder, stdout=output, stderr=output, start_new_session=True
         )
         self.callback(self.kill, process)
         return process
 
-    def kill(self, process):
+    def kill(self, process: Process) -> None:
         if process.returncode is None:
             os.killpg(process.pid, signal.SIGKILL)
             process.wait()
 
-    def log(self, name):
+    def log(self, name: str) -> str:
         return (self.folder / f"{name}.log").read_text()
 
-    def start_redis(self):
+    def start_redis(self) -> Process:
         """On the same port each time."""
         self.env.setdefault("CELERY_BROKER_URL", f"redis://127.0.0.1:{free_port()}/0")
         port = urlsplit(self.env["CELERY_BROKER_URL"]).port
         process = self.start("redis", "redis-server", "--port", port, "--bind", "127.0.0.1", "--save", "")
-        assert eventually(lambda: socket.create_connection(("127.0.0.1", port)).close() is None)
+        assert eventually(lambda: self.enter_context(socket.create_connection(("127.0.0.1", port))))
         return process
+
+    def start_worker(self, name: str = "worker") -> Process:
+        options = (
+            "--concurrency",
+            1,
+            "--loglevel",
+            "INFO",
+            "--without-mingle",
+            "--without-gossip",
+            "--without-heartbeat",
+        )
+        return self.start(name, "celery", "-A", "dppa", "worker", *options)

@@ -1,0 +1,1 @@
+"""The benchmark: `make bench`. It measures, and is never a test."""
