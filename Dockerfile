@@ -5,7 +5,7 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/*
 COPY . /source
 RUN pip install --no-cache-dir --constraint /source/requirements.txt /source \
-    && useradd --uid 10001 dppa \
+    && useradd --create-home --uid 10001 dppa \
     && install --directory --owner dppa --mode 700 /home/dppa/data
 USER dppa
 ENV DPPA_HOME=/home/dppa/data DPPA_LOG_LEVEL=INFO PYTHONUNBUFFERED=1

@@ -104,7 +104,7 @@ class TokenState(s.ModelSerializer):
 
 
 class Tokens(Resource):
-    """A token cannot make another, which would outlive it."""
+    """Tokens are made in the portal, or by `dppa addtoken`."""
 
     queryset, pagination_class = Token.objects.select_related("user").order_by("pk"), None
 

@@ -34,6 +34,12 @@ class ApplicationSummary(s.ModelSerializer):
         model = Application
         fields: tuple[str, ...] = ("id", "number", "state", "stage", "applicant", "site", "contract", *dossier.ANSWERS)
 
+    def to_representation(self, application: Application) -> Values:
+        shown = super().to_representation(application)
+        if not dossier.may_see_load(application, self.context["view"].own):
+            shown.update(last_year_kwh=None, registered_kwh=None)
+        return shown
+
 
 class TakenStep(s.ModelSerializer):
     actor = Text()
@@ -63,7 +69,8 @@ class ApplicationDetail(ApplicationSummary):
 
     @extend_schema_field(EligibilityTest(many=True))
     def get_tests(self, application: Application) -> Any:
-        return EligibilityTest(eligibility(application), many=True).data
+        shows_load = dossier.may_see_load(application, self.context["view"].own)
+        return EligibilityTest(eligibility(application, shows_load=shows_load), many=True).data
 
     @extend_schema_field(ChecklistItem(many=True))
     def get_checklist(self, application: Application) -> Any:

@@ -8,6 +8,8 @@ from django.conf import settings
 from django.http import HttpResponseBase
 from django.utils import translation
 from django.utils.cache import add_never_cache_headers
+from django.utils.translation import gettext
+from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import decorators, generics, mixins, serializers, viewsets
@@ -72,7 +74,14 @@ class Resource(viewsets.GenericViewSet):
 
 
 class Listed(mixins.ListModelMixin, Resource):
-    pass
+    def filter_queryset(self, queryset: Any) -> Any:
+        """A filter that was ignored would pass the whole list off as filtered."""
+        filterset = DjangoFilterBackend().get_filterset_class(self, queryset)
+        known = [*(filterset.base_filters if filterset else ()), "limit", "cursor"]
+        advice = gettext("This list has no such filter. It takes: %(names)s.") % {"names": ", ".join(known)}
+        if self.action == "list" and (unknown := self.request.query_params.keys() - set(known)):
+            raise serializers.ValidationError(dict.fromkeys(sorted(unknown), advice))
+        return super().filter_queryset(queryset)
 
 
 class Readable(mixins.RetrieveModelMixin, Listed):

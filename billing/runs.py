@@ -84,12 +84,15 @@ def settle_part(pk: int) -> None:
 
 
 def finish_run(run: Run) -> None:
-    """Its drafts take the place of the earlier ones, all at once."""
-    plants, sites = _parties(run)
-    ours = Q(site=run.site) if run.site else Q(site__in=sites) | Q(kind=Kind.SPOT, plant__in=plants)
+    """Its drafts take the place of the earlier ones, all at once, except where a later run has finished first."""
     with sole_writer():
-        replaced = Draft.objects.filter(ours, month=run.month, is_current=True).update(is_current=False)
-        if not (run.drafts.update(is_current=True) or replaced):
+        overtaken = Q()
+        for later in Run.objects.filter(month=run.month, pk__gt=run.pk).exclude(finished_at=None).defer("warnings"):
+            overtaken |= _covered(later)
+        current = Draft.objects.filter(_covered(run), month=run.month, is_current=True)
+        replaced = current.exclude(overtaken).update(is_current=False)
+        run.drafts.exclude(overtaken).update(is_current=True)
+        if not (replaced or run.drafts.exists()):
             raise InputError(
                 msg(
                     "No stored site or plant takes part in {month}. Check the month, or load a case.",
@@ -116,6 +119,11 @@ def discard_abandoned(before: datetime) -> None:
 
 def _claim(waiting: QuerySet[Part], warnings: object) -> bool:
     return bool(waiting.update(warnings=warnings))
+
+
+def _covered(run: Run) -> Q:
+    plants, sites = _parties(run)
+    return Q(site=run.site_id) if run.site_id else Q(site__in=sites) | Q(kind=Kind.SPOT, plant__in=plants)
 
 
 def _parties(run: Run) -> tuple[QuerySet[Plant], QuerySet[Site]]:

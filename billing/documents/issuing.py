@@ -56,7 +56,9 @@ def refuse_approver(month: Month, by: User, reviewed: str) -> User:
     """Returns who prepared that very review."""
     by.require(Right.APPROVE)
     current = Preparation.objects.filter(organisation=by.member_of, month=month.first_day, fingerprint=reviewed).first()
-    if not current or current.prepared_by == by:
+    if not current:
+        raise InputError(msg("These documents are not prepared, or others were prepared since. Prepare them first."))
+    if current.prepared_by == by:
         raise InputError(msg("One user prepares the documents, and another approves them."))
     return current.prepared_by
 

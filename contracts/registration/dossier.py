@@ -62,6 +62,11 @@ def may_read(attachment: Attachment, organisation: Organisation) -> bool:
     return bool(application and role_of(application, organisation) in SLOTS[attachment.slot].readers)
 
 
+def may_see_load(application: Application, organisation: Organisation) -> bool:
+    """The applicant's consumption is among the customer's details."""
+    return role_of(application, organisation) in CUSTOMER.readers
+
+
 def attach(application: Application, slot: Slot, file: UploadedFile, by: User) -> None:
     """The earlier file in that slot is kept, but no longer listed."""
     earlier = application.attachments.filter(slot=slot.key, superseded=False)

@@ -1,7 +1,7 @@
 """Whether an application may take part, test by test, under the rules in force on its first day."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -57,9 +57,9 @@ class PlanUse:
         return bool(self.limit and self.added_mw and self.total_mw > self.limit.capacity_mw)
 
 
-def eligibility(application: Application) -> list[Test]:
+def eligibility(application: Application, *, shows_load: bool = True) -> list[Test]:
     day = application.start or today()
-    return [*_customer_tests(application, day), *_plant_tests(application, day)]
+    return [*_customer_tests(application, day, shows_load), *_plant_tests(application, day)]
 
 
 def monthly_kwh(application: Application) -> Fraction | None:
@@ -92,7 +92,7 @@ def _at_least(name: Message, provision: Provision[int], value: Decimal | Fractio
     return Test(name, requirement, provision, msg("{value} {unit}", value=shown, unit=unit), value >= provision.value)
 
 
-def _customer_tests(application: Application, day: date) -> Iterator[Test]:
+def _customer_tests(application: Application, day: date, shows_load: bool) -> Iterator[Test]:
     rules = settings.DPPA_RULES
     least = in_force(law.LEAST_MONTHLY_KWH, day, rules)
     yield _at_least(msg("Voltage"), in_force(law.LEAST_SITE_KV, day, rules), application.voltage_kv, msg("kV"))
@@ -124,7 +124,8 @@ def _customer_tests(application: Application, day: date) -> Iterator[Test]:
         if application.last_year_kwh is None and application.registered_kwh
         else msg("Average consumption")
     )
-    yield _at_least(name, least, monthly_kwh(application), msg("kWh a month"))
+    size = _at_least(name, least, monthly_kwh(application), msg("kWh a month"))
+    yield size if shows_load else replace(size, finding=msg("confidential"))
 
 
 def _plant_tests(application: Application, day: date) -> Iterator[Test]:

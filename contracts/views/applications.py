@@ -15,7 +15,7 @@ from contracts.attachments import MOST_MB, SIGNATURES
 from contracts.deeds.subjects import SIGNABLE, three_contracts
 from contracts.inbox import by_deadline
 from contracts.models import Application, Site, Task
-from contracts.registration.dossier import SLOTS, attach, checklist, new_draft, save_draft, twin_of
+from contracts.registration.dossier import SLOTS, attach, checklist, may_see_load, new_draft, save_draft, twin_of
 from contracts.registration.eligibility import eligibility, plan_use
 from contracts.registration.forms import ApplicationForm, StepForm
 from contracts.registration.machine import open_steps, take_step, topic
@@ -163,7 +163,7 @@ def _overview(shown: Application, own: Organisation, role: Role | None) -> dict[
         ],
         "waiting": by_deadline(list(Task.objects.filter(topic=topic(shown)).select_related("organisation"))),
         "today": today(),
-        "tests": eligibility(shown),
+        "tests": eligibility(shown, shows_load=may_see_load(shown, own)),
         "checklist": [(slot, file, role in slot.readers) for slot, file in checklist(shown)],
         "contracts": [(subject, subject.shown_to(own)) for subject in three_contracts(shown)] if signing else [],
         "bars": share_picture(shown.plant, own) if shown.plant and sees_plant else None,

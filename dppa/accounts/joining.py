@@ -101,10 +101,13 @@ def set_active(user: User, by: User, *, active: bool) -> None:
 
 @transaction.atomic
 def change_user(user: User, by: User, *, active: bool, role: str, reset_code: bool = False) -> None:
-    """No one changes their own role, so an organisation keeps an administrator."""
+    """No one changes their own role, and no token removes the last administrator."""
     if not by.is_administrator or user.organisation != by.organisation or user == by:
         raise InputError(msg("Only another administrator can do that."))
     before, after = {"active": user.is_active, "role": user.role}, {"active": active, "role": role}
+    administrators = by.member_of.people.select_for_update().filter(is_active=True, role=User.Role.ADMINISTRATOR)
+    if list(administrators) == [user] and before != after:
+        raise InputError(msg("This is the only administrator. Make another user an administrator first."))
     if before != after:
         audit(by, "change user", f"user {user.username}", before=before, after=after)
         user.is_active, user.role = active, role

@@ -60,6 +60,8 @@ def withdraw(version: Version, author: User | None, *, reason: str) -> Version:
     with sole_writer():
         if version.kind == Version.Kind.WITHDRAWAL:
             raise InputError(msg("A withdrawal cannot be withdrawn. Import the file again instead."))
+        if version.kind == Version.Kind.SCHEDULES and author:
+            raise InputError(msg("Both parties confirmed this schedule. To change it, upload a corrected one."))
         if Version.objects.filter(withdraws=version).exists():
             raise InputError(msg("Import {number} is already withdrawn.", number=version.number))
         if not reason.strip():

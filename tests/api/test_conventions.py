@@ -112,3 +112,15 @@ def test_json_readings_pass_the_readers_checks(loaded, api):
     ]
     assert refusals[0].json()["message"].replace("L2", "XX") == refusals[1].json()["message"]
     assert Version.objects.count() == 2
+
+
+@pytest.mark.parametrize("path", ["payments/?month=2030-01", "documents/?code=NOPE"])
+def test_a_filter_that_a_list_lacks_is_refused(bill, api, path):
+    refusal = api("EVNSPC").send("get", path)
+    assert (refusal.status_code, "no such filter" in refusal.text) == (400, True)
+
+
+def test_a_token_cannot_remove_the_last_administrator(loaded, member, api):
+    only = member("MILL").user
+    refusal = api("MILL", ["administer"]).send("put", f"users/{only.pk}/", {"role": "viewer", "active": False})
+    assert (refusal.status_code, "only administrator" in refusal.text) == (422, True)

@@ -26,6 +26,9 @@ def test_from_an_application_to_a_first_bill(db, api):
 
     step(customer, "submit"), step(generator, "consent"), step(operator, "forward")
     step(distributor, "confirm", ready=FIRST), step(evn, "confirm", ready=FIRST)
+    readers = (customer, operator, distributor, generator, evn)
+    assert [reader.get(path)["last_year_kwh"] for reader in readers] == [2400000] * 3 + [None] * 2
+    assert [reader.get(path)["tests"][2]["finding"] for reader in (generator, evn)] == ["confidential"] * 2
     found = step(operator, "reply", spot=FIRST, switch=FIRST, start=FIRST)
     common = {"number": "1", "signed_on": FIRST, "first": FIRST, "last": "2030-01-01", "payment_days": 15}
     prices = {"pricing": "steps", "price": "1234.75", "steps": ["2026-01-01 1300.125"], "quantity": "matched"}

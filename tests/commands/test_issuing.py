@@ -13,7 +13,7 @@ from dppa.accounts.models import Organisation, User
 from dppa.language.messages import InputError
 from dppa.settlement.periods import Month
 from tests.cases import CONTRACT_HEADINGS, DAY, LEVELS, MILL_TOTAL, TABLES, day_of, prices, readings
-from tests.project.test_races import at_once
+from tests.project.test_races import twice_at_once
 
 pytestmark = pytest.mark.usefixtures("loaded")
 JULY = ("--month", "2025-07")
@@ -156,7 +156,7 @@ def test_two_users_issuing_at_once_leave_one_document(dppa):
         with suppress(InputError):
             issuing.approve(month, user, reviewed=seen)
 
-    at_once(*(lambda user=user: approve(user) for user in approvers))
+    assert twice_at_once(lambda: approve(approvers.pop()))
     assert list(Document.objects.values_list("party", "sequence")) == [("MILL", 1)]
 
 

@@ -6,6 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from bench import national
 from bench.plain import plain_totals
+from billing import runs
 from billing.models import Document, Draft, Part
 from dppa.market.published import published_hours, published_rates
 from dppa.sheets.cases.reading import read_case
@@ -67,3 +68,21 @@ def test_one_site_is_corrected_through_either_door(loaded, dppa, member, api, tm
         clerk.post("review/prepare/", **asked), api("EVNSPC").post("review/approve/", **asked)
     assert [d.total for d in Document.objects.filter(party="MILL").order_by("pk")] == [MILL_TOTAL, -128_520]
     assert member("EVNNPC").post(f"/runs/?site={site}", {"month": "2025-07"}).status_code == 404
+
+
+def test_an_older_run_that_finishes_last_leaves_a_later_one_standing(db, dppa, tmp_path):
+    dppa("load", national.write_case(tmp_path / "before", 3))
+    slow = runs.plan_run(national.MONTH, rules="decree-57", rounding="wh", user=None)
+    dppa("load", national.write_case(tmp_path / "after", 4))
+    for site in ("S00002", "S00003"):
+        dppa("run", *JULY, "--site", site), dppa("issue", *JULY, "--site", site)
+    for part in runs.waiting_parts(slow):
+        runs.settle_part(part)
+    runs.finish_run(slow)
+    bills = Draft.objects.filter(is_current=True, kind="bill").order_by("party")
+    assert [(draft.party, draft.run == slow) for draft in bills] == [
+        ("S00000", True),
+        ("S00001", True),
+        ("S00002", False),
+        ("S00003", False),
+    ]

@@ -2,6 +2,7 @@ import io
 
 import openpyxl
 import pytest
+from django.urls import reverse
 
 from billing.models import Upload
 from dppa.market.prices import stored_prices
@@ -152,6 +153,8 @@ def test_a_schedule_needs_both_of_the_contracts_parties(preview, member):
     assert (latest_version(), member("WIND").get(proposed.url).status_code) == (1, 404)
     proposed.client = member("SUN")
     assert "imported. Values new: 48" in proposed.confirm().text
+    alone = proposed.client.post(reverse("import", args=[2]), {"reason": "second thoughts"}, follow=True)
+    assert ("Both parties confirmed this schedule" in alone.text, latest_version()) == (True, 2)
 
 
 def test_registers_are_uploaded_and_shown(preview):

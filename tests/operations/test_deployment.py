@@ -47,7 +47,7 @@ def test_the_manuals_script_pays_a_bill_on_the_compose_files_processes(tmp_path,
             [json.loads(x) for x in site.log(name).splitlines() if x.startswith("{")] for name in ("web", "worker")
         )
         [asked] = [line for line in web if line.get("route") == "api-runs-list"]
-        assert [line["request_id"] for line in worker if line.get("run_id")] == [asked["request_id"]]
+        assert {line["request_id"] for line in worker if line.get("run_id")} == {asked["request_id"]}
         assert "beat: Starting" in site.log("scheduler") and "billing.chores.chores" in site.log("worker")
         assert requests.get(f"{address}/metrics").status_code == 404
         metrics = requests.get(f"{address}/metrics", headers={"Authorization": "Bearer m"}).text

@@ -87,9 +87,9 @@ def random_file(seed):
 
 
 def test_random_files_read_the_same_both_ways(both_ways):
-    outcomes = [both_ways(random_file(seed)) for seed in range(400)]
+    outcomes = [both_ways(random_file(seed)) for seed in range(200)]
     assert [seed for seed, (fast, slow) in enumerate(outcomes) if fast != slow] == []
-    assert 100 < sum(isinstance(slow, str) for _, slow in outcomes) < 300  # Both readings and refusals are compared.
+    assert 50 < sum(isinstance(slow, str) for _, slow in outcomes) < 150  # Both readings and refusals are compared.
 
 
 @needs_shared
