@@ -1,5 +1,6 @@
 """A bill's or a statement's figures, under the names that the commands print."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
@@ -9,7 +10,7 @@ from api.fields import Dong, Kwh, Number, Text
 from billing.analysis.checking import is_energy, items_of
 from billing.documents.amounts import amounts_of
 from billing.statements import cautions, rows_of
-from dppa.settlement.results import Figures, ZoneStatement
+from dppa.settlement.results import Figures, WireStatement, ZoneStatement
 
 
 class Row(s.Serializer):
@@ -28,7 +29,10 @@ class Statement(s.Serializer):
 
     @extend_schema_field(s.DictField(child=Kwh()))
     def get_kwh(self, figures: Figures) -> dict[str, str]:
-        items = {"energy_kwh": figures.energy_wh} if isinstance(figures, ZoneStatement) else items_of(figures)
+        if isinstance(figures, WireStatement):
+            items: Mapping[str, int] = {"energy_kwh": figures.energy_wh, "unpaid_kwh": figures.unpaid_wh}
+        else:
+            items = {"energy_kwh": figures.energy_wh} if isinstance(figures, ZoneStatement) else items_of(figures)
         return {name.removesuffix("_kwh"): Kwh().to_representation(wh) for name, wh in items.items() if is_energy(name)}
 
     @extend_schema_field(Amounts())

@@ -27,7 +27,7 @@ class PriceStep(serializers.RegexField):
 
 
 def body_of(
-    form: type[forms.BaseForm], name: str, *, optional: Collection[str] = (), **further: serializers.Field
+    form: type[forms.BaseForm], name: str, /, *, optional: Collection[str] = (), **further: serializers.Field
 ) -> type[Input]:
     """It checks types alone. The form checks everything else."""
     fields = {key: _field(field, field.required and key not in optional) for key, field in form.base_fields.items()}  # type: ignore[attr-defined]

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from billing.jobs import restart_stuck
 from billing.money.payments import send_reminders
+from billing.reports.duties import remind_of_duties
 from billing.runs import discard_abandoned
 from contracts.deeds.expiry import warn_of_expiries
 from dppa.accounts.mail import send_due
@@ -21,6 +22,7 @@ def do_chores(now: datetime) -> None:
         restart_stuck(now)
         discard_abandoned(now - timedelta(days=1))
         send_reminders(wall_clock(now).date())
+        remind_of_duties(wall_clock(now).date())
     send_due(now)
     Session.objects.filter(expire_date__lt=now).delete()
 

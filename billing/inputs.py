@@ -7,9 +7,10 @@ from typing import Any
 from django.db.models import QuerySet
 
 from billing.models import Draft, Part
-from contracts.models import Plant, ScheduleBlock, Site
+from contracts.models import Plant, ScheduleBlock, Site, WireContract
 from contracts.schedules import stored_schedules
 from contracts.terms import stored_terms
+from contracts.wires.limits import wire_terms
 from dppa.market.models import PriceBlock
 from dppa.market.prices import stored_prices
 from dppa.market.published import published_hours
@@ -20,6 +21,7 @@ from dppa.metering.registers import stored_registers
 from dppa.settlement.inputs import MonthInputs, Terms
 from dppa.settlement.narrowing import narrowed
 from dppa.settlement.periods import Month
+from dppa.settlement.rates import RateName
 from dppa.versions.ledger import latest_version
 
 
@@ -43,6 +45,11 @@ def stored_inputs(month: Month, *, sites: Collection[str] = (), plants: Collecti
 
 def terms_of_codes(month: Month, version: int, *, sites: Collection[str], plants: Collection[str]) -> Terms:
     return terms_now(month, version, Plant.objects.filter(code__in=plants), Site.objects.filter(code__in=sites))
+
+
+def wire_terms_now(month: Month, version: int, wires: QuerySet[WireContract]) -> Terms:
+    vat = tuple(rate for rate in rates_for(month, version) if rate.name is RateName.VAT_PERCENT and not rate.site)
+    return Terms(wires=wire_terms(wires, month.year), rates=vat, hours=published_hours())
 
 
 def terms_now(month: Month, version: int, plants: QuerySet[Plant], sites: QuerySet[Site]) -> Terms:

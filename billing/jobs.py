@@ -15,7 +15,7 @@ from billing.models import Document, Job, Upload
 from billing.runs import finish_run, plan_run, settle_part, waiting_parts
 from contracts.models import Site
 from dppa.accounts.mail import write_to
-from dppa.accounts.models import User
+from dppa.accounts.models import Organisation, User
 from dppa.celery import app, enqueue
 from dppa.language.messages import LANGUAGES, InputError, in_every_language, msg
 from dppa.operations.logs import log, logged_with, request_id
@@ -38,13 +38,17 @@ def start_import(upload: Upload, user: User, *, previewed: str) -> Job:
     return _start(user, kind=Job.Kind.IMPORT, upload_id=upload.pk, fingerprint=previewed)
 
 
-def start_year(year: int, user: User) -> list[Job]:
-    """Every month of the year that its organisation has issued, under the rules that it was issued under."""
-    issued = Document.objects.filter(user.member_of.holds("issuer")).order_by("pk")
+def start_year(year: int, user: User, *, issuer: Organisation | None = None) -> list[Job]:
+    """Every month of the year that the issuer, by default the user's own, has issued, under the same rules."""
+    issuer = issuer or user.member_of
+    issued = Document.objects.filter(issuer.holds("issuer")).order_by("pk")
     ways = {day: way for day, *way in issued.values_list("month", "run__rules", "run__rounding") if day.year == year}
     if not ways:
         raise InputError(msg("Nothing has been issued for that year."))
-    return [start_run(Month.of(day), user, rules=way[0], rounding=way[1]) for day, way in sorted(ways.items())]
+    return [
+        _start(user, issuer, kind=Job.Kind.RUN, month=day, rules=rules, rounding=rounding, site=None)
+        for day, (rules, rounding) in sorted(ways.items())
+    ]
 
 
 def restart_stuck(now: datetime) -> None:
@@ -93,12 +97,12 @@ def _attempt(pk: int, work: Callable[[Job, QuerySet[Job]], None]) -> None:
         log.info("job step", extra={"fields": {"kind": job.kind, "status": job.status, "run_id": job.run_id}})
 
 
-def _start(user: User, **wanted: Any) -> Job:
+def _start(user: User, organisation: Organisation | None = None, **wanted: Any) -> Job:
     """Pressing the button twice starts one job."""
     with sole_writer():
         defaults = {"started_by": user, "request_id": request_id()}
         job, created = Job.objects.get_or_create(
-            **wanted, organisation=user.member_of, finished=False, defaults=defaults
+            **wanted, organisation=organisation or user.member_of, finished=False, defaults=defaults
         )
         if created:
             enqueue(settle_month, job.pk)
@@ -110,8 +114,15 @@ def _run(job: Job, unfinished: QuerySet[Job]) -> None:
     """Taken up again, it keeps its pinned input and every part that is settled."""
     with sole_writer():
         if unfinished.filter(run=None).exists():
-            ways = {"rules": job.rules, "rounding": job.rounding}
-            unfinished.update(run=plan_run(job.billing_month, **ways, user=job.started_by, site=job.site))
+            run = plan_run(
+                job.billing_month,
+                rules=job.rules,
+                rounding=job.rounding,
+                user=job.started_by,
+                site=job.site,
+                organisation=job.organisation,
+            )
+            unfinished.update(run=run)
     job.refresh_from_db()
     for part in waiting_parts(job.run) if job.run else ():
         enqueue(settle_run_part, job.pk, part)

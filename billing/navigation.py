@@ -16,6 +16,7 @@ RUNNERS = (_K.DISTRIBUTOR, _K.OPERATOR)
 BUYERS = (_K.CUSTOMER, _K.ZONE_RETAILER)
 SUPPLIERS = (_K.DISTRIBUTOR, _K.GENERATOR, _K.OPERATOR, _K.ZONE_RETAILER)
 TRADERS = (*SUPPLIERS, _K.CUSTOMER)
+REPORTERS = (*RUNNERS, _K.EVN, _K.CUSTOMER)
 PLANNERS = (*BUYERS, _K.GENERATOR)
 
 
@@ -40,8 +41,8 @@ SECTIONS = (
             Entry(_("Monthly runs"), "runs", "run", RUNNERS),
             Entry(_("Bills and statements"), "drafts", "draft why line line-day half-hour", TRADERS),
             Entry(_("Review and issue"), "latest-review", "review", SUPPLIERS),
-            Entry(_("Issued documents"), "documents", "document new-payment new-dispute", TRADERS),
-            Entry(_("Money owed"), "balances", "bank-statement", (*BUYERS, _K.DISTRIBUTOR, _K.GENERATOR)),
+            Entry(_("Issued documents"), "documents", "document new-payment new-dispute"),
+            Entry(_("Money owed"), "balances", "bank-statement", (*BUYERS, _K.DISTRIBUTOR, _K.GENERATOR, _K.EVN)),
         ],
     ),
     (
@@ -59,8 +60,10 @@ SECTIONS = (
             Entry(_("Work list"), "latest-work", "work estimate", SUPPLIERS),
             Entry(_("Spot prices"), "latest-prices", "prices price-day"),
             Entry(_("Rates"), "latest-rates", "rates new-rate"),
+            Entry(_("Loss rates"), "losses", "", (_K.DISTRIBUTOR, _K.EVN)),
+            Entry(_("Yearly rates"), "yearly-rates", "new-figure import-inputs", (_K.EVN,)),
             Entry(_("Upload"), "uploads", "upload", TRADERS, Right.DATA),
-            Entry(_("Imports"), "imports", "import", TRADERS),
+            Entry(_("Imports"), "imports", "import"),
         ],
     ),
     (
@@ -71,6 +74,8 @@ SECTIONS = (
             Entry(_("Sites"), "sites", "", (*BUYERS, _K.DISTRIBUTOR)),
             Entry(_("Plants"), "plants", "new-plant edit-plant spot spot-day", (_K.GENERATOR, _K.OPERATOR, _K.EVN)),
             Entry(_("Industrial zone"), "zones", "new-authorisation end-supply", BUYERS),
+            Entry(_("Private wires"), "wires", "new-wire end-wire run-wires wire-limits new-wire-limit"),
+            Entry(_("Reports"), "duties", "report", REPORTERS),
             Entry(_("Decisions"), "decisions", "new-decision"),
             Entry(_("November review"), "threshold", "", RUNNERS),
             Entry(_("National plan"), "plan", "", (_K.OPERATOR,)),

@@ -9,12 +9,13 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from billing.inputs import part_inputs, terms_now
+from billing.inputs import part_inputs, terms_now, wire_terms_now
 from billing.models import Draft, Figures, Job, Part, Run
-from contracts.models import Plant, Site, ZoneSupply
+from contracts.models import Plant, Site, WireContract, ZoneSupply
 from contracts.terms import zone_code
+from contracts.wires.limits import wires_named
 from dppa.accounts.audit import audit
-from dppa.accounts.models import User
+from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import the_operator
 from dppa.language.messages import InputError, msg
 from dppa.settlement.engine import settle
@@ -37,25 +38,34 @@ def run_month(month: Month, *, rules: str, rounding: str, user: User | None = No
     return run
 
 
-def plan_run(month: Month, *, rules: str, rounding: str, user: User | None, site: Site | None = None) -> Run:
-    """A distributor's user settles its sites, the operator's all plants, and no user, everyone."""
+def plan_run(
+    month: Month,
+    *,
+    rules: str,
+    rounding: str,
+    user: User | None,
+    site: Site | None = None,
+    organisation: Organisation | None = None,
+) -> Run:
+    """A distributor settles its sites, the operator all plants, and no one, everyone. By default it is the user's."""
     with sole_writer() as version:  # so that the terms and the series are from the same moment
         run = Run.objects.create(
             month=month.first_day,
             rules=rules,
             rounding=rounding,
             version=version,
-            organisation=user.organisation if user else None,
+            organisation=organisation or (user.organisation if user else None),
             site=site,
             started_by=user,
         )
         plants, sites = _parties(run)
 
         def add(terms: Terms, *, settles_plants: bool) -> None:
-            if terms.parties:
+            if terms.codes:
                 run.parts.create(terms=msgspec.to_builtins(terms), settles_plants=settles_plants)
 
         add(terms_now(month, version, plants, Site.objects.none()), settles_plants=True)
+        add(wire_terms_now(month, version, _wires(run)), settles_plants=False)
         for batch in batches(sites.order_by("pk").values_list("pk", flat=True), settings.DPPA_SITES_PER_PART):
             add(
                 terms_now(month, version, Plant.objects.none(), Site.objects.filter(pk__in=batch)), settles_plants=False
@@ -123,7 +133,15 @@ def _claim(waiting: QuerySet[Part], warnings: object) -> bool:
 
 def _covered(run: Run) -> Q:
     plants, sites = _parties(run)
-    return Q(site=run.site_id) if run.site_id else Q(site__in=sites) | Q(kind=Kind.SPOT, plant__in=plants)
+    if run.site_id:
+        return Q(site=run.site_id)
+    return Q(site__in=sites) | Q(kind=Kind.SPOT, plant__in=plants) | Q(wire__in=_wires(run))
+
+
+def _wires(run: Run) -> QuerySet[WireContract]:
+    """A generator settles its own."""
+    wires = WireContract.objects.none() if run.site_id else WireContract.objects.agreed()
+    return wires.filter(seller=run.organisation) if run.organisation else wires
 
 
 def _parties(run: Run) -> tuple[QuerySet[Plant], QuerySet[Site]]:
@@ -143,6 +161,7 @@ def _drafts(part: Part, outcomes: Outcomes) -> Iterator[Draft]:
     sites = {code: rest for code, *rest in named_sites.values_list("code", "pk", "owner", "agreement__distributor")}
     contracts = {contract.code: contract for contract in terms.contracts}
     supplies = {zone_code(supply): supply for supply in ZoneSupply.objects.filter(site__in=named_sites)}
+    wires = {wire.code: wire for wire in wires_named([wire.code for wire in terms.wires])}
     for (kind, party), outcome in outcomes.items():
         draft = Draft(
             run_id=part.run_id, part_id=part.pk, month=part.run.month, kind=kind, party=party, is_current=False
@@ -151,6 +170,9 @@ def _drafts(part: Part, outcomes: Outcomes) -> Iterator[Draft]:
             draft.site_id, draft.recipient_id, draft.issuer_id = sites[party]
         elif kind is Kind.SPOT:
             draft.issuer_id, (draft.plant_id, draft.recipient_id) = operator, plants[party]
+        elif kind in (Kind.WIRE, Kind.SURPLUS):
+            wire = wires[party]
+            draft.wire_id, draft.issuer_id, draft.recipient_id = wire.pk, wire.seller_id, wire.buyer_id
         elif kind is Kind.ZONE:
             supply = supplies[party]
             draft.site_id, draft.issuer_id, draft.recipient_id = supply.site_id, supply.retailer_id, supply.customer_id

@@ -44,6 +44,16 @@ def _members(settlement: Settlement, language: str) -> Json:
             }
             for zone in settlement.zones
         ],
+        "wires": [
+            {
+                "code": wire.code,
+                "kind": wire.kind.value,
+                "kwh": energy_text(wire.energy_wh),
+                "unpaid_kwh": energy_text(wire.unpaid_wh),
+                **{name: getattr(wire, name) for name in ("subtotal", "vat", "total")},
+            }
+            for wire in sorted(settlement.wires, key=lambda wire: wire.code)
+        ],
         "held": [
             {
                 "party": hold.party,

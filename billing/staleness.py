@@ -66,6 +66,8 @@ def _outlived(change: TermsChange, run: Run) -> bool:
 
 
 def _touches(change: TermsChange, draft: Draft, plants: set[int]) -> bool:
+    if draft.wire_id:
+        return False
     if change.plant_id and change.site_id:  # a forward contract's own terms
         ours = draft.kind == Kind.ZONE or (draft.kind == Kind.FORWARD and draft.plant_id == change.plant_id)
         return ours and draft.site_id == change.site_id

@@ -7,8 +7,16 @@ from decimal import Decimal
 from billing.models import Figures
 from dppa.language.messages import Message, msg
 from dppa.settlement.exact import kwh
-from dppa.settlement.rates import Source, Standing
-from dppa.settlement.results import Bill, Component, ForwardStatement, SpotStatement, ZoneStatement, average_price
+from dppa.settlement.rates import BAND_LABELS, Source, Standing
+from dppa.settlement.results import (
+    Bill,
+    Component,
+    ForwardStatement,
+    SpotStatement,
+    WireStatement,
+    ZoneStatement,
+    average_price,
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,8 @@ def rows_of(figures: Figures) -> list[StatementRow]:
         return list(_bill_rows(figures))
     if isinstance(figures, ZoneStatement):
         return list(_zone_rows(figures))
+    if isinstance(figures, WireStatement):
+        return list(_wire_rows(figures))
     return list(_spot_rows(figures) if isinstance(figures, SpotStatement) else _forward_rows(figures))
 
 
@@ -50,6 +60,9 @@ def footnotes(figures: Figures) -> Iterator[Message]:
         yield msg("The prices shown are weighted averages; the amounts are summed by half-hour.")
     elif isinstance(figures, SpotStatement):
         yield msg("Before VAT. The plant invoices EVN on the strength of this statement.")
+    elif isinstance(figures, WireStatement):
+        if any(line.at_ceiling or line.cap_percent for line in figures.lines):
+            yield msg("Some rates are unverified: they come from secondary sources, not from the official text.")
     elif isinstance(figures, ZoneStatement):
         if figures.passed_on is not None:
             yield msg("The retailer's bill and forward differences, before VAT, are passed on by metered energy.")
@@ -109,7 +122,26 @@ def _zone_rows(statement: ZoneStatement) -> Iterator[StatementRow]:
     yield from _taxed_rows(statement)
 
 
-def _taxed_rows(figures: Bill | ZoneStatement, sources: tuple[Source, ...] = ()) -> Iterator[StatementRow]:
+def _wire_rows(statement: WireStatement) -> Iterator[StatementRow]:
+    for line in statement.lines:
+        parts = [msg("Metered energy"), *([BAND_LABELS[line.band]] if line.band else [])]
+        if line.days != statement.days and (line.at_ceiling or not line.band):
+            parts.append(line.days.describe())
+        if line.output_wh is not None:
+            parts.append(
+                msg("up to {percent}% of {output} kWh made", percent=line.cap_percent, output=kwh(line.output_wh))
+            )
+        if line.at_ceiling:
+            parts.append(msg("at the price ceiling"))
+        yield StatementRow(msg("{names}", names=parts), line.amount, line.energy_wh, line.rate)
+    if statement.unpaid_wh:
+        yield StatementRow(msg("Surplus over the limit, not paid for"), None, statement.unpaid_wh)
+    yield from _taxed_rows(statement)
+
+
+def _taxed_rows(
+    figures: Bill | ZoneStatement | WireStatement, sources: tuple[Source, ...] = ()
+) -> Iterator[StatementRow]:
     yield StatementRow(msg("Subtotal before VAT"), figures.subtotal, emphasis="subtotal")
     yield StatementRow(msg("VAT {percent}%", percent=figures.vat_percent), figures.vat, sources=sources)
     yield StatementRow(msg("Total"), figures.total, emphasis="total")

@@ -37,6 +37,7 @@ def stored_settlement(run: Run) -> Settlement:
         plants=figures[Kind.SPOT],
         forwards=figures[Kind.FORWARD],
         zones=figures[Kind.ZONE],
+        wires=(*figures[Kind.WIRE], *figures[Kind.SURPLUS]),
         holds=tuple(Hold(Kind(kind), party, msgspec.convert(why, tuple[Finding, ...])) for party, kind, why in held),
         warnings=msgspec.convert(run.warnings, tuple[Finding, ...]),
     )

@@ -78,6 +78,8 @@ def _parts(settlement: Settlement, known: Mapping[str, str], language: str) -> P
         )
     for zone in settlement.zones:
         yield from document(Kind.ZONE, f"{zone.code}, {named(zone.site)}", zone)
+    for wire in settlement.wires:
+        yield from document(wire.kind, wire.code, wire)
     for hold in settlement.held:
         yield ""
         yield msg("HELD: {party}", party=named(hold.party) if hold.kind in (Kind.BILL, Kind.SPOT) else hold.party)

@@ -10,6 +10,7 @@ urlpatterns = [
     path("", home, name="home"),
     path("bills/", views.drafts, name="drafts"),
     path("bills/<int:pk>/", views.draft, name="draft"),
+    path("wires/run/", views.run_wires, name="run-wires"),
     path("runs/", views.runs, name="runs"),
     path("runs/<int:pk>/", views.run, name="run"),
     path("runs/jobs/<int:pk>/", views.job, name="job"),

@@ -9,6 +9,7 @@ from django.db.models import Count, Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext
 
 from billing.documents.views import chosen_site
 from billing.jobs import start_run
@@ -17,14 +18,15 @@ from billing.months import months_of, months_with_data
 from billing.navigation import RUNNERS
 from billing.staleness import outdated, stale_months
 from billing.statements import cautions, footnotes, rows_of, who_pays
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts.models import Organisation
 from dppa.accounts.rights import Right
 from dppa.language.messages import msg, some
 from dppa.metering.models import Meter
 from dppa.portal.forms import MonthsForm
 from dppa.portal.language import get_language
 from dppa.portal.lists import Columns, list_page, searched
-from dppa.portal.pages import chosen_months, page_of, say
+from dppa.portal.pages import chosen_months, form_page, page_of, say
 from dppa.settlement.findings import Finding
 from dppa.settlement.parties import PURPOSE_LABELS, QUANTITY_LABELS, Purpose
 from dppa.settlement.results import ForwardStatement, Kind
@@ -73,6 +75,8 @@ def draft(request: MemberRequest, pk: int) -> HttpResponse:
         context["purpose"] = PURPOSE_LABELS[Purpose(shown.site.purpose)]
     if party := {Kind.BILL: shown.site, Kind.SPOT: shown.plant}.get(Kind(shown.kind)):
         context["meters"] = Meter.objects.visible_to(request.organisation).filter(pk__in=party.meters.all())
+    if shown.wire:
+        context["meters"] = shown.wire.meters.all()
     if figures := shown.result:
         context.update(rows=rows_of(figures), cautions=list(cautions(figures)), footnotes=list(footnotes(figures)))
     if isinstance(figures, ForwardStatement):
@@ -111,11 +115,22 @@ def runs(request: MemberRequest) -> HttpResponse:
     return render(request, "billing/runs.html", context)
 
 
+@entitled(Right.BILLING, Organisation.Kind.GENERATOR)
+def run_wires(request: MemberRequest) -> HttpResponse:
+    form = MonthsForm(months_with_data(request.organisation), request.POST or None)
+    if form.is_valid():
+        ways = {"rules": settings.DPPA_RULES, "rounding": settings.DPPA_ROUNDING}
+        jobs = [start_run(month, request.user, **ways, site=None) for month in form.months]
+        return redirect("job", jobs[-1].pk)
+    return form_page(request, form, gettext("Bill a month"), button=gettext("Run"), back="wires")
+
+
 @members()
 def job(request: MemberRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(Job.objects.visible_to(request.organisation), pk=pk)
+    has_runs_page = request.organisation.kind in RUNNERS
     if shown.run_id and shown.status == "done":
-        return redirect("run", shown.run_id)
+        return redirect("run", shown.run_id) if has_runs_page else redirect("review", shown.billing_month)
     if shown.error:
         messages.error(request, shown.error[get_language()])
     elif shown.result and shown.kind == Job.Kind.ISSUE:
@@ -125,7 +140,7 @@ def job(request: MemberRequest, pk: int) -> HttpResponse:
             reverse("review", args=[shown.billing_month], query={"site": shown.site_id} if shown.site_id else None)
         )
     if shown.finished:
-        return redirect("runs" if shown.kind == Job.Kind.RUN else "imports")
+        return redirect("imports" if shown.kind != Job.Kind.RUN else "runs" if has_runs_page else "wires")
     return render(request, "billing/job.html", {"job": shown})
 
 

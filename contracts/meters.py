@@ -53,6 +53,7 @@ def refuse_taken(codes: Sequence[str], owner: Organisation, days: Days, party: P
         periods = [
             *(plant.spot_contract.days for plant in Plant.objects.live().filter(using) if plant != party),
             *(site.agreement.days for site in Site.objects.live().filter(using) if site != party),
+            *(Days() for _ in meter.wires.all()),  # Its seller reads it, and could not be billed on another's readings.
         ]
         if party is None:  # Only another zone supply competes with a zone supply; joining directly ends it.
             periods += [supply.days for supply in ZoneSupply.objects.agreed().filter(meter=meter)]

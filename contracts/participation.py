@@ -6,11 +6,10 @@ from typing import Generic, TypeVar
 
 from dppa.settlement.parties import LOWEST_SITE_KV, SMALLEST_PLANT_MW, Purpose, Technology
 from dppa.settlement.periods import Days
-from dppa.settlement.rules import DRAFT_2025
+from dppa.settlement.rules import AMENDED, DRAFT_2025
 
 T = TypeVar("T")
-_AMENDED = date(2026, 6, 26)  # Decree 243/2026, which is known from secondary sources alone
-_BEFORE, _AFTER = Days(None, _AMENDED), Days(_AMENDED)
+_BEFORE, _AFTER = Days(None, AMENDED), Days(AMENDED)
 
 
 @dataclass(frozen=True)
@@ -30,6 +29,12 @@ TECHNOLOGIES = [Provision((Technology.WIND, Technology.SOLAR, Technology.BIOMASS
 LEAST_PLANT_MW = [Provision(SMALLEST_PLANT_MW, "2")]
 LEAST_SITE_KV = [Provision(LOWEST_SITE_KV, "2")]
 LEAST_MONTHLY_KWH = [Provision(200_000, "5")]
+LEAST_WIRE_KWH = [
+    Provision(200_000, "5", rules=DRAFT_2025.name),
+    Provision(200_000, "5", Days(None, date(2026, 6, 2))),
+    Provision(20_000, "5"),  # Circular 29/2026
+]
+WIRE_NEEDS_CERTIFICATE = [Provision(True, "25", rules=DRAFT_2025.name), Provision(False, "25")]
 PURPOSES: list[Provision[tuple[Purpose, ...]]] = [
     Provision((Purpose.MANUFACTURING,), "2", rules=DRAFT_2025.name),
     Provision((Purpose.MANUFACTURING, Purpose.EV_CHARGING), "2", _BEFORE),

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from contracts.views import applications, deeds, oversight, parties
+from contracts.views import applications, deeds, oversight, parties, wires
 
 urlpatterns = [
     path("inbox/", applications.inbox, name="inbox"),
@@ -20,6 +20,13 @@ urlpatterns = [
     path("plants/", parties.plants, name="plants"),
     path("plants/new/", parties.edit_plant, name="new-plant"),
     path("plants/<int:pk>/", parties.edit_plant, name="edit-plant"),
+    path("wires/", wires.wires, name="wires"),
+    path("wires/new/", wires.new_wire, name="new-wire"),
+    path("wires/<int:pk>/", wires.answer, name="answer-wire"),
+    path("wires/<int:pk>/end/", wires.end, name="end-wire"),
+    path("wires/limits/", wires.limits, name="wire-limits"),
+    path("wires/limits/<year:year>/", wires.limits, name="wire-limits"),
+    path("wires/limits/new/", wires.new_limit, name="new-wire-limit"),
     path("zones/", parties.zones, name="zones"),
     path("zones/new/", parties.new_authorisation, name="new-authorisation"),
     path("zones/<int:pk>/", parties.answer_supply, name="answer-supply"),

@@ -17,6 +17,7 @@ SUBCOMMANDS = (
     "settle",
     "check",
     "simulate",
+    "loss-factors",
     "read",
     "template",
     "load",

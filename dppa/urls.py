@@ -1,8 +1,9 @@
 from django.urls import include, path, register_converter
 
-from dppa.portal.pages import MonthConverter
+from dppa.portal.pages import MonthConverter, YearConverter
 
 register_converter(MonthConverter, "month")
+register_converter(YearConverter, "year")
 
 urlpatterns = [
     path("", include("dppa.accounts.urls")),
@@ -10,6 +11,8 @@ urlpatterns = [
     path("", include("billing.urls")),
     path("", include("billing.analysis.urls")),
     path("data/", include("billing.intake.urls")),
+    path("yearly/", include("billing.yearly.urls")),
+    path("reports/", include("billing.reports.urls")),
     path("api/v1/", include("api.urls")),
 ]
 handler500 = "api.errors.server_error"

@@ -10,6 +10,7 @@ from django.contrib.auth.hashers import make_password
 from billing.analysis.studies import add_study
 from billing.demo.cases import DEMO_MONTHS, DEMO_PROFILES, DEMO_TABLES, Rows, price_rows, reading_rows, write_tables
 from billing.demo.registrations import fill_details, fill_registrations
+from billing.demo.statutory import WIRE_METER, fill_wire, fill_yearly_inputs
 from billing.documents.issuing import issue_month
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
@@ -63,6 +64,10 @@ def fill_demo(folder: Path, password: str) -> list[User]:
     fill_details()
     users = {user.username: user for user in User.objects.order_by("pk")}
     fill_registrations(users)
+    fill_wire(users, DEMO_MONTHS[0])
+    roof = {month: {WIRE_METER: [value / 40 for value in DEMO_PROFILES["G101"](month)]} for month in DEMO_MONTHS}
+    _deliver(folder, Version.Kind.READINGS, "roof", reading_rows(roof), users["generator"])
+    fill_yearly_inputs(users, today().year + 1)
     for month in DEMO_MONTHS:
         run_month(month, rules=DECREE_57.name, rounding=WH.name)
     _issue_and_correct(folder, users)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from billing.models import Document, Figures
 from billing.statements import StatementRow, rows_of
 from dppa.language.messages import Message, msg
-from dppa.settlement.results import COMPONENT_LABELS, Bill, Component, ForwardStatement, SpotStatement
+from dppa.settlement.results import COMPONENT_LABELS, Bill, Component, ForwardStatement, SpotStatement, WireStatement
 
 Amounts = dict[str, int]
 LABELS: dict[str, Message] = {
@@ -15,6 +15,7 @@ LABELS: dict[str, Message] = {
     "difference": msg("Forward difference"),
     "passed_on": msg("Energy at the zone retailer's cost"),
     "fee": msg("Use of the zone's network"),
+    "energy": msg("Metered energy"),
     "vat": msg("VAT"),
 }
 
@@ -28,6 +29,8 @@ def amounts_of(figures: Figures | None) -> Amounts:
         amounts = {"spot_revenue": figures.revenue}
     elif isinstance(figures, ForwardStatement):
         amounts = {"difference": figures.difference, "vat": figures.vat}
+    elif isinstance(figures, WireStatement):
+        amounts = {"energy": figures.subtotal, "vat": figures.vat}
     else:
         amounts = {"passed_on": figures.passed_on or 0, "fee": figures.fee, "vat": figures.vat}
     return {name: amount for name, amount in amounts.items() if amount}

@@ -10,7 +10,7 @@ from billing.models import Document
 from dppa.language.messages import InputError, msg
 from dppa.language.words import dong_in_words
 from dppa.settlement.exact import kwh
-from dppa.settlement.results import Bill, Kind, ZoneStatement
+from dppa.settlement.results import Bill, Kind, WireStatement, ZoneStatement
 
 SERIES = re.compile(r"[CK][0-9]{2}[A-Z]{3}")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -18,7 +18,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 def has_einvoice(document: Document) -> bool:
     """A plant invoices EVN itself, and no ruling was found on invoicing a forward difference."""
-    return document.kind in (Kind.BILL, Kind.ZONE)
+    return document.kind in (Kind.BILL, Kind.ZONE, Kind.WIRE, Kind.SURPLUS)
 
 
 def einvoice_xml(document: Document, series: str) -> bytes:
@@ -27,7 +27,7 @@ def einvoice_xml(document: Document, series: str) -> bytes:
         raise InputError(msg("Enter the series that your e-invoice provider gave you, such as K26TAA."))
     seller, buyer = (_party(document, side) for side in ("issuer", "recipient"))
     figures = document.result or (document.adjusts and document.adjusts.result)
-    assert isinstance(figures, Bill | ZoneStatement)
+    assert isinstance(figures, Bill | ZoneStatement | WireStatement)
     vat, rate = document.amounts.get("vat", 0), f"{figures.vat_percent.normalize():f}%"
     untaxed = document.total - vat
     invoice = Element("HDon")
@@ -43,7 +43,8 @@ def einvoice_xml(document: Document, series: str) -> bytes:
     _add(body, "NMua", {**_identity(buyer), "MKHang": document.party})
     goods = SubElement(body, "DSHHDVu")
     closing_rows = 1 + bool(vat) if document.revision else 3  # the subtotal, VAT and total
-    for number, row in enumerate(document_rows(document)[:-closing_rows], 1):
+    charged = [row for row in document_rows(document)[:-closing_rows] if row.amount is not None]
+    for number, row in enumerate(charged, 1):
         measured = {} if row.energy_wh is None else {"DVTinh": "kWh", "SLuong": kwh(row.energy_wh), "DGia": row.rate}
         named = {"TChat": 1, "STT": number, "THHDVu": row.label.render("vi")}
         _add(goods, "HHDVu", {**named, **measured, "ThTien": row.amount, "TSuat": rate})

@@ -2,9 +2,10 @@
 
 from functools import cache, lru_cache, partial
 
-from billing.inputs import inputs_at, terms_of_codes, touched
+from billing.inputs import inputs_at, terms_of_codes, touched, wire_terms_now
 from billing.models import Part
 from contracts.models import Site
+from contracts.wires.limits import wires_named
 from dppa.settlement.dependencies import Cause, Dependencies
 from dppa.settlement.inputs import Terms
 from dppa.settlement.narrowing import narrowed
@@ -46,5 +47,7 @@ class History:
         return narrowed(part.pinned_terms, sites=[self.site.code]) if self.site else part.pinned_terms, part.run.version
 
     def _same_parties_now(self, terms: Terms) -> Terms:
+        if terms.wires:
+            return wire_terms_now(self.month, self.version, wires_named([wire.code for wire in terms.wires]))
         sites, plants = ([party.code for party in parties] for parties in (terms.sites, terms.plants))
         return terms_of_codes(self.month, self.version, sites=sites, plants=plants)

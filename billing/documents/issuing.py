@@ -28,7 +28,7 @@ from dppa.settlement.results import Kind
 from dppa.versions.bulk import batches
 from dppa.versions.ledger import sole_writer
 
-SERIES = {Kind.BILL: "TD", Kind.SPOT: "GN", Kind.FORWARD: "KH", Kind.ZONE: "KC"}
+SERIES = {Kind.BILL: "TD", Kind.SPOT: "GN", Kind.FORWARD: "KH", Kind.ZONE: "KC", Kind.WIRE: "DR", Kind.SURPLUS: "DD"}
 
 
 def prepare(month: Month, by: User, *, reviewed: str, site: Site | None = None) -> None:
@@ -181,4 +181,7 @@ def _payment_days(items: list[Item], month: Month) -> dict[tuple[str, str], int]
     }
     deeds = Deed.objects.filter(kind__in=Deed.Kind.values, subject_id__in=[pk for _, pk in subjects])
     deeds = deeds.filter(status=Status.AGREED, start__lt=month.days.end).order_by("pk")
-    return {key: terms_of(d).payment_days for d in deeds if (key := subjects.get((Deed.Kind(d.kind), d.subject_id)))}
+    wired = {(draft.kind, draft.party): draft.wire.payment_days for draft in drafts if draft.wire}
+    return wired | {
+        key: terms_of(d).payment_days for d in deeds if (key := subjects.get((Deed.Kind(d.kind), d.subject_id)))
+    }

@@ -103,7 +103,7 @@ def review(month: Month, issuer: Organisation | None, site: Site | None = None) 
         ours = Q(party__in=documents.filter(issuer.holds("issuer")).values("party"))
         ours |= Q(party__in=every.filter(issuer.holds("issuer")).values("party"))
         every, earlier, documents = every.filter(ours), earlier.filter(ours), documents.filter(ours)
-    drafts = {(draft.kind, draft.party): draft for draft in every.select_related("site", "plant")}
+    drafts = {(draft.kind, draft.party): draft for draft in every.select_related("site", "plant", "wire")}
     issued = defaultdict(list)
     for document in documents.defer("figures", "parties").order_by("revision"):
         issued[document.kind, document.party].append(document)
@@ -171,7 +171,7 @@ def _source(item: Item) -> int:
     original = _original_draft(item.issued[0])
     code = original.site.code if original.site else original.party
     for part in item.run.parts.order_by("pk").iterator(1):
-        if code in (party.code for party in part.pinned_terms.parties):
+        if code in part.pinned_terms.codes:
             return part.pk
     return original.part_id
 

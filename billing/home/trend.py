@@ -47,7 +47,7 @@ class Settled(Generic[S]):
 def settled_months(drafts: Sequence[Draft], sums: type[S]) -> list[Settled[S]]:
     """Oldest first. `drafts` are in the order of their months and kinds."""
     months: dict[Month, dict[object, Row[S]]] = defaultdict(dict)
-    for draft in drafts:
+    for draft in (draft for draft in drafts if not draft.wire_id):
         party = draft.site if sums is Cost else draft.plant
         # Behind a zone retailer's meter, the site is the retailer's own.
         name = (

@@ -74,7 +74,7 @@ class MeterMonth:
 
 
 def with_parties(meters: QuerySet[Meter]) -> QuerySet[Meter]:
-    related = ("plants__spot_contract", "sites__agreement", "zone_supplies")
+    related = ("plants__spot_contract", "sites__agreement", "zone_supplies", "wires")
     return (
         meters.select_related("backup")
         .prefetch_related(*related, *(f"mains__{name}" for name in related))
@@ -96,6 +96,8 @@ def meter_months(meters: Sequence[Meter], month: Month, version: int, now: datet
             due |= month.mask(days)
         for supply in (supply for supply in meter.zone_supplies.all() if supply.site_id):
             due |= month.mask(supply.days)
+        for wire in meter.wires.all():
+            due |= month.mask(wire.days)
         series = readings.get(meter.code) or Series.empty(month)
         months.append(MeterMonth(meter, month, series, [*plants, *sites], due & over))
     return months

@@ -1,8 +1,10 @@
 from billing.models.documents import Document, Preparation
 from billing.models.intake import Acknowledgement, Upload, UploadedFile
 from billing.models.money import Confirmation, DayStatement, Dispute, Payment, ReminderCheck
+from billing.models.reports import ReportText, SentReport
 from billing.models.runs import Draft, Figures, Job, Part, Run
 from billing.models.studies import Study, StudyBlock
+from billing.models.yearly import LossRates, OutputBlock, RateFigure
 
 __all__ = [
     "Acknowledgement",
@@ -13,11 +15,16 @@ __all__ = [
     "Draft",
     "Figures",
     "Job",
+    "LossRates",
+    "OutputBlock",
     "Part",
     "Payment",
     "Preparation",
+    "RateFigure",
     "ReminderCheck",
+    "ReportText",
     "Run",
+    "SentReport",
     "Study",
     "StudyBlock",
     "Upload",

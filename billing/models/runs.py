@@ -10,13 +10,22 @@ from django.db.models import Exists, OuterRef, Q, Subquery, Sum
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from contracts.models import Plant, Site
+from contracts.models import Plant, Site, WireContract
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message
 from dppa.settlement.findings import Finding
 from dppa.settlement.inputs import Terms
 from dppa.settlement.periods import Month
-from dppa.settlement.results import KIND_LABELS, Bill, Figures, ForwardStatement, Kind, SpotStatement, ZoneStatement
+from dppa.settlement.results import (
+    KIND_LABELS,
+    Bill,
+    Figures,
+    ForwardStatement,
+    Kind,
+    SpotStatement,
+    WireStatement,
+    ZoneStatement,
+)
 
 M = TypeVar("M", bound=models.Model)
 FIGURES: dict[Kind, type[Figures]] = {
@@ -24,6 +33,8 @@ FIGURES: dict[Kind, type[Figures]] = {
     Kind.SPOT: SpotStatement,
     Kind.FORWARD: ForwardStatement,
     Kind.ZONE: ZoneStatement,
+    Kind.WIRE: WireStatement,
+    Kind.SURPLUS: WireStatement,
 }
 
 
@@ -94,7 +105,9 @@ class DraftQuerySet(MonthlyQuerySet["Draft"]):
         same = {name: OuterRef(name) for name in ("month", "kind", "party")}
         chain = apps.get_model("billing", "Document").objects.filter(**same)
         issued = chain.values("party").annotate(net=Sum("total")).values("net")
-        return self.select_related("site", "plant", "issuer", "recipient").annotate(issued_total=Subquery(issued))
+        return self.select_related("site", "plant", "wire__buyer", "issuer", "recipient").annotate(
+            issued_total=Subquery(issued)
+        )
 
 
 class Draft(models.Model):
@@ -107,6 +120,7 @@ class Draft(models.Model):
     party = models.CharField(max_length=64)
     site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+")
     plant = models.ForeignKey(Plant, models.PROTECT, null=True, related_name="+")
+    wire = models.ForeignKey(WireContract, models.PROTECT, null=True, related_name="+")
     issuer = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     recipient = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     total = models.BigIntegerField(null=True)  # null: held
@@ -140,7 +154,7 @@ class Draft(models.Model):
 
     @property
     def name(self) -> str:
-        return " → ".join(party.name for party in (self.plant, self.site) if party)
+        return " → ".join(party.name for party in (self.plant, self.site, self.wire) if party)
 
     @property
     def title(self) -> Message:
@@ -152,7 +166,7 @@ class Draft(models.Model):
 
     @property
     def has_half_hours(self) -> bool:
-        return not self.is_held and self.kind != Kind.ZONE
+        return not self.is_held and self.kind in (Kind.BILL, Kind.SPOT, Kind.FORWARD)
 
     @cached_property
     def result(self) -> Figures | None:

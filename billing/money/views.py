@@ -22,7 +22,7 @@ from dppa.accounts.models import Organisation
 from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
-from dppa.portal.forms import DayField, Form, NumberField, set_choices
+from dppa.portal.forms import DayField, FileForm, Form, NumberField, set_choices
 from dppa.portal.lists import Columns, list_page, searched
 from dppa.portal.pages import (
     form_page,
@@ -33,7 +33,6 @@ from dppa.portal.pages import (
     source_file,
     submitted,
 )
-from dppa.sheets.options import Options
 
 MOST_UNMATCHED_SHOWN = 30
 MOST_ACCOUNTS_SHOWN = 10
@@ -51,14 +50,10 @@ class PaymentForm(AmountForm):
     reference = forms.CharField(label=_("Reference"), max_length=300)
 
 
-class StatementForm(Form):
+class StatementForm(FileForm):
+    field_order = ["statement"]
     statement = forms.FileField(
         label=_("Bank statement"), help_text=_("CSV or Excel, with a date, a credit and a description.")
-    )
-    decimal = forms.ChoiceField(
-        label=_("Decimal mark"),
-        choices=[("", _("As the file shows")), ("comma", _("Comma: 1.234,5")), ("point", _("Point: 1,234.5"))],
-        required=False,
     )
 
 
@@ -119,7 +114,7 @@ def statement(request: MemberRequest) -> HttpResponse:
 
     def record() -> None:
         source = source_file(form.cleaned_data["statement"])
-        count, unmatched = import_statement(source, request.user, Options(decimal=form.cleaned_data["decimal"] or None))
+        count, unmatched = import_statement(source, request.user, form.options)
         messages.success(
             request, say(msg("Payments recorded: {count}. Not matched: {rest}.", count=count, rest=len(unmatched)))
         )

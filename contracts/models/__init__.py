@@ -12,6 +12,7 @@ from contracts.models.trading import (
     Site,
     SpotContract,
 )
+from contracts.models.wires import WireContract, WireLimit
 from contracts.models.zones import ZoneSupply
 
 __all__ = [
@@ -34,5 +35,7 @@ __all__ = [
     "Suspension",
     "Task",
     "TermsChange",
+    "WireContract",
+    "WireLimit",
     "ZoneSupply",
 ]

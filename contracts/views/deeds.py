@@ -12,7 +12,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 
-from contracts.attachments import SHELF
+from contracts.attachments import kept_download
 from contracts.deeds.expiry import expires_soon
 from contracts.deeds.forms import FORMS
 from contracts.deeds.signing import answer_deed, record_deed
@@ -28,10 +28,9 @@ from dppa.accounts.models import Organisation
 from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
-from dppa.portal.lists import Columns, list_page
-from dppa.portal.pages import download, form_page, posted_refusal, reported, say, search_text, submitted
+from dppa.portal.lists import Columns, Joined, list_page
+from dppa.portal.pages import form_page, posted_refusal, reported, say, search_text, submitted
 from dppa.portal.templatetags.figures import number, when
-from dppa.versions.originals import open_kept
 
 
 @members()
@@ -39,11 +38,11 @@ def contracts(request: MemberRequest) -> HttpResponse:
     own, text = request.organisation, search_text(request)
     named = Q(name__icontains=text) | Q(code__icontains=text)
     between = Q(code__icontains=text) | Q(site__name__icontains=text) | Q(plant__name__icontains=text)
-    found: list[Any] = [
-        *listed_for(own, Deed.Kind.FORWARD).filter(between).order_by("code"),
-        *listed_for(own, Deed.Kind.AGREEMENT).filter(named).order_by("name"),
-        *listed_for(own, Deed.Kind.SPOT).filter(named).order_by("name"),
-    ]
+    found = Joined(
+        listed_for(own, Deed.Kind.FORWARD).filter(between).order_by("code"),
+        listed_for(own, Deed.Kind.AGREEMENT).filter(named).order_by("name"),
+        listed_for(own, Deed.Kind.SPOT).filter(named).order_by("name"),
+    )
     columns: Columns = {
         msg("Contract"): lambda about: Subject(about).title,
         msg("Period"): lambda about: (days := Subject(about).live_days) and days.describe(),
@@ -140,8 +139,7 @@ def attachment(request: MemberRequest, pk: int) -> HttpResponse:
 def attachment_download(file: Attachment, own: Organisation) -> HttpResponse:
     if not (subject_of(file.deed).terms_shown_to(own) if hasattr(file, "deed") else may_read(file, own)):
         raise Http404
-    with open_kept(file.digest, shelf=SHELF) as kept:
-        return download(kept.read(), file.name)
+    return kept_download(file)
 
 
 def _subject(request: MemberRequest, kind: str, pk: int) -> Subject:

@@ -40,6 +40,10 @@ def price_cap(day: date) -> Decimal | None:
     return next((Decimal(entry["value"]) for entry in _figures()["price_caps"] if day in _days(entry)), None)
 
 
+def published_wire_limits(year: int) -> Entry:
+    return _figures()["wire_limits"].get(str(year), {})
+
+
 @cache
 def _figures() -> Entry:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"), parse_float=Decimal)

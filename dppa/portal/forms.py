@@ -13,6 +13,7 @@ from dppa.language.messages import Message, msg
 from dppa.portal.language import get_language
 from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR, Days, Month
 from dppa.sheets.numbers import parse_number
+from dppa.sheets.options import Options
 
 
 class Form(forms.Form):
@@ -25,6 +26,20 @@ class ModelForm(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.label_suffix = ""
+
+
+class FileForm(Form):
+    """For a small table, whose only doubt can be its decimal mark."""
+
+    decimal = forms.ChoiceField(
+        label=_("Decimal mark"),
+        choices=[("", _("As the file shows")), ("comma", _("Comma: 1.234,5")), ("point", _("Point: 1,234.5"))],
+        required=False,
+    )
+
+    @property
+    def options(self) -> Options:
+        return Options(decimal=self.cleaned_data["decimal"] or None)
 
 
 class NumberField(forms.CharField):

@@ -1,7 +1,8 @@
 """A long list as a page, or with `?export` as a workbook of all its rows."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
+from itertools import chain
 from operator import attrgetter
 from pathlib import PurePosixPath
 from typing import Any, TypeVar
@@ -18,6 +19,28 @@ from dppa.sheets.writing import XLSX_TYPE, Tab, tables_xlsx
 
 M = TypeVar("M", bound=Model)
 Columns = Mapping[Message, str | Callable[[Any], object]]  # a dotted attribute, or a function of the row
+
+
+class Joined(Sequence[Any]):
+    """Several queries as one list, of which a page fetches its own rows alone."""
+
+    def __init__(self, *parts: QuerySet[Any]) -> None:
+        self.parts = [(part, part.count()) for part in parts]
+
+    def __len__(self) -> int:
+        return sum(count for _, count in self.parts)
+
+    def __iter__(self) -> Iterator[Any]:
+        return chain.from_iterable(part for part, _ in self.parts)
+
+    def __getitem__(self, wanted: Any) -> Any:
+        if not isinstance(wanted, slice):
+            return list(self)[wanted]
+        rows, (start, stop, _) = [], wanted.indices(len(self))
+        for part, count in self.parts:
+            rows += list(part[max(start, 0) : stop]) if start < count and stop > 0 else []
+            start, stop = start - count, stop - count
+        return rows
 
 
 def list_page(

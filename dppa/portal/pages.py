@@ -17,13 +17,14 @@ from django.utils.http import content_disposition_header
 
 from dppa.language.messages import InputError, Message
 from dppa.portal.language import get_language
-from dppa.settlement.periods import Month
+from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR, Month
 from dppa.sheets.limits import UPLOAD_LIMITS
 from dppa.sheets.sources import SourceFile
 from dppa.sheets.text import clean
 
 ROWS_PER_PAGE = 50
 LONGEST_REMARK = 500
+CALCULABLE_YEARS = range(FIRST_YEAR + 6, LAST_YEAR - 1)  # Reports look five years back, and rates one ahead.
 
 
 class MonthConverter:
@@ -33,6 +34,18 @@ class MonthConverter:
         return Month.parse(value)
 
     def to_url(self, value: Month | str) -> str:
+        return str(value)
+
+
+class YearConverter:
+    regex = "[0-9]{4}"
+
+    def to_python(self, value: str) -> int:
+        if int(value) not in CALCULABLE_YEARS:
+            raise ValueError(value)
+        return int(value)
+
+    def to_url(self, value: int) -> str:
         return str(value)
 
 

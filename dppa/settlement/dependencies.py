@@ -8,6 +8,7 @@ from enum import StrEnum
 from dppa.language.messages import msg
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.parties import Contract, Plant, Site
+from dppa.settlement.rates import RateName
 from dppa.settlement.results import Kind
 from dppa.settlement.series import Series
 
@@ -59,6 +60,8 @@ class Dependencies:
                 return {}
             output = self._series(inputs.readings, plant.meters)
             return {Cause.TERMS: self._taking_part(plant), Cause.OUTPUT: output, Cause.PRICES: self.prices[0]}
+        if kind in (Kind.WIRE, Kind.SURPLUS):
+            return self._wire_facts(party)
         site = self.sites.get(party if kind is Kind.BILL else self.site_of.get((kind, party), ""))
         if not site:
             return {}
@@ -82,6 +85,17 @@ class Dependencies:
             Cause.OUTPUT: self._series(inputs.readings, sorted({m for plant in plants for m in plant.meters})),
             Cause.PRICES: self.prices,
             Cause.RATES: [rate for rate in inputs.terms.rates if rate.applies_to(site)],
+        }
+
+    def _wire_facts(self, code: str) -> Facts:
+        terms = self.inputs.terms
+        wire = next((wire for wire in terms.wires if wire.code == code), None)
+        if not wire:
+            return {}
+        return {
+            Cause.TERMS: wire.days.overlap(self.inputs.month.days),
+            Cause.READINGS: self._series(self.inputs.readings, wire.meters),
+            Cause.RATES: (wire.ceiling, wire.surplus_price, [r for r in terms.rates if r.name is RateName.VAT_PERCENT]),
         }
 
     def _taking_part(self, party: Plant | Site) -> object:

@@ -14,6 +14,7 @@ from dppa.settlement.plants import Output, output_warnings, plant_output, spot_s
 from dppa.settlement.results import Bill, ForwardStatement, Hold, Settlement, SpotStatement
 from dppa.settlement.rules import DECREE_57, WH, Rounding, Rules
 from dppa.settlement.site_rates import group_by_rates, site_rates
+from dppa.settlement.wires import settle_wire
 from dppa.settlement.zones import settle_zones
 
 # Small enough for a batch's matrices to stay in the processor's cache. The result does not depend on it.
@@ -36,6 +37,9 @@ def settle(
     ]
     zones = list(settle_zones(inputs, outcomes, rounding))
     outcomes += [outcome for outcome in zones if isinstance(outcome, Hold)]
+    live = [wire for wire in inputs.terms.wires if wire.days.overlap(month.days)]
+    wires = [settle_wire(wire, inputs, rules, rounding) for wire in live]
+    outcomes += [outcome for outcome in wires if isinstance(outcome, Hold)]
     warnings = [warning for output in operating for warning in output_warnings(output, month)]
     warnings += found(Fault.INCONSISTENT_CFMP, "CFMP", month, inputs.prices.inconsistent)
     return Settlement(
@@ -47,6 +51,7 @@ def settle(
         forwards=tuple(sorted((o for o in outcomes if isinstance(o, ForwardStatement)), key=attrgetter("contract"))),
         holds=tuple(sorted((o for o in outcomes if isinstance(o, Hold)), key=attrgetter("party", "kind"))),
         warnings=tuple(sorted(warnings, key=attrgetter("subject", "fault"))),
+        wires=tuple(outcome for outcome in wires if not isinstance(outcome, Hold)),
         zones=tuple(outcome for outcome in zones if not isinstance(outcome, Hold)),
     )
 

@@ -24,6 +24,8 @@ class Fault(StrEnum):
     MISSING_RATE = "missing_rate"
     MISSING_QUANTITY = "missing_quantity"
     MISSING_CONTRACT_PRICE = "missing_contract_price"
+    MISSING_CEILING = "missing_ceiling"
+    MISSING_SURPLUS_PRICE = "missing_surplus_price"
     SITE_HELD = "site_held"
     OWN_USE = "own_use"
     OVER_CAPACITY = "over_capacity"
@@ -50,6 +52,12 @@ _TEXTS = {
     ),
     Fault.MISSING_CONTRACT_PRICE: msg(
         "Contract {subject} has no scheduled price for {when}. Supply it in the quantities table."
+    ),
+    Fault.MISSING_CEILING: msg(
+        "No price ceiling of {subject} is known for this source and region. The operator enters it under Private wires."
+    ),
+    Fault.MISSING_SURPLUS_PRICE: msg(
+        "No rooftop surplus price of {subject} is known. The operator enters it under Private wires."
     ),
     Fault.SITE_HELD: msg("The bill of site {subject} is held, and this statement waits for it."),
     Fault.OWN_USE: msg("Plant {subject} drew more than it generated for {when}. That counts as 0."),

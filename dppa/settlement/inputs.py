@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from dppa.settlement.parties import MARKET, Contract, Plant, Site, Suspension, ZoneCustomer
+from dppa.settlement.parties import MARKET, Contract, Plant, Site, Suspension, Wire, ZoneCustomer
 from dppa.settlement.periods import Mask, Month
 from dppa.settlement.prices import SpotPrices
 from dppa.settlement.rates import Band, Rate, TimeBands
@@ -24,15 +24,22 @@ class Terms:
     rates: tuple[Rate, ...] = ()
     hours: tuple[TimeBands, ...] = ()
     zone_customers: tuple[ZoneCustomer, ...] = ()
+    wires: tuple[Wire, ...] = ()
 
     @property
     def parties(self) -> tuple[Plant | Site, ...]:
         return (*self.plants, *self.sites)
 
     @property
+    def codes(self) -> set[str]:
+        return {party.code for party in self.parties} | {wire.code for wire in self.wires}
+
+    @property
     def meters(self) -> set[str]:
-        return {meter for party in self.parties for meter in party.meters} | {
-            c.meter for c in self.zone_customers if c.meter
+        return {
+            *(meter for party in self.parties for meter in party.meters),
+            *(meter for wire in self.wires for meter in wire.meters),
+            *(customer.meter for customer in self.zone_customers if customer.meter),
         }
 
 

@@ -117,3 +117,38 @@ class ZoneCustomer:
     meter: str | None
     fee: Decimal
     days: Days = field(default_factory=Days)
+
+
+class Sale(StrEnum):
+    """What is sold outside the spot market (art. 6)."""
+
+    SUPPLY = "supply"
+    SURPLUS_TO_EVN = "surplus_evn"
+    SURPLUS_TO_ZONE = "surplus_zone"
+
+
+class WireSource(StrEnum):
+    ROOFTOP = "rooftop"
+    GROUND_SOLAR = "ground_solar"
+    FLOATING_SOLAR = "floating_solar"
+    ONSHORE_WIND = "onshore_wind"
+    OTHER = "other"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wire:
+    """A private-wire contract, with the published limits of one year. None is a limit that no one has entered."""
+
+    code: str
+    sale: Sale
+    meter: str
+    output_meter: str | None  # set where a rooftop's surplus goes to EVN, which pays for part of the output alone
+    prices: tuple[Decimal, ...]  # one; or normal, off-peak and peak; or none where the law sets the price
+    ceiling: Decimal | None
+    surplus_price: Decimal | None
+    new_hours_from: date | None = None
+    days: Days = field(default_factory=Days)
+
+    @property
+    def meters(self) -> tuple[str, ...]:
+        return (self.meter, self.output_meter) if self.output_meter else (self.meter,)

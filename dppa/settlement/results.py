@@ -22,6 +22,8 @@ class Kind(StrEnum):
     SPOT = "spot"
     FORWARD = "forward"
     ZONE = "zone"
+    WIRE = "wire"
+    SURPLUS = "surplus"
 
 
 class Component(StrEnum):
@@ -38,6 +40,8 @@ KIND_LABELS = {
     Kind.SPOT: msg("Spot market statement"),
     Kind.FORWARD: msg("Forward contract statement"),
     Kind.ZONE: msg("Zone supply statement"),
+    Kind.WIRE: msg("Private-wire bill"),
+    Kind.SURPLUS: msg("Surplus statement"),
 }
 COMPONENT_LABELS = {
     Component.C_DN: msg("Energy at the market price"),
@@ -208,7 +212,48 @@ class ZoneStatement:
         return self.subtotal + self.vat
 
 
-Figures = Bill | SpotStatement | ForwardStatement | ZoneStatement
+@dataclass(frozen=True, kw_only=True)
+class WireLine:
+    """Energy that is paid for at one rate. `output_wh` and `cap_percent` are set where the law limits that energy."""
+
+    days: Days
+    energy_wh: int
+    rate: Decimal
+    amount: int
+    at_ceiling: bool
+    band: Band | None = None
+    output_wh: int | None = None
+    cap_percent: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class WireStatement:
+    """A private-wire bill, or a statement of surplus."""
+
+    kind: Kind
+    code: str
+    days: Days
+    energy_wh: int
+    estimated_wh: int
+    lines: tuple[WireLine, ...]
+    vat_percent: Decimal
+    vat: int
+    doubt: Doubt
+
+    @property
+    def unpaid_wh(self) -> int:
+        return self.energy_wh - sum(line.energy_wh for line in self.lines)
+
+    @property
+    def subtotal(self) -> int:
+        return sum(line.amount for line in self.lines)
+
+    @property
+    def total(self) -> int:
+        return self.subtotal + self.vat
+
+
+Figures = Bill | SpotStatement | ForwardStatement | ZoneStatement | WireStatement
 
 
 @dataclass(frozen=True)
@@ -234,6 +279,7 @@ class Settlement:
     holds: tuple[Hold, ...]
     warnings: tuple[Finding, ...]
     zones: tuple[ZoneStatement, ...] = ()
+    wires: tuple[WireStatement, ...] = ()
 
     @property
     def outcomes(self) -> dict[tuple[Kind, str], Figures | Hold]:
@@ -243,6 +289,7 @@ class Settlement:
             **{(Kind.SPOT, statement.plant): statement for statement in self.plants},
             **{(Kind.FORWARD, statement.contract): statement for statement in self.forwards},
             **{(Kind.ZONE, statement.code): statement for statement in self.zones},
+            **{(statement.kind, statement.code): statement for statement in self.wires},
             **{(hold.kind, hold.party): hold for hold in self.holds},
         }
 

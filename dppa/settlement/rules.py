@@ -1,6 +1,7 @@
 """The sets of rules and the roundings that a month can be settled under."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -43,3 +44,6 @@ class Rounding:
 WH = Rounding("wh", whole_kwh=False)
 KWH = Rounding("kwh", whole_kwh=True)
 ROUNDINGS = {rounding.name: rounding for rounding in (WH, KWH)}
+
+
+AMENDED = date(2026, 6, 26)  # Decree 243/2026, which is known from secondary sources alone

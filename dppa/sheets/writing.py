@@ -33,6 +33,7 @@ class Tab:
     headings: Sequence[Message | str]
     rows: Iterable[Sequence[object]]
     notes: Sequence[Message | str] = ()  # above the table
+    first_width: int = 22
 
 
 def tables_xlsx(tabs: Iterable[Tab], language: str) -> bytes:
@@ -49,7 +50,8 @@ def tables_xlsx(tabs: Iterable[Tab], language: str) -> bytes:
         bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
         for tab in tabs:
             sheet, top = book.add_worksheet(text(tab.name)[:31]), len(tab.notes) + bool(tab.notes)
-            sheet.set_column(0, len(tab.headings) - 1, 22)
+            sheet.set_column(1, max(len(tab.headings) - 1, 1), 22)
+            sheet.set_column(0, 0, tab.first_width)
             sheet.freeze_panes(top + 1, 0)
             for row, note in enumerate(tab.notes):
                 sheet.write_string(row, 0, text(note))

@@ -12,10 +12,11 @@ from billing.intake.uploads import start_upload
 from billing.models import Document, Draft, Job, Study
 from billing.money.disputes import raise_dispute
 from billing.money.payments import record_payment
+from billing.reports.report import Report, record_sent
 from billing.runs import run_month
 from billing.spot.days import publish
 from contracts.deeds.subjects import Subject
-from contracts.models import ForwardContract, Listing
+from contracts.models import ForwardContract, Listing, WireContract
 from contracts.share_changes import propose_share
 from contracts.zones import ask_authorisation
 from dppa.accounts.models import AccountRequest, Token, User
@@ -72,6 +73,12 @@ class Scene(dict):
             "supply": ask_authorisation(
                 world.zone, tax_code=tax_code, meter_code="Z1", fee=1, monthly_kwh=1, start=START
             ),
+            "wire": WireContract.objects.create(
+                **{"seller": forward.plant.owner, "buyer": mill, "distributor": clerk.organisation},
+                **{"sale": "supply", "name": "Roof", "signed_on": START, "start": START, "payment_days": 1},
+                **{"source": "rooftop", "region": "south", "price": Decimal("1111.25"), "status": "agreed"},
+            ),
+            "sent": record_sent(Report(clerk.organisation, "month", JULY), clerk),
             "colleague": User.objects.create(username="colleague", organisation=mill),
             "token": Token.objects.get(),
             "asked": AccountRequest.objects.create(

@@ -8,8 +8,10 @@ from django.db import connection
 from django.db.models import Q
 from django.test.utils import CaptureQueriesContext
 
+from contracts.models import Plant, Site
 from dppa.accounts.actions import action_label
 from dppa.accounts.models import AuditEntry, Organisation
+from dppa.portal.lists import Joined
 from tests.cases import CONTRACT_HEADINGS, DAY, MILL_TOTAL, readings
 from tests.registration.world import World
 
@@ -82,3 +84,10 @@ def test_an_export_keeps_numbers_as_numbers_and_text_as_text(db, dppa, case, mem
     dppa("run", "--month", "2025-07")
     sheet = openpyxl.load_workbook(io.BytesIO(member("EVNSPC").get("/bills/?export").content)).active
     assert (sheet["D2"].value, sheet["D2"].data_type, sheet["G2"].value) == ("{=1+1}", "s", MILL_TOTAL)
+
+
+def test_joined_queries_slice_as_one_list(loaded):
+    parts = Site.objects.order_by("code"), Plant.objects.none(), Plant.objects.order_by("code")
+    whole = [row for part in parts for row in part.all()]
+    assert all(Joined(*parts)[a:b] == whole[a:b] for a in range(6) for b in range(a, 6))
+    assert (len(Joined(*parts)), list(Joined(*parts))) == (4, whole)

@@ -1,0 +1,96 @@
+"""Private-wire contracts, their runs and their legal limits."""
+
+from typing import Any
+
+from django.conf import settings
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers as s
+
+from api.fields import Input, Number, OneMonth
+from api.forms import body_of, checked
+from api.jobs import JobState
+from api.oversight import Year
+from api.parties import Named
+from api.resource import Readable, Resource, operation
+from billing.jobs import start_run
+from billing.models import Job
+from contracts.forms import LastDayForm
+from contracts.models import WireContract
+from contracts.wires.forms import LimitForm, WireForm
+from contracts.wires.limits import enter_limit, limits_of
+from contracts.wires.recording import answer_wire, end_wire, record_wire
+from dppa.accounts.models import Organisation
+from dppa.accounts.rights import Right
+from dppa.settlement.periods import ONE_DAY
+
+Values = dict[str, Any]
+GENERATOR, OPERATOR = Organisation.Kind.GENERATOR, Organisation.Kind.OPERATOR
+
+
+class WireTerms(s.ModelSerializer):
+    prices = s.ListField(child=Number(), help_text="One; or normal, off-peak and peak; or none where the law sets it.")
+
+    class Meta:
+        model = WireContract
+        fields = ("prices", "meter_code", "output_meter_code", "agreed_kwh", "payment_days")
+
+
+class PrivateWire(s.ModelSerializer):
+    code, seller, buyer = s.CharField(), Named(), Named()
+    first, last = s.DateField(source="start"), s.DateField(source="days.last", allow_null=True)
+    terms = s.SerializerMethodField()
+
+    class Meta:
+        model = WireContract
+        fields = (
+            *("id", "code", "status", "sale", "seller", "buyer", "number", "signed_on", "first", "last"),
+            *("name", "source", "region", "province", "certificate", "terms"),
+        )
+
+    @extend_schema_field(WireTerms(allow_null=True))
+    def get_terms(self, contract: WireContract) -> Any:
+        return WireTerms(contract).data if contract.is_party(self.context["view"].own) else None
+
+
+class WireAnswer(Input):
+    agree = s.BooleanField()
+
+
+class Wires(Readable):
+    queryset, serializer_class = WireContract.objects.select_related("seller", "buyer"), PrivateWire
+
+    @operation(Right.CONTRACTS, GENERATOR, body=body_of(WireForm, "NewWire"), gives=PrivateWire)
+    def create(self, values: Values) -> WireContract:
+        return record_wire(self.user, **checked(WireForm(), values).terms)
+
+    @operation(Right.CONTRACTS, body=WireAnswer, gives=PrivateWire)
+    def answer(self, contract: WireContract, values: Values) -> WireContract:
+        answer_wire(contract, self.user, **values)
+        return contract
+
+    @operation(Right.CONTRACTS, body=body_of(LastDayForm, "WireEnd"), gives=PrivateWire)
+    def end(self, contract: WireContract, values: Values) -> WireContract:
+        end_wire(contract, checked(LastDayForm(), values).cleaned_data["last"] + ONE_DAY, self.user)
+        return contract
+
+    @operation(Right.BILLING, GENERATOR, body=OneMonth, gives=JobState, status=202, detail=False)
+    def run(self, values: Values) -> Job:
+        """Settles all the generator's private wires into drafts, which it then reviews and issues."""
+        return start_run(values["month"], self.user, rules=settings.DPPA_RULES, rounding=settings.DPPA_ROUNDING)
+
+
+class KnownLimit(s.Serializer):
+    name, region, value = s.CharField(), s.CharField(), Number()
+    standing, document = s.CharField(source="source.standing"), s.CharField(source="source.document")
+
+
+class WireLimits(Resource):
+    pagination_class = None
+
+    @operation(query=Year, gives=[KnownLimit])
+    def list(self, asked: Values) -> Any:
+        return limits_of(asked["year"]).values()
+
+    @operation(Right.DATA, OPERATOR, body=body_of(LimitForm, "WireLimit"))
+    def create(self, values: Values) -> None:
+        enter_limit(self.user, **checked(LimitForm(), values).cleaned_data)

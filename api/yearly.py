@@ -1,0 +1,106 @@
+"""Loss rates, and the yearly rates from inputs to publication."""
+
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpResponse
+from rest_framework import serializers as s
+
+from api.fields import Input, Number, Text, Texts
+from api.forms import body_of, checked
+from api.parties import Named
+from api.resource import Listed, Resource, operation
+from billing.models import LossRates
+from billing.yearly.calculating import workings
+from billing.yearly.entering import IMPORTERS, enter_figures, submit_losses
+from billing.yearly.forms import FigureForm, InputsForm, LossesForm, PublicationForm
+from billing.yearly.publishing import publish
+from billing.yearly.workbooks import working_xlsx
+from dppa.accounts.models import Organisation
+from dppa.accounts.rights import Right
+from dppa.portal.language import get_language
+from dppa.portal.pages import CALCULABLE_YEARS, download, source_file
+from dppa.settlement.rules import RULES
+from dppa.sheets.options import Report
+from dppa.sheets.writing import XLSX_TYPE
+
+Values = dict[str, Any]
+EVN, DISTRIBUTOR = Organisation.Kind.EVN, Organisation.Kind.DISTRIBUTOR
+
+
+def year_field() -> s.IntegerField:
+    return s.IntegerField(min_value=CALCULABLE_YEARS[0], max_value=CALCULABLE_YEARS[-1])
+
+
+def _rules_field() -> s.ChoiceField:
+    return s.ChoiceField(list(RULES), default=lambda: settings.DPPA_RULES)
+
+
+class SubmittedLosses(s.ModelSerializer):
+    distributor, hv_percent, mv_percent, hv_kwh, mv_kwh = Named(), Number(), Number(), Number(), Number()
+
+    class Meta:
+        model = LossRates
+        exclude = ("author",)
+
+
+class Losses(Listed):
+    """A corporation's latest submission for a year counts."""
+
+    queryset, serializer_class = LossRates.objects.select_related("distributor"), SubmittedLosses
+    kinds = (EVN, DISTRIBUTOR)
+
+    @operation(Right.DATA, DISTRIBUTOR, body=body_of(LossesForm, "Losses", year=year_field()), gives=SubmittedLosses)
+    def create(self, values: Values) -> LossRates:
+        return submit_losses(self.user, year=values["year"], **checked(LossesForm(), values).cleaned_data)
+
+
+class RatesOfYear(Input):
+    year, rules = year_field(), _rules_field()
+
+
+class WorkingStep(s.Serializer):
+    item, value, unit = Text(source="label"), Number(), Text()
+
+
+class Calculation(s.Serializer):
+    key, title, fingerprint, problems = s.CharField(), Text(), s.CharField(), Texts()
+    rates, steps = s.DictField(child=Number()), WorkingStep(many=True)
+
+
+class StoredInputs(s.Serializer):
+    changed, notes = s.IntegerField(), Texts()
+
+
+class PublishedRates(s.Serializer):
+    version = s.IntegerField(allow_null=True, help_text="Null where these values were in force already.")
+
+
+Publication = body_of(PublicationForm, "RatePublication", year=year_field(), rules=_rules_field())
+
+
+class YearlyRates(Resource):
+    kinds, pagination_class = (EVN,), None
+
+    @operation(query=RatesOfYear, gives=[Calculation])
+    def list(self, asked: Values) -> Any:
+        return workings(**asked)
+
+    @operation(query=RatesOfYear, file=XLSX_TYPE, detail=False)
+    def workbook(self, asked: Values) -> HttpResponse:
+        return download(working_xlsx(workings(**asked), get_language()), f"rates-{asked['year']}.xlsx", XLSX_TYPE)
+
+    @operation(Right.DATA, body=body_of(FigureForm, "RateFigure"), gives=StoredInputs, detail=False)
+    def figures(self, values: Values) -> Values:
+        return {"changed": enter_figures(checked(FigureForm(), values).figures, self.user), "notes": []}
+
+    @operation(Right.DATA, body=body_of(InputsForm, "RateInputs"), gives=StoredInputs, detail=False)
+    def files(self, values: Values) -> Values:
+        form, report = checked(InputsForm(), values), Report()
+        changed = IMPORTERS[values["kind"]](source_file(values["file"]), self.user, form.options, report)
+        return {"changed": changed, "notes": [*report.warnings, *report.notes]}
+
+    @operation(Right.APPROVE, body=Publication, gives=PublishedRates, detail=False)
+    def publish(self, values: Values) -> Values:
+        version = publish(self.user, **values)
+        return {"version": version.number if version else None}

@@ -1,0 +1,60 @@
+"""A period's issued documents, each original netted with its adjustments, and what is still to be issued."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.db.models import F, Q, QuerySet
+
+from billing.models import Document, Draft
+from dppa.accounts.models import Organisation
+from dppa.language.messages import Message, msg, some
+from dppa.settlement.periods import Month
+from dppa.settlement.results import KIND_LABELS, Kind
+
+
+@dataclass(frozen=True)
+class Net:
+    """One party's month. `latest` has its energy, and `amounts` its money."""
+
+    latest: Document
+    amounts: Counter[str]
+
+
+def nets(documents: QuerySet[Document], kind: Kind, months: Sequence[Month]) -> Iterator[Net]:
+    """Without the months that were cancelled."""
+    rows = documents.filter(kind=kind, month__range=(months[0].first_day, months[-1].first_day)).defer("parties")
+    chain: Net | None = None
+    for document in (
+        rows.select_related("issuer__parent", "recipient").order_by("party", "month", "revision").iterator(500)
+    ):
+        if chain and not document.revision and chain.latest.figures:
+            yield chain
+        chain = Net(document, chain.amounts if chain and document.revision else Counter())
+        chain.amounts.update(document.amounts)
+    if chain and chain.latest.figures:
+        yield chain
+
+
+def taking_part(rows: QuerySet[Any], month: Month, link: str = "") -> QuerySet[Any]:
+    """`link` leads to the dated contract."""
+    return rows.exclude(Q(**{f"{link}start__gte": month.days.end}) | Q(**{f"{link}end__lte": month.first_day}))
+
+
+def gaps_in(month: Month, kind: Kind, codes: set[str], reader: Organisation) -> Iterator[Message]:
+    """EVN learns how many customers are wanting, but not which."""
+    same = {"month": month.first_day, "kind": kind}
+    issued = set(Document.objects.filter(**same, revision=0).values_list("party", flat=True))
+    drafts = Draft.objects.filter(**same, is_current=True).with_parties().exclude(total=None)
+    changed = set(drafts.exclude(total=F("issued_total")).values_list("party", flat=True)) & issued & codes
+    is_discreet = reader.kind == Organisation.Kind.EVN and kind is Kind.BILL
+    for parties, text in ((codes - issued, msg("not yet issued")), (changed, msg("an adjustment is not yet issued"))):
+        if parties:
+            yield msg(
+                "{month}, {title}: {text} ({parties}).",
+                month=month,
+                title=KIND_LABELS[kind],
+                text=text,
+                parties=len(parties) if is_discreet else some(sorted(parties)),
+            )

@@ -1,0 +1,175 @@
+"""Reports on trade through the national grid: forms 03 and 04, the draft's form 05, and the monthly publication."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property, partial
+
+from billing.inputs import draft_inputs
+from billing.models import Document
+from billing.reports.content import FREE_TEXT, Content, Section, with_total
+from billing.reports.issued import gaps_in, nets, taking_part
+from contracts.models import ForwardContract, Plant, Share, Site
+from dppa.accounts.models import Organisation
+from dppa.language.messages import Message, msg
+from dppa.settlement.detail import bill_detail
+from dppa.settlement.exact import kwh
+from dppa.settlement.periods import Month
+from dppa.settlement.results import Bill, Kind, SpotStatement
+from dppa.settlement.rules import ROUNDINGS, RULES
+from dppa.sheets.writing import Tab
+
+_Of = Organisation.Kind
+MARKET, RETAIL = ("c_dn", "c_dppa", "c_cl"), ("c_bl", "register_difference")
+
+
+class Trade:
+    """As far as the reader may see it: a distributor its own customers, and EVN each corporation's sums."""
+
+    def __init__(self, reader: Organisation, months: Sequence[Month]) -> None:
+        self.reader, self.months = reader, months
+        self.is_local = reader.kind == _Of.DISTRIBUTOR
+        self.documents = Document.objects.filter(reader.holds("issuer")) if self.is_local else Document.objects.all()
+        self.sites = Site.objects.live().visible_to(reader) if self.is_local else Site.objects.live()
+
+    @cached_property
+    def bills(self) -> dict[str, tuple[Document, Counter[str]]]:
+        found: dict[str, tuple[Document, Counter[str]]] = {}
+        for net in nets(self.documents, Kind.BILL, self.months):
+            bill, sums = net.latest.result, found.setdefault(net.latest.party, (net.latest, Counter()))[1]
+            assert isinstance(bill, Bill)
+            sums.update(net.amounts)
+            sums.update(matched=bill.matched_wh, retail=bill.retail_wh, delivered=bill.delivered_wh)
+        return found
+
+    @cached_property
+    def statements(self) -> dict[str, tuple[Document, Counter[str]]]:
+        found: dict[str, tuple[Document, Counter[str]]] = {}
+        for net in nets(self.documents, Kind.SPOT, self.months):
+            statement, sums = net.latest.result, found.setdefault(net.latest.party, (net.latest, Counter()))[1]
+            assert isinstance(statement, SpotStatement)
+            sums.update(generated=statement.generated_wh, revenue=net.amounts.total())
+        return found
+
+    def gaps(self) -> list[Message]:
+        found: list[Message] = []
+        for month in self.months:
+            sites = taking_part(self.sites, month, "agreement__")
+            found += gaps_in(month, Kind.BILL, set(sites.values_list("code", flat=True)), self.reader)
+            if not self.is_local:
+                plants = taking_part(Plant.objects.live(), month, "spot_contract__")
+                found += gaps_in(month, Kind.SPOT, set(plants.values_list("code", flat=True)), self.reader)
+        return found
+
+    def counts(self) -> Section:
+        sellers, buyers = ({one.recipient_id for one, _ in rows.values()} for rows in (self.statements, self.bills))
+        lines = [
+            msg("Generators: {count}, with {plants} plants.", count=len(sellers), plants=len(self.statements)),
+            msg("Customers and zone retailers: {count}, with {sites} sites.", count=len(buyers), sites=len(self.bills)),
+        ]
+        return Section(msg("The number of generators and customers that take part"), lines)
+
+    def plants(self) -> Section:
+        rows = [(_named(one), kwh(sums["generated"]), sums["revenue"]) for one, sums in self.statements.values()]
+        table = Tab(
+            msg("Plants"), [msg("Plant"), msg("Quantity (kWh)"), msg("Spot revenue, before VAT")], with_total(rows)
+        )
+        return Section(msg("Generators' energy and revenue on the market"), table=table)
+
+    def customers(self) -> Section:
+        headings = [msg("Site"), msg("Customer"), msg("Tax code"), msg("Address")]
+        addresses = dict(self.sites.values_list("code", "address"))
+        rows = [
+            (_named(one), one.recipient.name, one.recipient.tax_code, addresses.get(code) or one.recipient.address)
+            for code, (one, _) in self.bills.items()
+        ]
+        return Section(msg("The customers that take part"), table=Tab(msg("Customers"), headings, rows))
+
+    def purchases(self) -> Section:
+        groups: dict[str, Counter[str]] = defaultdict(Counter)
+        for one, sums in self.bills.values():
+            groups[_named(one) if self.is_local else (one.issuer.parent or one.issuer).name].update(sums)
+        rows = [
+            (
+                name,
+                *(kwh(sums["matched"]), sum(sums[key] for key in MARKET)),
+                *(kwh(sums["retail"]), sum(sums[key] for key in RETAIL)),
+                sums["reactive"],
+                sums["vat"],
+            )
+            for name, sums in groups.items()
+        ]
+        headings = [
+            msg("Site") if self.is_local else msg("Distributor"),
+            *(msg("At the market (kWh)"), msg("At the market (VND)"), msg("At retail (kWh)"), msg("At retail (VND)")),
+            *(msg("Reactive power"), msg("VAT")),
+        ]
+        heading = msg("Customers' energy and cost, at the market and at the retail tariff")
+        return Section(heading, table=Tab(msg("Purchases"), headings, with_total(rows)))
+
+    def contracts(self) -> Section:
+        """EVN confirmed each of them when it was registered. Neither price nor quantity is shown."""
+        shared = ForwardContract.objects.none()
+        for month in self.months:
+            shared |= ForwardContract.objects.filter(pk__in=taking_part(Share.objects.all(), month).values("contract"))
+        rows = list(shared.order_by("code").values_list("code", "site__owner__name", "plant__owner__name"))
+        table = Tab(msg("Contracts"), [msg("Contract"), msg("Buyer"), msg("Seller")], rows)
+        return Section(msg("The direct contracts (buyer and seller)"), table=table)
+
+    def traded(self) -> Section:
+        matched = kwh(sum(sums["matched"] for _, sums in self.bills.values()))
+        return Section(msg("The energy traded in the quarter"), [msg("{value} {unit}", value=matched, unit=msg("kWh"))])
+
+
+def results(reader: Organisation, months: Sequence[Month]) -> Content:
+    """Forms 03 and 04, each author with its own part."""
+    trade = Trade(reader, months)
+    if trade.is_local:
+        sections = [*([trade.customers()] if len(months) > 1 else []), trade.purchases()]
+    else:
+        sections = [trade.counts(), trade.plants(), *([] if reader.is_operator else [trade.purchases()])]
+    return Content([*sections, *FREE_TEXT], trade.gaps())
+
+
+def quarter(reader: Organisation, months: Sequence[Month]) -> Content:
+    trade = Trade(reader, months)
+    sections = [trade.counts(), trade.contracts(), trade.traded(), trade.plants(), trade.purchases()]
+    return Content([*sections, *FREE_TEXT], trade.gaps())
+
+
+def participants(reader: Organisation, months: Sequence[Month]) -> Content:
+    """Art. 20.3 to 20.5: energy alone."""
+    trade = Trade(reader, months)
+    made = [(_named(one), kwh(sums["generated"])) for one, sums in trade.statements.values()]
+    used = [(_named(one), kwh(s["matched"] + s["retail"]), kwh(s["delivered"])) for one, s in trade.bills.values()]
+    sections = [
+        Section(msg("Plants"), table=Tab(msg("Plants"), [msg("Plant"), msg("Quantity (kWh)")], with_total(made))),
+        Section(
+            msg("Customers"),
+            [msg("Each half-hour's Q_m is in the Excel tables.")],
+            Tab(msg("Customers"), [msg("Site"), msg("Consumed (kWh)"), msg("Allocated, Q_m (kWh)")], with_total(used)),
+        ),
+    ]
+    return Content(sections, trade.gaps(), partial(_allocations, trade))
+
+
+def invoices(reader: Organisation, months: Sequence[Month]) -> Content:
+    """For the distributor's own check. The invoices themselves go through its provider."""
+    trade = Trade(reader, months)
+    bills = trade.documents.filter(kind=Kind.BILL, month=months[0].first_day).order_by("number")
+    rows = list(bills.values_list("number", "recipient__name", "issued_on", "total"))
+    table = Tab(msg("Documents"), [msg("Number"), msg("Customer"), msg("Issued on"), msg("Total (VND)")], rows)
+    return Content([Section(msg("Issued documents"), table=table)], trade.gaps())
+
+
+def _allocations(trade: Trade) -> Iterator[Tab]:
+    month, columns = trade.months[0], []
+    for net in nets(trade.documents, Kind.BILL, trade.months):
+        run, party = net.latest.run, net.latest.party
+        inputs = draft_inputs(run.drafts.get(kind=Kind.BILL, party=party))
+        columns.append(bill_detail(inputs, party, RULES[run.rules], ROUNDINGS[run.rounding])[0].available_wh[0])
+    rows = ((month.start_of(n), *(kwh(column[n]) for column in columns)) for n in range(month.intervals))
+    yield Tab(msg("Allocated, Q_m (kWh)"), [msg("Half-hour"), *trade.bills], rows)
+
+
+def _named(document: Document) -> str:
+    return f"{document.name} ({document.party})"

@@ -1,0 +1,89 @@
+"""P_CL and its parts (appendix IV)."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from billing.yearly.entering import Figures, stored_output
+from billing.yearly.items import CHANNELS, GROUPS, ITEMS, PRICE, SPREADS, VND
+from billing.yearly.working import Working
+from dppa.language.messages import Message, msg
+from dppa.market.prices import stored_prices
+from dppa.settlement.exact import Integers
+from dppa.settlement.periods import Month
+from dppa.settlement.rates import RateName
+from dppa.settlement.series import Series
+from dppa.settlement.yearly import OFFSET_PLACES, market_value, per_kwh, spread_value
+from dppa.versions.ledger import latest_version
+
+DRAFT_LAG_MONTHS = 3
+
+
+def yearly_offset(working: Working, figures: Figures, year: int) -> None:
+    """From October N−2 to September N−1. An amount for the year stands for its twelve months."""
+    months = Month(year - 2, 10).through(Month(year - 1, 9))
+
+    def periods(key: str) -> Sequence[object]:
+        by_month = (key, str(year)) not in figures and any((key, str(month)) in figures for month in months)
+        return months if by_month and key != "audit_correction" else [year]
+
+    _offset(working, figures, months, list(GROUPS), {key: periods(key) for key in ITEMS})
+
+
+def monthly_offset(working: Working, figures: Figures, month: Month) -> None:
+    """Under the draft. The audit's correction is entered for the month in which the accounts appeared."""
+    data, before = month.plus(-DRAFT_LAG_MONTHS), month.plus(-1)
+    periods: dict[str, Sequence[object]] = {key: [data] for key in ITEMS}
+    periods["audit_correction"] = [before] if ("audit_correction", str(before)) in figures else []
+    _offset(working, figures, [data], [group for group in GROUPS if group != "other"], periods)
+
+
+def _offset(
+    working: Working, figures: Figures, months: list[Month], groups: list[str], periods: dict[str, Sequence[object]]
+) -> None:
+    def given(key: str) -> Fraction:
+        return working.given(figures, key, *periods[key])
+
+    parts: list[tuple[Message, Fraction]] = []
+    by_month = [_market_values(working, figures, month, groups) for month in months]
+    whole = not working.missing
+    for group in groups:
+        cost, value = given(f"{group}_cost"), sum((values[group] for values in by_month), Fraction())
+        if whole:
+            working.show(msg("{name}: output at FMP", name=GROUPS[group]), value, VND)
+        if group == "ancillary":
+            parts.append((msg("Ancillary services"), given("frequency_cost") + cost - value))
+        else:
+            parts.append((GROUPS[group], cost - value))
+    parts += [(ITEMS[key].label, given(key)) for key in ("unrecovered_cost", "audit_correction")]
+    sales = working.divisor(figures, "sales_kwh", *periods["sales_kwh"])
+    if not working.missing:
+        for label, amount in parts:
+            working.show(msg("Part of P_CL: {name}", name=label), amount / sales, PRICE, places=OFFSET_PLACES)
+        working.rates[RateName.OFFSET] = per_kwh(sum((amount for _, amount in parts), Fraction()), sales, OFFSET_PLACES)
+
+
+def _market_values(working: Working, figures: Figures, month: Month, groups: list[str]) -> dict[str, Fraction]:
+    prices, output = stored_prices(month, latest_version()), stored_output(month)
+    if prices.fmp.missing.any() or prices.provisional.any():
+        working.lacks(msg("the official FMP of every half-hour"), month)
+
+    def whole(channel: str) -> Integers | None:
+        series = output.get(channel) or Series.empty(month)
+        if (series.missing | series.negative).any() or (channel not in GROUPS and not series.values.any()):
+            working.lacks(msg("{name}: every half-hour's output", name=CHANNELS[channel]), month)
+            return None
+        return series.values
+
+    found, fmp = [], prices.fmp.filled()
+    for group in groups:
+        if (group in output or (f"{group}_kwh", str(month)) not in figures) and (wh := whole(group)) is not None:
+            found.append((group, GROUPS[group], market_value(wh, fmp)))
+    for key, spread in ((key, spread) for key, spread in SPREADS.items() if spread.group in groups):
+        total = figures.get((key, str(month)))
+        if total is None and spread.required:
+            working.lacks(ITEMS[key].label, month)
+        elif total and (profile := whole(spread.profile)) is not None:
+            found.append((spread.group, ITEMS[key].label, spread_value(total, profile, fmp)))
+    for _, label, value in found:
+        working.show(msg("{name}, at FMP, {month}", name=label, month=month), value, VND, is_detail=True)
+    return {group: sum((value for owner, _, value in found if owner == group), Fraction()) for group in groups}

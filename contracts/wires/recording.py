@@ -1,0 +1,140 @@
+"""A private-wire contract: the seller records it, the buyer confirms, and the grid's parties are told (art. 25)."""
+
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.conf import settings
+from django.urls import reverse
+
+from contracts.inbox import Duty, assign
+from contracts.models import WireContract
+from contracts.models.deeds import Status
+from contracts.participation import LEAST_WIRE_KWH, WIRE_NEEDS_CERTIFICATE, in_force
+from contracts.wires.limits import ceiling_of, limits_of
+from dppa.accounts.audit import audit
+from dppa.accounts.mail import write_to
+from dppa.accounts.models import Organisation, User
+from dppa.accounts.organisations import the_evn, the_operator
+from dppa.clock import today
+from dppa.language.messages import InputError, Message, msg
+from dppa.metering.models import Meter
+from dppa.settlement.parties import Sale, WireSource
+from dppa.settlement.rates import LEAST_LIKELY_PRICE
+from dppa.settlement.wires import ceiling_days
+from dppa.versions.ledger import sole_writer
+
+
+def record_wire(by: User, *, tax_code: str, **terms: Any) -> WireContract:
+    with sole_writer():
+        contract = WireContract(seller=by.member_of, buyer=_buyer(terms["sale"], tax_code), **terms)
+        _refuse_faults(contract)
+        twins = WireContract.objects.filter(seller=by.member_of, meter_code=contract.meter_code, status=Status.PROPOSED)
+        if twins.exists():
+            raise InputError(msg("A proposal is already waiting. It must be answered first."))
+        contract.save()
+        audit(by, "record wire", f"wire {contract.code}", after={**terms, "distributor": contract.distributor.code})
+        title = msg("Confirm the private-wire contract with {name}, or decline", name=by.member_of.name)
+        assign(f"wire {contract.pk}", [Duty(contract.buyer, title, reverse("wires"))])
+    return contract
+
+
+def answer_wire(contract: WireContract, by: User, *, agree: bool) -> None:
+    """The seller may take its own proposal back."""
+    with sole_writer():
+        contract.refresh_from_db()
+        entitled = by.organisation == contract.buyer if agree else contract.is_party(by.member_of)
+        if contract.status != Status.PROPOSED or not entitled:
+            raise InputError(msg("This proposal is not waiting for your organisation. Nothing was changed."))
+        if agree:
+            _refuse_faults(contract)
+            for code, owner in _meter_owners(contract).items():
+                fields = {"measures_output": False, "owner": owner, "custodian": contract.seller}
+                contract.meters.add(Meter.objects.get_or_create(code=code, defaults=fields)[0])
+            _notify(contract, msg("A private-wire contract was signed: {name}", name=str(contract)))
+        contract.status = Status.AGREED if agree else Status.DECLINED
+        contract.save()
+        audit(by, "answer wire", f"wire {contract.code}", before=Status.PROPOSED, after=contract.status)
+        assign(f"wire {contract.pk}")
+
+
+def end_wire(contract: WireContract, end: date, by: User) -> None:
+    """Only the seller, who gives up money by it, may end it in the past."""
+    with sole_writer():
+        contract.refresh_from_db()
+        in_force_then = contract.status == Status.AGREED and end in contract.days and end != contract.start
+        if not in_force_then or not contract.is_party(by.member_of):
+            raise InputError(msg("Choose a day on which this supply is in force."))
+        if by.organisation != contract.seller and end < today():
+            raise InputError(msg("Only the seller can end it on a day that has passed."))
+        audit(by, "end wire", f"wire {contract.code}", before=contract.end, after=end)
+        contract.end = end
+        contract.save()
+        _notify(contract, msg("A private-wire contract ends: {name}", name=str(contract)))
+
+
+def _notify(contract: WireContract, notice: Message) -> None:
+    for party in (contract.seller, contract.buyer, contract.distributor, the_operator()):
+        write_to(party, notice, contract.days.describe(), path=reverse("wires"))
+
+
+def _buyer(sale: str, tax_code: str) -> Organisation:
+    if sale == Sale.SURPLUS_TO_EVN:
+        return the_evn()
+    kind = Organisation.Kind.CUSTOMER if sale == Sale.SUPPLY else Organisation.Kind.ZONE_RETAILER
+    buyer = Organisation.objects.filter(kind=kind, tax_code=tax_code).exclude(tax_code="").first()
+    if not buyer:
+        raise InputError(msg("No such buyer has an account under that tax code. Ask it to request one first."))
+    return buyer
+
+
+def _meter_owners(contract: WireContract) -> dict[str, Organisation]:
+    """The buyer sees the readings that it pays for. The seller supplies them."""
+    return dict.fromkeys(filter(None, (contract.meter_code, contract.output_meter_code)), contract.buyer)
+
+
+def _refuse_faults(contract: WireContract) -> None:
+    if faults := [*_price_faults(contract), *_customer_faults(contract), *_meter_faults(contract)]:
+        raise InputError(*faults)
+
+
+def _price_faults(contract: WireContract) -> Iterator[Message]:
+    start, prices = contract.start or today(), contract.prices
+    if (contract.sale, contract.source) == (Sale.SURPLUS_TO_EVN, WireSource.ROOFTOP):
+        if prices or contract.output_meter_code in ("", contract.meter_code):
+            yield msg("The law sets the price of a rooftop's surplus to EVN. Give no price, and name the output meter.")
+        return
+    if contract.output_meter_code:
+        yield msg("Only a rooftop's surplus to EVN needs an output meter. Leave it empty.")
+    if contract.price is None or len(prices) == 2 or min(prices) < LEAST_LIKELY_PRICE:
+        yield msg("Give one price, or all three, in VND/kWh and with no thousands separator.")
+        return
+    limited, ceiling = (
+        ceiling_days(Sale(contract.sale), settings.DPPA_RULES),
+        ceiling_of(contract, limits_of(start.year)),
+    )
+    if contract.sale == Sale.SUPPLY and limited and start in limited and ceiling and max(prices) > ceiling:
+        yield msg("The price is over this source's ceiling of {ceiling} VND/kWh (art. 6). Lower it.", ceiling=ceiling)
+
+
+def _customer_faults(contract: WireContract) -> Iterator[Message]:
+    if contract.sale != Sale.SUPPLY:
+        return
+    start, rules = contract.start or today(), settings.DPPA_RULES
+    least = in_force(LEAST_WIRE_KWH, start, rules).value
+    if (contract.consumption_kwh or 0) < least:
+        yield msg("From that first day, the customer must use {least} kWh a month. Check both.", least=Decimal(least))
+    if not contract.agreed_kwh:
+        yield msg("Give the agreed energy, which the customer must report.")
+    if in_force(WIRE_NEEDS_CERTIFICATE, start, rules).value and not contract.certificate:
+        yield msg("These rules need the province's certificate. Give its number.")
+
+
+def _meter_faults(contract: WireContract) -> Iterator[Message]:
+    owners = _meter_owners(contract)
+    for meter in Meter.objects.filter(code__in=owners):
+        others = list(meter.wires.exclude(pk=contract.pk))
+        is_ours = others and (meter.owner, meter.custodian) == (owners[meter.code], contract.seller)
+        if not is_ours or any(other.days.overlap(contract.days) for other in others):
+            yield msg("Meter {code} is already registered for those days. Check the code.", code=meter.code)
