@@ -26,20 +26,24 @@ JULY, WAYS = Month(2025, 7), {"rules": "decree-57", "rounding": "wh"}
 either = pytest.mark.parametrize("guarded", [True, pytest.param(False, marks=pytest.mark.postgres)])
 
 
-def twice_at_once(job):
-    """Whether both came through without a clash in the database."""
-
-    def start(_):
+def at_once(*jobs):
+    def start(job):
         try:
-            job()
-        except IntegrityError:
-            return False
+            return job()
         finally:
             connection.close()
-        return True
 
-    with ThreadPoolExecutor(2) as pool:
-        return all(list(pool.map(start, range(2))))
+    with ThreadPoolExecutor(len(jobs)) as pool:
+        return list(pool.map(start, jobs))
+
+
+def twice_at_once(job):
+    """Whether both came through without a clash in the database."""
+    try:
+        at_once(job, job)
+    except IntegrityError:
+        return False
+    return True
 
 
 @pytest.fixture
