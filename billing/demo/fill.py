@@ -65,7 +65,9 @@ def fill_demo(folder: Path, password: str) -> list[User]:
     users = {user.username: user for user in User.objects.order_by("pk")}
     fill_registrations(users)
     fill_wire(users, DEMO_MONTHS[0])
-    roof = {month: {WIRE_METER: [value / 40 for value in DEMO_PROFILES["G101"](month)]} for month in DEMO_MONTHS}
+    roof = {
+        month: {WIRE_METER: [max(value, 0) / 40 for value in DEMO_PROFILES["G101"](month)]} for month in DEMO_MONTHS
+    }
     _deliver(folder, Version.Kind.READINGS, "roof", reading_rows(roof), users["generator"])
     fill_yearly_inputs(users, today().year + 1)
     for month in DEMO_MONTHS:

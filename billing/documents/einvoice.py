@@ -11,9 +11,9 @@ from dppa.language.messages import InputError, msg
 from dppa.language.words import dong_in_words
 from dppa.settlement.exact import kwh
 from dppa.settlement.results import Bill, Kind, WireStatement, ZoneStatement
+from dppa.sheets.text import fit_for_xml
 
 SERIES = re.compile(r"[CK][0-9]{2}[A-Z]{3}")
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def has_einvoice(document: Document) -> bool:
@@ -83,4 +83,4 @@ def _fill(element: Element, values: Mapping[str, object]) -> None:
     for tag, value in values.items():
         if value is not None:
             text = f"{value.normalize():f}" if isinstance(value, Decimal) else str(value)
-            SubElement(element, tag).text = _NOT_IN_XML.sub("", text)
+            SubElement(element, tag).text = fit_for_xml(text)

@@ -49,7 +49,11 @@ class Document(models.Model):
     objects = DocumentQuerySet.as_manager()
 
     class Meta:
-        indexes = [models.Index(fields=["issuer", "-month", "kind", "party", "revision"], name="documents_as_listed")]
+        indexes = [
+            models.Index(fields=["issuer", "-month", "kind", "party", "revision"], name="documents_as_listed"),
+            # Nearly every row is an original, so SQLite's statistics rule out an index of the whole column.
+            models.Index(fields=["adjusts"], condition=Q(adjusts__isnull=False), name="adjustments"),
+        ]
         constraints = [
             models.UniqueConstraint(fields=["month", "kind", "party", "revision"], name="issued_once"),
             models.UniqueConstraint(fields=["issuer", "series", "year", "sequence"], name="numbered_once"),

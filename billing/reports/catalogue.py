@@ -40,19 +40,12 @@ class Form:
         return period.plus(self.due[0]).first_day.replace(day=self.due[1])
 
     def name(self, period: Month) -> Message:
-        span = period if self.months == 1 else period.year
+        if self.months == 1:
+            return msg("{title}, for {month}", title=self.title, month=period)
         if self.months == 3:
-            return msg(
-                "{title}, quarter {quarter} of {year}",
-                title=self.title,
-                quarter=period.first_day.month // 3 + 1,
-                year=span,
-            )
-        return (
-            msg("{title}, year {year}", title=self.title, year=span)
-            if self.months > 1
-            else msg("{names}", names=[self.title, span])
-        )
+            quarter = period.first_day.month // 3 + 1
+            return msg("{title}, quarter {quarter} of {year}", title=self.title, quarter=quarter, year=period.year)
+        return msg("{title}, year {year}", title=self.title, year=period.year)
 
 
 _GRID, _REPORTERS = msg("Results of direct trade through the national grid"), (_Of.OPERATOR, _Of.DISTRIBUTOR)

@@ -25,6 +25,10 @@ class Content:
     gaps: Sequence[Message] = ()  # what is not yet issued or known
     annexes: Callable[[], Iterable[Tab]] = field(default=tuple)  # too long for Word, and slow to make
 
+    @property
+    def for_empty_table(self) -> Message:
+        return msg("No figures yet.") if self.gaps else msg("None.")
+
 
 FREE_TEXT = (Section(DIFFICULTIES, written="difficulties"), Section(PROPOSALS, written="proposals"))
 

@@ -61,10 +61,15 @@ class Trade:
         return found
 
     def counts(self) -> Section:
-        sellers, buyers = ({one.recipient_id for one, _ in rows.values()} for rows in (self.statements, self.bills))
+        """By the contracts' dates, so that a party counts before its documents are issued."""
+        plants, sites = (
+            {row for month in self.months for row in taking_part(rows, month, link).values_list("pk", "owner")}
+            for rows, link in ((Plant.objects.live(), "spot_contract__"), (self.sites, "agreement__"))
+        )
+        sellers, buyers = (len({owner for _, owner in rows}) for rows in (plants, sites))
         lines = [
-            msg("Generators: {count}, with {plants} plants.", count=len(sellers), plants=len(self.statements)),
-            msg("Customers and zone retailers: {count}, with {sites} sites.", count=len(buyers), sites=len(self.bills)),
+            msg("Generators: {count}, with {plants} plants.", count=sellers, plants=len(plants)),
+            msg("Customers and zone retailers: {count}, with {sites} sites.", count=buyers, sites=len(sites)),
         ]
         return Section(msg("The number of generators and customers that take part"), lines)
 

@@ -1,7 +1,6 @@
 """A report as a Word file, in Vietnamese, laid out as the forms of appendix V are."""
 
 import io
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -17,11 +16,11 @@ from billing.reports.content import Content
 from dppa.accounts.models import Organisation
 from dppa.language.formats import format_number
 from dppa.language.messages import Message, msg
+from dppa.sheets.text import fit_for_xml
 from dppa.sheets.writing import Tab
 
 DOCX_TYPE = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
 MOST_ROWS = 200  # A longer table is left to Excel.
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ def report_docx(head: Letterhead, content: Content, text: ReportText) -> bytes:
         for line in (*section.lines, *written):
             _write(document.add_paragraph(), line)
         if section.table:
-            _table(document, section.table)
+            _table(document, section.table, content.for_empty_table)
     document.add_paragraph()
     copies, signature = document.add_table(1, 2).rows[0].cells
     if head.to:
@@ -67,8 +66,9 @@ def report_docx(head: Letterhead, content: Content, text: ReportText) -> bytes:
 
 
 def cell_text(value: object, language: str) -> str:
-    text = format_number(value, language) if is_figure(value) else msg("{text}", text=value).render(language)  # type: ignore[arg-type]
-    return _NOT_IN_XML.sub("", text)
+    if isinstance(value, int | Decimal):
+        return format_number(value, language, places=max(0, -int(Decimal(value).as_tuple().exponent)))
+    return fit_for_xml(msg("{text}", text=value).render(language))
 
 
 def is_figure(value: object) -> bool:
@@ -88,28 +88,33 @@ def _heading(document: Any, head: Letterhead, text: ReportText) -> None:
     _write(nation.paragraphs[0], motto, Align.CENTER, bold=True, size=12)
     _write(number.paragraphs[0], f"Số: {text.number or '…/…'}", Align.CENTER)
     _write(dated.paragraphs[0], f"{text.place or '…'}, ngày … tháng … năm …", Align.CENTER, italic=True)
-    kind = "BÁO CÁO" if head.to else "THÔNG BÁO"
-    _write(document.add_paragraph(), f"\n{kind}\n{head.title.render('vi')}", Align.CENTER, bold=True, size=14)
+    kind, title = "BÁO CÁO" if head.to else "THÔNG BÁO", head.title.render("vi")
+    if head.form_number in ("01", "02", "03", "05"):  # as the official forms word it
+        title = f"Về {title[0].lower()}{title[1:]}"
+    _write(document.add_paragraph(), f"\n{kind}\n{title}", Align.CENTER, bold=True, size=14)
     if head.to:
         _write(document.add_paragraph(), f"Kính gửi: {'; '.join(to.render('vi') for to in head.to)}.", Align.CENTER)
 
 
-def _table(document: Any, tab: Tab) -> None:
+def _table(document: Any, tab: Tab, if_empty: Message) -> None:
     rows = list(tab.rows)
     if not rows:
-        _write(document.add_paragraph(), msg("None."))
+        _write(document.add_paragraph(), if_empty)
         return
     if len(rows) > MOST_ROWS:
         _write(document.add_paragraph(), msg("The whole table is in the Excel file. Its last row is:"), italic=True)
         rows = rows[-1:]
-    table, size = document.add_table(0, len(tab.headings), "Table Grid"), 8 if len(tab.headings) > 6 else 11
+    table, size = document.add_table(0, len(tab.headings), "Table Grid"), min(11, 60 // len(tab.headings))
     for values in (tab.headings, *rows):
         strong = values is tab.headings or values[0] == msg("Total")
         for cell, value in zip(table.add_row().cells, values, strict=True):
             _write(cell.paragraphs[0], value, Align.RIGHT if is_figure(value) else None, bold=strong, size=size)
     table.rows[0]._tr.get_or_add_trPr().append(OxmlElement("w:tblHeader"))  # repeats on each page
     # So that a figure in the thousands of billions stays on one line.
-    needs = [min(max(12, *(len(cell_text(row[n], "vi")) + 3 for row in rows)), 24) for n in range(len(tab.headings))]
+    columns = [[cell_text(value, "vi") for value in column] for column in zip(tab.headings, *rows, strict=True)]
+    needs = [
+        3 + max(len(word) for text in c for word in text.split()) + min(max(map(len, c)), 40) // 8 for c in columns
+    ]
     _set_widths(table, [170 * need // sum(needs) for need in needs])
 
 

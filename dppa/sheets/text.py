@@ -39,3 +39,7 @@ def squash(text: str) -> str:
 def without_brackets(label: str) -> str:
     """A heading without its unit or hint, as in "Giá (đồng/kWh)"."""
     return re.sub(r"[(\[].*?[)\]]", " ", label)
+
+
+def fit_for_xml(text: str) -> str:
+    return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "", text)

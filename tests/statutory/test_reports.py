@@ -74,6 +74,7 @@ def test_an_incomplete_period_says_what_is_not_issued(loaded, dppa, case, member
     clerk = member("EVNSPC")
     assert "not yet issued (MILL)" in clerk.get("/reports/month/2025-07/").text
     assert "not yet issued (2)" in member("EVN").get("/reports/year/2025-01/").text
+    assert "Generators: 2, with 2 plants." in member("NSMO").get("/reports/month/2025-07/").text
     dppa("run", *JULY), dppa("issue", *JULY)
     assert "incomplete" not in clerk.get("/reports/month/2025-07/").text
     dppa("load", case(readings=readings(**{**LEVELS, "L1": 310}))), dppa("run", *JULY)
