@@ -21,8 +21,8 @@ from tools.installation import Installation, eventually, free_port
 
 ROOT = Path(__file__).parent.parent
 MONTH, SITE, USERS = "2025-07", "S00002", 50
-PARTS = ("engine", "commands", "correction", "workers", "pages", "tenfold")
-GIGABYTE = 10**9
+PARTS = ("engine", "commands", "correction", "workers", "pages", "tenfold", "bids")
+GIGABYTE, UNITS = 10**9, 300
 
 
 def report(work: str, measured: str, target: str = "", met: bool | None = None) -> None:
@@ -68,6 +68,21 @@ class Bench:
                     ratio >= 75,
                 )
                 self.command(site, "", 5, "settle", self.case, "--month", MONTH)
+
+    def bids(self) -> None:
+        from billing.demo.bids import market_tables
+
+        month, folder = self.national.MONTH, self.folder / "market"
+        folder.mkdir()
+        for file in market_tables([month.start_of(n) for n in range(month.intervals)], UNITS).values():
+            with file.open() as content:
+                (folder / file.name).write_bytes(content.read())
+        reading = f"import pandas; pandas.read_csv({str(folder / 'bids.csv')!r})"
+        with Installation(self.folder / "pricing") as site:
+            commands = (("python", "-c", reading), ("dppa", "market-prices", folder))
+            plain, priced = (median(timed(site, *command)[0] for _ in range(3)) for command in commands)
+        measured = f"{priced:.1f} s against {plain:.1f} s: {priced / plain:.1f} ×"
+        report(f"`market-prices`, a month of {UNITS} units", measured, "3 ×", priced <= 3 * plain)
 
     def readings(self, sites: int) -> int:
         return (sites + self.national.plant_count(sites)) * self.national.MONTH.intervals
@@ -196,6 +211,8 @@ def main() -> None:
     print("| Work | Measured | Target | |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory(prefix="dppa-bench-") as folder:
         bench = Bench(Path(folder), options.sites, options.parts)
+        if "bids" in options.parts:
+            bench.bids()
         for name in available if options.databases is None else options.databases:
             bench.database(name)
 

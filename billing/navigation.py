@@ -59,6 +59,7 @@ SECTIONS = (
             Entry(_("Meters"), "latest-completeness", "completeness meter meter-day", TRADERS),
             Entry(_("Work list"), "latest-work", "work estimate", SUPPLIERS),
             Entry(_("Spot prices"), "latest-prices", "prices price-day"),
+            Entry(_("Bids"), "bid-sets", "new-bid-set bid-set merit-order", (_K.OPERATOR,)),
             Entry(_("Rates"), "latest-rates", "rates new-rate"),
             Entry(_("Loss rates"), "losses", "", (_K.DISTRIBUTOR, _K.EVN)),
             Entry(_("Yearly rates"), "yearly-rates", "new-figure import-inputs", (_K.EVN,)),

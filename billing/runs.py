@@ -140,7 +140,7 @@ def _covered(run: Run) -> Q:
 
 def _wires(run: Run) -> QuerySet[WireContract]:
     """A generator settles its own."""
-    wires = WireContract.objects.none() if run.site_id else WireContract.objects.agreed()
+    wires = WireContract.objects.none() if run.site_id else WireContract.objects.ever_agreed()
     return wires.filter(seller=run.organisation) if run.organisation else wires
 
 

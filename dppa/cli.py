@@ -18,6 +18,7 @@ SUBCOMMANDS = (
     "check",
     "simulate",
     "loss-factors",
+    "market-prices",
     "read",
     "template",
     "load",

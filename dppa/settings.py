@@ -237,6 +237,10 @@ DPPA_GAUGES = "billing.gauges.gauges"
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1  # so that one worker does not hoard a run's parts
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None  # A worker waits for the broker, however long.
 DPPA_SITES_PER_PART = env.int("DPPA_SITES_PER_PART", 500)
+DPPA_MARKET_MINUTES = env.int("DPPA_MARKET_MINUTES", 30)
+DPPA_BID_BANDS = env.int("DPPA_BID_BANDS", 10)
+if DPPA_MARKET_MINUTES not in (30, 60):
+    raise ImproperlyConfigured("DPPA_MARKET_MINUTES must be 30 or 60.")
 DPPA_STUCK_SECONDS = env.int("DPPA_STUCK_SECONDS", 300)
 DPPA_TASKS_AT_ONCE = False  # for tests, which want a task's outcome before they go on
 DPPA_CHORES = "billing.chores.do_chores"

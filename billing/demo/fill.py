@@ -8,6 +8,7 @@ from random import Random
 from django.contrib.auth.hashers import make_password
 
 from billing.analysis.studies import add_study
+from billing.demo.bids import market_tables
 from billing.demo.cases import DEMO_MONTHS, DEMO_PROFILES, DEMO_TABLES, Rows, price_rows, reading_rows, write_tables
 from billing.demo.registrations import fill_details, fill_registrations
 from billing.demo.statutory import WIRE_METER, fill_wire, fill_yearly_inputs
@@ -20,6 +21,7 @@ from billing.money.disputes import raise_dispute
 from billing.money.payments import record_payment
 from billing.runs import run_month
 from billing.spot.days import publish
+from billing.wholesale.bid_sets import add_bid_set
 from contracts.models import DistributorAgreement, Plant, Site
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import distributor_named, standing_organisations, the_evn, the_operator
@@ -69,6 +71,8 @@ def fill_demo(folder: Path, password: str) -> list[User]:
         month: {WIRE_METER: [max(value, 0) / 40 for value in DEMO_PROFILES["G101"](month)]} for month in DEMO_MONTHS
     }
     _deliver(folder, Version.Kind.READINGS, "roof", reading_rows(roof), users["generator"])
+    day = [LAST_MONTH.start_of(n) for n in range(INTERVALS_PER_DAY)]
+    add_bid_set(market_tables(day, units=8), Options(), users["operator"])
     fill_yearly_inputs(users, today().year + 1)
     for month in DEMO_MONTHS:
         run_month(month, rules=DECREE_57.name, rounding=WH.name)

@@ -97,7 +97,7 @@ def meter_months(meters: Sequence[Meter], month: Month, version: int, now: datet
         for supply in (supply for supply in meter.zone_supplies.all() if supply.site_id):
             due |= month.mask(supply.days)
         for wire in meter.wires.all():
-            due |= month.mask(wire.days)
+            due |= month.mask(wire.billed_days)
         series = readings.get(meter.code) or Series.empty(month)
         months.append(MeterMonth(meter, month, series, [*plants, *sites], due & over))
     return months

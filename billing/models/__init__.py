@@ -4,10 +4,12 @@ from billing.models.money import Confirmation, DayStatement, Dispute, Payment, R
 from billing.models.reports import ReportText, SentReport
 from billing.models.runs import Draft, Figures, Job, Part, Run
 from billing.models.studies import Study, StudyBlock
+from billing.models.wholesale import BidSet
 from billing.models.yearly import LossRates, OutputBlock, RateFigure
 
 __all__ = [
     "Acknowledgement",
+    "BidSet",
     "Confirmation",
     "DayStatement",
     "Dispute",

@@ -17,9 +17,10 @@ from dppa.accounts.models import Organisation
 from dppa.clock import wall_clock
 from dppa.language.messages import Message, msg
 from dppa.settlement.periods import ONE_DAY, Month
+from dppa.settlement.results import Kind
 
 WARNING_DAYS, DAYS_AFTER_SIGNING = 7, 10
-_Of = Organisation.Kind
+_Of, _GRID = Organisation.Kind, (Kind.BILL, Kind.SPOT)
 STATES = {
     "sent": msg("Sent"),
     "late": msg("Sent late"),
@@ -61,7 +62,7 @@ def duties(author: Organisation, year: int, today: date) -> list[Due]:
 
 def remind_of_duties(today: date) -> None:
     """A task and an e-mail, once. An organisation that has issued nothing here is left in peace."""
-    billers = Organisation.objects.filter(pk__in=Document.objects.filter(revision=0, sequence=1).values("issuer"))
+    billers = Organisation.objects.filter(pk__in=Document.objects.filter(kind__in=_GRID, sequence=1).values("issuer"))
     national = Q(kind__in=(_Of.OPERATOR, _Of.EVN)) if billers.exists() else Q(pk=0)
     local = Q(kind=_Of.DISTRIBUTOR) & (Q(pk__in=billers) | Q(pk__in=billers.values("parent")))
     wired = Q(kind=_Of.CUSTOMER, pk__in=WireContract.objects.agreed().values("buyer"))
@@ -90,5 +91,5 @@ def _deadlines(author: Organisation, year: int, today: date) -> Iterator[tuple[R
 def _first_billed(author: Organisation) -> date | None:
     """The end of its first issued month. What fell due before that is not this service's affair."""
     documents = Document.objects.filter(author.holds("issuer") if author.kind == _Of.DISTRIBUTOR else Q())
-    first = documents.aggregate(first=Min("month"))["first"]
+    first = documents.filter(kind__in=_GRID).aggregate(first=Min("month"))["first"]
     return Month.of(first).days.end if first else None

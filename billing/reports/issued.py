@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import Q, QuerySet
 
+from billing.documents.history import History
 from billing.models import Document, Draft
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message, msg, some
@@ -46,8 +47,9 @@ def gaps_in(month: Month, kind: Kind, codes: set[str], reader: Organisation) -> 
     """EVN learns how many customers are wanting, but not which."""
     same = {"month": month.first_day, "kind": kind}
     issued = set(Document.objects.filter(**same, revision=0).values_list("party", flat=True))
-    drafts = Draft.objects.filter(**same, is_current=True).with_parties().exclude(total=None)
-    changed = set(drafts.exclude(total=F("issued_total")).values_list("party", flat=True)) & issued & codes
+    current: QuerySet[Any] = Draft.objects.filter(**same, is_current=True).with_parties()
+    drafts = current.values_list("party", "total", "issued_total")
+    changed = ({party for party, total, net in drafts if total != net} | _stale(month, kind, codes)) & issued & codes
     is_discreet = reader.kind == Organisation.Kind.EVN and kind is Kind.BILL
     for parties, text in ((codes - issued, msg("not yet issued")), (changed, msg("an adjustment is not yet issued"))):
         if parties:
@@ -58,3 +60,10 @@ def gaps_in(month: Month, kind: Kind, codes: set[str], reader: Organisation) -> 
                 text=text,
                 parties=len(parties) if is_discreet else some(sorted(parties)),
             )
+
+
+def _stale(month: Month, kind: Kind, codes: set[str]) -> set[str]:
+    """Those whose input has changed since their run."""
+    history, own = History(month, None), Draft.objects.filter(month=month.first_day, kind=kind, is_current=True)
+    rows = own.order_by("part").values_list("part", "party")
+    return {party for part, party in rows if party in codes and history.since(part, kind, party)}

@@ -95,7 +95,7 @@ def _half_hours(stored: dict[Month, SpotPrices]) -> Iterator[Tab]:
         for month, found in stored.items()
         for n in np.flatnonzero(~(found.incomplete | found.provisional)).tolist()
     )
-    yield Tab(msg("Half-hours"), [msg("Half-hour"), "FMP", "CFMP"], rows)
+    yield Tab(msg("Each half-hour's prices"), [msg("Half-hour"), "FMP", "CFMP"], rows)
 
 
 def _five_years(months: Sequence[Month]) -> list[Month]:

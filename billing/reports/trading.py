@@ -162,7 +162,7 @@ def invoices(reader: Organisation, months: Sequence[Month]) -> Content:
     trade = Trade(reader, months)
     bills = trade.documents.filter(kind=Kind.BILL, month=months[0].first_day).order_by("number")
     rows = list(bills.values_list("number", "recipient__name", "issued_on", "total"))
-    table = Tab(msg("Documents"), [msg("Number"), msg("Customer"), msg("Issued on"), msg("Total (VND)")], rows)
+    table = Tab(msg("Issued documents"), [msg("Number"), msg("Customer"), msg("Issued on"), msg("Total (VND)")], rows)
     return Content([Section(msg("Issued documents"), table=table)], trade.gaps())
 
 

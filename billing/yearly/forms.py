@@ -49,5 +49,5 @@ class InputsForm(FileForm):
 class PublicationForm(Form):
     key = forms.CharField(max_length=20)
     fingerprint = forms.CharField(max_length=64)
-    document = forms.CharField(label=_("Document"), max_length=200)
+    document = forms.CharField(label=_("Document number"), max_length=200)
     provisional = forms.BooleanField(label=_("Provisional"), required=False)

@@ -63,7 +63,9 @@ ITEMS = {
     "audit_correction": Item(msg("Correction to the audited accounts"), monthly=True, signed=True),
     "sales_kwh": Item(msg("Domestic sales, for P_CL"), KWH, monthly=True),
     **{
-        f"{key}_kwh": Item(msg("{name}: output known only by month", name=name), KWH, yearly=False, monthly=True)
+        f"{key}_kwh": Item(
+            msg("{name}: output that is not in its half-hourly file", name=name), KWH, yearly=False, monthly=True
+        )
         for key, name in GROUPS.items()
     },
     "rooftop_kwh": Item(msg("Rooftop solar output"), KWH, yearly=False, monthly=True),

@@ -34,6 +34,9 @@ def monthly_offset(working: Working, figures: Figures, month: Month) -> None:
     data, before = month.plus(-DRAFT_LAG_MONTHS), month.plus(-1)
     periods: dict[str, Sequence[object]] = {key: [data] for key in ITEMS}
     periods["audit_correction"] = [before] if ("audit_correction", str(before)) in figures else []
+    dated = any(("audit_correction", str(Month(month.year, 1).plus(n))) in figures for n in range(-1, 11))
+    if figures.get(("audit_correction", str(month.year))) and not dated:
+        working.lacks(msg("the month in which the audited accounts appeared"), month.year)
     _offset(working, figures, [data], [group for group in GROUPS if group != "other"], periods)
 
 
@@ -44,7 +47,9 @@ def _offset(
         return working.given(figures, key, *periods[key])
 
     parts: list[tuple[Message, Fraction]] = []
-    by_month = [_market_values(working, figures, month, groups) for month in months]
+    outputs = {month: stored_output(month) for month in months}
+    metered = {channel for output in outputs.values() for channel in output}
+    by_month = [_market_values(working, figures, month, groups, outputs[month], metered) for month in months]
     whole = not working.missing
     for group in groups:
         cost, value = given(f"{group}_cost"), sum((values[group] for values in by_month), Fraction())
@@ -62,8 +67,11 @@ def _offset(
         working.rates[RateName.OFFSET] = per_kwh(sum((amount for _, amount in parts), Fraction()), sales, OFFSET_PLACES)
 
 
-def _market_values(working: Working, figures: Figures, month: Month, groups: list[str]) -> dict[str, Fraction]:
-    prices, output = stored_prices(month, latest_version()), stored_output(month)
+def _market_values(
+    working: Working, figures: Figures, month: Month, groups: list[str], output: dict[str, Series], metered: set[str]
+) -> dict[str, Fraction]:
+    """A group that is `metered` in one month must be in all, so that a forgotten file is not taken for no output."""
+    prices = stored_prices(month, latest_version())
     if prices.fmp.missing.any() or prices.provisional.any():
         working.lacks(msg("the official FMP of every half-hour"), month)
 
@@ -76,7 +84,7 @@ def _market_values(working: Working, figures: Figures, month: Month, groups: lis
 
     found, fmp = [], prices.fmp.filled()
     for group in groups:
-        if (group in output or (f"{group}_kwh", str(month)) not in figures) and (wh := whole(group)) is not None:
+        if (group in metered or (f"{group}_kwh", str(month)) not in figures) and (wh := whole(group)) is not None:
             found.append((group, GROUPS[group], market_value(wh, fmp)))
     for key, spread in ((key, spread) for key, spread in SPREADS.items() if spread.group in groups):
         total = figures.get((key, str(month)))

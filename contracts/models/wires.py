@@ -10,6 +10,7 @@ from contracts.models.trading import Dated
 from dppa.accounts.models import Organisation
 from dppa.metering.models import Meter
 from dppa.settlement.parties import Sale, WireSource
+from dppa.settlement.periods import Days
 
 SOURCES = [
     (WireSource.ROOFTOP.value, _("Rooftop solar")),
@@ -39,6 +40,10 @@ class WireContractQuerySet(models.QuerySet["WireContract"]):
 
     def agreed(self) -> Self:
         return self.filter(status=Status.AGREED)
+
+    def ever_agreed(self) -> Self:
+        """A cancelled one is still run, so that what was issued for it is credited."""
+        return self.filter(pk__in=WireContract.meters.through.objects.values("wirecontract"))
 
 
 class WireContract(Dated):
@@ -80,6 +85,11 @@ class WireContract(Dated):
     def prices(self) -> tuple[Decimal, ...]:
         given = (self.price, self.offpeak_price, self.peak_price)
         return tuple(Decimal(f"{price.normalize():f}") for price in given if price is not None)
+
+    @property
+    def billed_days(self) -> Days:
+        """None at all, where it is not agreed or has been cancelled."""
+        return self.days if self.status == Status.AGREED else Days(self.start, self.start)
 
     def is_party(self, organisation: Organisation) -> bool:
         return organisation.pk in (self.seller_id, self.buyer_id)

@@ -30,8 +30,8 @@ def wires(request: MemberRequest) -> HttpResponse:
     columns: Columns = {
         msg("Code"): "code",
         msg("Plant or rooftop system"): "name",
-        msg("From"): "seller",
-        msg("To"): "buyer",
+        msg("Seller"): "seller",
+        msg("Buyer"): "buyer",
         msg("What is sold"): "get_sale_display",
         msg("Period"): "days.describe",
         msg("Status"): "get_status_display",
@@ -66,7 +66,8 @@ def end(request: MemberRequest, pk: int) -> HttpResponse:
     form = LastDayForm(request.POST or None)
     if submitted(form, lambda: end_wire(contract, form.cleaned_data["last"] + ONE_DAY, request.user)):
         return redirect("wires")
-    return form_page(request, form, gettext("End it"), intro=str(contract), back="wires")
+    intro = f"{contract}. " + gettext("To cancel it altogether, give the day before its first.")
+    return form_page(request, form, gettext("End it"), intro=intro, back="wires")
 
 
 @members()

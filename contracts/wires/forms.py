@@ -65,4 +65,4 @@ class LimitForm(Form):
     name = forms.ChoiceField(label=_("Ceiling or price"), choices=WireLimit.NAMES)
     region = forms.ChoiceField(label=_("Region"), choices=[("", _("All regions")), *Region.choices], required=False)
     value = NumberField(label=_("Price (VND/kWh)"), least=LEAST_LIKELY_PRICE, most=MOST_PRICE)
-    document = forms.CharField(label=_("Document"), max_length=200)
+    document = forms.CharField(label=_("Document number"), max_length=200)

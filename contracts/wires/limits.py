@@ -70,7 +70,7 @@ def wire_terms(contracts: QuerySet[WireContract], year: int) -> tuple[Wire, ...]
             ceiling=ceiling_of(row, limits),
             surplus_price=surplus_price(row),
             new_hours_from=row.new_hours_from,
-            days=row.days,
+            days=row.billed_days,
         )
         for row in rows
     )

@@ -60,16 +60,19 @@ def answer_wire(contract: WireContract, by: User, *, agree: bool) -> None:
 
 
 def end_wire(contract: WireContract, end: date, by: User) -> None:
-    """Only the seller, who gives up money by it, may end it in the past."""
+    """Only the seller, who gives up money by it, may end it in the past. An end on its first day cancels it."""
     with sole_writer():
         contract.refresh_from_db()
-        in_force_then = contract.status == Status.AGREED and end in contract.days and end != contract.start
+        in_force_then = contract.status == Status.AGREED and end in contract.days
         if not in_force_then or not contract.is_party(by.member_of):
             raise InputError(msg("Choose a day on which this supply is in force."))
         if by.organisation != contract.seller and end < today():
             raise InputError(msg("Only the seller can end it on a day that has passed."))
         audit(by, "end wire", f"wire {contract.code}", before=contract.end, after=end)
-        contract.end = end
+        if end == contract.start:
+            contract.status = Status.DECLINED
+        else:
+            contract.end = end
         contract.save()
         _notify(contract, msg("A private-wire contract ends: {name}", name=str(contract)))
 
@@ -136,5 +139,7 @@ def _meter_faults(contract: WireContract) -> Iterator[Message]:
     for meter in Meter.objects.filter(code__in=owners):
         others = list(meter.wires.exclude(pk=contract.pk))
         is_ours = others and (meter.owner, meter.custodian) == (owners[meter.code], contract.seller)
-        if not is_ours or any(other.days.overlap(contract.days) for other in others):
+        if not is_ours:
+            yield msg("Meter {code} belongs to another party or buyer. Give this sale's own code.", code=meter.code)
+        elif any(other.billed_days.overlap(contract.days) for other in others):
             yield msg("Meter {code} is already registered for those days. Check the code.", code=meter.code)

@@ -22,6 +22,7 @@ _LABELS = {
     msg("National plan"): "set plan",
     msg("Calendar"): "change calendar",
     msg("Yearly rates"): "submit losses, enter figures",
+    msg("Bids"): "upload bids",
     msg("Import"): "add, load",
     msg("Warning checked"): "check warning",
     msg("Run"): "run",

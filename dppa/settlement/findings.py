@@ -26,6 +26,7 @@ class Fault(StrEnum):
     MISSING_CONTRACT_PRICE = "missing_contract_price"
     MISSING_CEILING = "missing_ceiling"
     MISSING_SURPLUS_PRICE = "missing_surplus_price"
+    SOLD_OVER_OUTPUT = "sold_over_output"
     SITE_HELD = "site_held"
     OWN_USE = "own_use"
     OVER_CAPACITY = "over_capacity"
@@ -58,6 +59,9 @@ _TEXTS = {
     ),
     Fault.MISSING_SURPLUS_PRICE: msg(
         "No rooftop surplus price of {subject} is known. The operator enters it under Private wires."
+    ),
+    Fault.SOLD_OVER_OUTPUT: msg(
+        "Meter {subject} shows more surplus than the whole output. Check both meters' readings."
     ),
     Fault.SITE_HELD: msg("The bill of site {subject} is held, and this statement waits for it."),
     Fault.OWN_USE: msg("Plant {subject} drew more than it generated for {when}. That counts as 0."),

@@ -39,6 +39,8 @@ def settle_wire(wire: Wire, inputs: MonthInputs, rules: Rules, rounding: Roundin
     limited = ceiling_days(wire.sale, rules.name)
     vat_rate, reasons = vat_on_last_day(days, rates, month)
     reasons += sold.faults + (output.faults if output else [])
+    if output and not output.faults and sold.wh.sum() > output.wh.sum():
+        reasons.append(Finding(Fault.SOLD_OVER_OUTPUT, wire.meter))
     if limited and limited.overlap(days) and wire.ceiling is None:
         reasons.append(Finding(Fault.MISSING_CEILING, str(month.year)))
     if output and wire.surplus_price is None:

@@ -12,6 +12,7 @@ import xlsxwriter
 from dppa.language.messages import Message
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_NOT_IN_NAMES = str.maketrans(dict.fromkeys("[]:*?/\\", "-"))
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -49,7 +50,10 @@ def tables_xlsx(tabs: Iterable[Tab], language: str) -> bytes:
         formats = {kind: book.add_format({"num_format": pattern}) for kind, pattern in patterns.items()}
         bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
         for tab in tabs:
-            sheet, top = book.add_worksheet(text(tab.name)[:31]), len(tab.notes) + bool(tab.notes)
+            sheet, top = (
+                book.add_worksheet(text(tab.name).translate(_NOT_IN_NAMES)[:31]),
+                len(tab.notes) + bool(tab.notes),
+            )
             sheet.set_column(1, max(len(tab.headings) - 1, 1), 22)
             sheet.set_column(0, 0, tab.first_width)
             sheet.freeze_panes(top + 1, 0)

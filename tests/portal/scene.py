@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from billing.demo.bids import market_tables
 from billing.documents.issuing import issue_month
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
@@ -15,6 +16,7 @@ from billing.money.payments import record_payment
 from billing.reports.report import Report, record_sent
 from billing.runs import run_month
 from billing.spot.days import publish
+from billing.wholesale.bid_sets import add_bid_set
 from contracts.deeds.subjects import Subject
 from contracts.models import ForwardContract, Listing, WireContract
 from contracts.share_changes import propose_share
@@ -79,6 +81,7 @@ class Scene(dict):
                 **{"source": "rooftop", "region": "south", "price": Decimal("1111.25"), "status": "agreed"},
             ),
             "sent": record_sent(Report(clerk.organisation, "month", JULY), clerk),
+            "bids": add_bid_set(market_tables([JULY.start_of(0)], 2), Options(), operator),
             "colleague": User.objects.create(username="colleague", organisation=mill),
             "token": Token.objects.get(),
             "asked": AccountRequest.objects.create(

@@ -77,7 +77,9 @@ def test_an_incomplete_period_says_what_is_not_issued(loaded, dppa, case, member
     assert "Generators: 2, with 2 plants." in member("NSMO").get("/reports/month/2025-07/").text
     dppa("run", *JULY), dppa("issue", *JULY)
     assert "incomplete" not in clerk.get("/reports/month/2025-07/").text
-    dppa("load", case(readings=readings(**{**LEVELS, "L1": 310}))), dppa("run", *JULY)
+    dppa("load", case(readings=readings(**{**LEVELS, "L1": 310})))
+    assert "an adjustment is not yet issued (MILL)" in clerk.get("/reports/month/2025-07/").text
+    dppa("run", *JULY)
     assert "chưa phát hành bản điều chỉnh (MILL)" in words(clerk.get("/reports/month/2025-07/?word").content)
 
 
@@ -89,6 +91,7 @@ def test_a_private_wire_customer_reports_its_contract_and_its_year(wired, dppa, 
     assert all(text in start for text in ("Mẫu số 01", "Roofer", "5.000 kWh", "1.000 đồng/kWh"))
     cover, _, energy, cost = tables("SHOP", "wire-year", "2025-01")
     assert (energy[-1][1], cost[-1][1:], "08/2025" in cover[1][0]) == (14_880, (14_880_000, 1_190_400, billed()), True)
+    assert duties(Organisation.objects.get(code="NSMO"), 2025, date(2026, 1, 1)) == []
     shop = Organisation.objects.get(code="SHOP")
     found = [(due.report.key, due.last_day) for year in (2025, 2026, 2027) for due in duties(shop, year, date.min)]
     assert found == [("wire-start", date(2025, 7, 11)), ("wire-year", date(2026, 1, 29))]

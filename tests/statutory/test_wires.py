@@ -38,6 +38,8 @@ def test_rooftop_surplus_has_a_cap_for_each_part_of_june(wired):
     assert figures(wired.run("2026-06")) == ("2880.000", "480.000", 2_027_520, 162_202)
     wired.enter(name="ground_solar", value="800")
     assert figures(wired.run("2026-06"))[2] == 2400 * 800
+    wired.read(EVE, OUT=[29] * 96)
+    assert "more surplus than the whole output" in wired.run("2026-06")["held"][0]["reason"]
 
 
 @pytest.mark.parametrize(
@@ -115,4 +117,6 @@ def test_from_notice_to_a_corrected_and_paid_bill(wired, api, member, dppa):
     ):
         assert shop.get(path).status_code == 200
     assert api("SHOP").send("get", f"documents/{bill.pk}/pdf/").content.startswith(b"%PDF")
-    assert dppa("verify").status == 0
+    wired.seller.post(f"wires/{wire['id']}/end/", last="2025-06-30")
+    assert (issue().total, dppa("verify").status) == (-518_400, 0)
+    assert wired.propose("2025-07-01", None, **SUPPLY).status_code == 201

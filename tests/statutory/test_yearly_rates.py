@@ -96,6 +96,9 @@ def test_the_offset_and_its_parts_over_twelve_months(market, member):
     assert found["rates"] == {"offset": "23.167"}
     book = openpyxl.load_workbook(io.BytesIO(member("EVN").get("/yearly/2026/?export").content))
     assert list(book.worksheets[2].values)[-1][1] == 23.167
+    one_month = readings(start="2025-09-01", other=[1] * 1440)
+    evn.post("yearly-rates/files/", kind="output", file=SimpleUploadedFile("o.csv", one_month.encode()))
+    assert "Other plants: every half-hour's output, for 2024-10" in calculation(evn, "offset")["problems"][0]
 
 
 def test_the_draft_works_on_the_third_month_before_without_other_plants(market):
@@ -105,8 +108,13 @@ def test_the_draft_works_on_the_third_month_before_without_other_plants(market):
     given |= {"other_cost": 9_999_999, "frequency_cost": 0, "unrecovered_cost": 0, "sales_kwh": 100}
     evn.post("yearly-rates/files/", kind="figures", file=table(*((k, "2025-06", v) for k, v in given.items())))
     assert Decimal(calculation(evn, "offset-2025-09", 2025, "draft-2025")["rates"]["offset"]) == 100
+    evn.post("yearly-rates/figures/", item="audit_correction", period="2025", value="-2500")
+    assert "accounts appeared" in calculation(evn, "offset-2025-09", 2025, "draft-2025")["problems"][0]
     evn.post("yearly-rates/figures/", item="audit_correction", period="2025-08", value="-2500")
-    assert Decimal(calculation(evn, "offset-2025-09", 2025, "draft-2025")["rates"]["offset"]) == 75
+    found = calculation(evn, "offset-2025-09", 2025, "draft-2025")
+    assert Decimal(found["rates"]["offset"]) == 75
+    asked = {"year": 2025, "rules": "draft-2025", "key": found["key"], "fingerprint": found["fingerprint"]}
+    assert evn.post("yearly-rates/publish/", **asked, document="2/EVN")["version"]
     assert "official FMP" in calculation(evn, "offset-2025-10", 2025, "draft-2025")["problems"][0]
 
 

@@ -1,0 +1,73 @@
+"""The operator's bids, and the prices that follow from them."""
+
+from typing import Any
+
+from django.http import Http404
+from rest_framework import serializers as s
+
+from api.fields import HalfHour, Input, Number, Texts
+from api.forms import body_of, checked
+from api.resource import Readable, operation
+from api.yearly import PublishedRates
+from billing.models import BidSet
+from billing.wholesale.bid_sets import Priced, add_bid_set, publish_prices
+from billing.wholesale.forms import BidsForm
+from dppa.accounts.models import Organisation
+from dppa.accounts.rights import Right
+
+Values = dict[str, Any]
+
+
+class UploadedBids(s.ModelSerializer):
+    class Meta:
+        model = BidSet
+        fields = ("id", "first", "last", "minutes", "created_at")
+
+
+class ComputedPrices(s.Serializer):
+    smp, can, k, fmp, cfmp = (Number() for _ in range(5))
+
+
+class PricedInterval(s.Serializer):
+    start, prices = HalfHour(source="interval.start"), ComputedPrices(source="interval.prices", allow_null=True)
+    published_fmp, published_cfmp, differs = Number(allow_null=True), Number(allow_null=True), s.BooleanField()
+    marginal_units, flags = s.ListField(child=s.CharField()), Texts()
+
+
+class MeritBand(s.Serializer):
+    unit, is_marginal = s.CharField(), s.BooleanField()
+    price, mw, cumulative_mw, scheduled_mw, scheduled_kwh = (Number() for _ in range(5))
+
+
+class OneInterval(Input):
+    start = HalfHour()
+
+
+class PricePublication(Input):
+    provisional = s.BooleanField(default=False)
+
+
+class BidSets(Readable):
+    queryset, serializer_class, kinds = BidSet.objects.all(), UploadedBids, (Organisation.Kind.OPERATOR,)
+
+    @operation(Right.DATA, body=body_of(BidsForm, "Bids"), gives=UploadedBids)
+    def create(self, values: Values) -> BidSet:
+        form = checked(BidsForm(), values)
+        return add_bid_set(form.tables, form.options, self.user)
+
+    @operation(gives=[PricedInterval])
+    def prices(self, stored: BidSet) -> Any:
+        return Priced.of(stored).compared
+
+    @operation(query=OneInterval, gives=[MeritBand])
+    def merit_order(self, stored: BidSet, asked: Values) -> Any:
+        priced = Priced.of(stored)
+        starts = [interval.start for interval in priced.intervals]
+        if asked["start"] not in starts:
+            raise Http404
+        return priced.merit_order(starts.index(asked["start"]))
+
+    @operation(Right.DATA, body=PricePublication, gives=PublishedRates)
+    def publish(self, stored: BidSet, values: Values) -> Values:
+        version = publish_prices(stored, self.user, **values)
+        return {"version": version.number if version else None}

@@ -1,0 +1,92 @@
+"""The operator's pages for bids, the prices that follow from them, and the merit order."""
+
+from functools import partial
+from operator import itemgetter
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.translation import gettext
+
+from billing.models import BidSet
+from billing.wholesale.bid_sets import Compared, Priced, add_bid_set, publish_prices
+from billing.wholesale.forms import BidsForm
+from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts.models import Organisation
+from dppa.accounts.rights import Right
+from dppa.language.messages import msg
+from dppa.portal.lists import Columns, list_page
+from dppa.portal.pages import form_page, reported, submitted
+
+OPERATOR = Organisation.Kind.OPERATOR
+
+
+@members(OPERATOR)
+def bid_sets(request: MemberRequest) -> HttpResponse:
+    listed = BidSet.objects.select_related("author").order_by("-first", "-pk")
+    columns: Columns = {
+        msg("First day"): "first",
+        msg("Last day"): "last",
+        msg("By"): "author",
+        msg("When"): "created_at",
+    }
+    return list_page(request, "wholesale/bid_sets.html", listed, columns)
+
+
+@entitled(Right.DATA, OPERATOR)
+def upload(request: MemberRequest) -> HttpResponse:
+    form, made = BidsForm(request.POST or None, request.FILES or None), []
+    if submitted(form, lambda: made.append(add_bid_set(form.tables, form.options, request.user))):
+        return redirect("bid-set", made[0].pk)
+    intro = gettext("Only the operator sees bids. Nothing is published until you say so.")
+    return form_page(request, form, gettext("Upload bids"), intro=intro, back="bid-sets")
+
+
+@members(OPERATOR, writes=Right.DATA)
+def bid_set(request: MemberRequest, pk: int) -> HttpResponse:
+    stored = get_object_or_404(BidSet, pk=pk)
+    if request.method == "POST":
+        with reported(request):
+            if publish_prices(stored, request.user, provisional="provisional" in request.POST):
+                messages.success(request, gettext("It is published, and billing now uses it."))
+            else:
+                messages.info(request, gettext("Nothing changed, so nothing was stored."))
+        return redirect("bid-set", pk)
+    priced = Priced.of(stored)
+    columns: Columns = {
+        msg("Half-hour"): "interval.start",
+        **{msg("{name}", name=name): partial(_price, name.lower()) for name in ("SMP", "CAN", "k", "FMP", "CFMP")},
+        msg("Published FMP"): "published_fmp",
+        msg("Marginal unit"): lambda row: ", ".join(row.marginal_units),
+    }
+    context = {
+        "bid_set": stored,
+        "warnings": priced.report.warnings,
+        "differing": sum(row.differs for row in priced.compared),
+        "unpublished": sum(bool(row.interval.prices) and row.published_fmp is None for row in priced.compared),
+    }
+    return list_page(request, "wholesale/bid_set.html", priced.compared, columns, context, size=48)
+
+
+@members(OPERATOR)
+def merit_order(request: MemberRequest, pk: int, number: int) -> HttpResponse:
+    stored = get_object_or_404(BidSet, pk=pk)
+    priced = Priced.of(stored)
+    if number >= len(priced.intervals):
+        raise Http404
+    rows, interval = priced.merit_order(number), priced.intervals[number]
+    headings = {
+        "unit": msg("Generating unit"),
+        "price": msg("Price (VND/kWh)"),
+        "mw": msg("MW"),
+        "cumulative_mw": msg("Cumulative MW"),
+        "scheduled_mw": msg("Scheduled MW"),
+        "scheduled_kwh": msg("Scheduled kWh"),
+    }
+    columns: Columns = {label: itemgetter(key) for key, label in headings.items()}
+    context = {"bid_set": stored, "interval": interval, "headings": headings.values()}
+    return list_page(request, "wholesale/merit_order.html", rows, columns, context, size=500)
+
+
+def _price(name: str, row: Compared) -> object:
+    return getattr(row.interval.prices, name, None)

@@ -1,0 +1,38 @@
+"""Bid caps, and the limit on the market's cap (art. 21–23, 33–34, 43)."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+WATER_MARKUP, MARKET_MARKUP = Fraction("1.2"), Fraction("1.15")
+WEEK_DAYS = 7
+
+
+def load_factor(energy_kwh: Fraction, installed_mw: Fraction, hours: Fraction) -> Fraction:
+    """`hours` are those in commercial operation, without planned maintenance."""
+    return energy_kwh / (installed_mw * 1000 * hours)
+
+
+def fuel_price(fuels: Sequence[tuple[Fraction, Fraction]], other: Fraction) -> Fraction:
+    """From each fuel's price and heat rate. The circular's formula is reconstructed."""
+    return sum((price * heat_rate for price, heat_rate in fuels), other)
+
+
+def thermal_cap(variable_price: Fraction, factor: Fraction, *, monthly: bool) -> Fraction:
+    is_baseload = factor >= Fraction(70 if monthly else 60, 100)
+    return variable_price * Fraction(100 if is_baseload else 120 if factor <= Fraction(1, 4) else 105, 100)
+
+
+def hydro_cap(
+    storage_days: Fraction, water_value: Fraction, highest_water_value: Fraction, thermal_caps: Sequence[Fraction]
+) -> Fraction:
+    value = water_value if storage_days > WEEK_DAYS else highest_water_value
+    return max(WATER_MARKUP * value, sum(thermal_caps, Fraction()) / len(thermal_caps))
+
+
+def special_hydro_cap(water_value: Fraction, dearest_diesel: Fraction) -> Fraction:
+    """After a breach of the limit level, or where the region's energy reserve is under 5%."""
+    return WATER_MARKUP * max(water_value, dearest_diesel)
+
+
+def highest_market_cap(thermal_caps: Sequence[Fraction]) -> Fraction:
+    return MARKET_MARKUP * max(thermal_caps)

@@ -1,0 +1,48 @@
+"""The path of power that a unit was instructed to follow (art. 86)."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from dppa.wholesale.market import ZERO
+
+Path = Sequence[tuple[Fraction, Fraction]]  # minutes and MW, joined by straight lines
+
+
+class Order(NamedTuple):
+    minute: Fraction
+    mw: Fraction
+    ramp: Fraction  # MW a minute
+
+
+def instructed_path(opening_mw: Fraction, orders: Sequence[Order], minutes: int) -> Path:
+    """Over any number of intervals. A new order starts from the level reached."""
+    path = [(ZERO, opening_mw)]
+    for order in sorted(orders):
+        level = _level(path, order.minute)
+        path = [point for point in path if point[0] < order.minute]
+        path += [(order.minute, level), (order.minute + abs(order.mw - level) / order.ramp, order.mw)]
+    return [*path, (max(path[-1][0], Fraction(minutes)), path[-1][1])]
+
+
+def energy_kwh(path: Path, start: int, end: int, *, at_least_mw: Fraction = ZERO) -> Fraction:
+    """Qdd between two minutes, or with the scheduled power as `at_least_mw`, Qdd*."""
+    times = {Fraction(start), Fraction(end), *(minute for minute, _ in path)}
+    for (t0, p0), (t1, p1) in pairwise(path):
+        if min(p0, p1) < at_least_mw < max(p0, p1):
+            times.add(t0 + (t1 - t0) * (at_least_mw - p0) / (p1 - p0))
+    points = [(time, max(_level(path, time), at_least_mw)) for time in sorted(times) if start <= time <= end]
+    return sum(((t1 - t0) * (p0 + p1) / 2 for (t0, p0), (t1, p1) in pairwise(points)), ZERO) * 1000 / 60
+
+
+def highest_mw(path: Path, start: int, end: int) -> Fraction:
+    edges = (_level(path, Fraction(minute)) for minute in (start, end))
+    return max(*edges, *(mw for minute, mw in path if start <= minute <= end))
+
+
+def _level(path: Path, minute: Fraction) -> Fraction:
+    for (t0, p0), (t1, p1) in pairwise(path):
+        if t0 <= minute < t1:
+            return p0 + (p1 - p0) * (minute - t0) / (t1 - t0)
+    return path[-1][1]
