@@ -22,7 +22,8 @@ from dppa.sheets.numbers import MARK_LABELS, decimal_mark
 from dppa.sheets.options import Options, Report
 from dppa.sheets.records import YES_OR_NO, Record, Schema, read_records
 from dppa.sheets.series_rows import timed_rows
-from dppa.sheets.sources import SourceFile, is_table_name, read_grids
+from dppa.sheets.small_tables import files_named
+from dppa.sheets.sources import SourceFile, read_grids
 from dppa.sheets.table import Table, each_table, find_table, how_read
 from dppa.sheets.text import squash
 from dppa.sheets.timeline import check_span, lacks_time, moment_of, read_timeline
@@ -44,6 +45,7 @@ SYSTEM_RANGES = {
     "received_kwh": ENERGY,
 }
 SYSTEM = {**TIME_HEADINGS, **{name: (name,) for name in (*SYSTEM_RANGES, "intervention")}}
+UNIT_KINDS = {True: ["thermal", "nhiệt điện"], False: ["hydro", "thủy điện"]}  # by whether it is thermal
 UNIT_NUMBERS = ("bid_cap", "pmin_mw", "declared_mw", "earlier_declared_mw", "storage_days", "release_mw")
 UNITS = Schema(
     headings={"unit": UNIT, **{name: (name,) for name in ("kind", "under_limit_level", *UNIT_NUMBERS)}},
@@ -53,17 +55,7 @@ UNITS = Schema(
 
 
 def market_files(folder: Path) -> dict[str, SourceFile]:
-    found: dict[str, SourceFile] = {}
-    for path in sorted(folder.iterdir()):
-        if (name := squash(path.stem)) in TABLES and is_table_name(path.name):
-            if name in found:
-                raise Place(path.name).error(
-                    msg("{other} holds the same table. Keep one of them in the case.", other=found[name].name)
-                )
-            found[name] = SourceFile(path.name, path)
-    if lacking := [name for name in TABLES[:2] if name not in found]:
-        raise Place(str(folder)).error(msg("there is no table named {names}. Add it, as CSV or Excel.", names=lacking))
-    return found
+    return files_named(folder, TABLES[:2], TABLES[2:])
 
 
 def read_market(
@@ -171,7 +163,7 @@ def _system(table: Table, starts: Integers, mark: str) -> dict[datetime, System 
 
 def _units(file: SourceFile, options: Options, report: Report, limits: Limits) -> dict[str, Unit]:
     def unit(record: Record) -> tuple[str, Unit]:
-        thermal = record.choice("kind", {True: ["thermal", "nhiệt điện"], False: ["hydro", "thủy điện"]})
+        thermal = record.choice("kind", UNIT_KINDS)
         numbers = {name: record.number(name, POWER) for name in UNIT_NUMBERS if record.has(name)}
         return record.code("unit"), Unit(
             is_thermal=thermal, under_limit_level=record.yes("under_limit_level"), **numbers

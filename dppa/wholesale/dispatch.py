@@ -1,5 +1,6 @@
 """The path of power that a unit was instructed to follow (art. 86)."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -28,6 +29,7 @@ def instructed_path(opening_mw: Fraction, orders: Sequence[Order], minutes: int)
 
 def energy_kwh(path: Path, start: int, end: int, *, at_least_mw: Fraction = ZERO) -> Fraction:
     """Qdd between two minutes, or with the scheduled power as `at_least_mw`, Qdd*."""
+    path = _around(path, start, end)
     times = {Fraction(start), Fraction(end), *(minute for minute, _ in path)}
     for (t0, p0), (t1, p1) in pairwise(path):
         if min(p0, p1) < at_least_mw < max(p0, p1):
@@ -37,8 +39,14 @@ def energy_kwh(path: Path, start: int, end: int, *, at_least_mw: Fraction = ZERO
 
 
 def highest_mw(path: Path, start: int, end: int) -> Fraction:
+    path = _around(path, start, end)
     edges = (_level(path, Fraction(minute)) for minute in (start, end))
     return max(*edges, *(mw for minute, mw in path if start <= minute <= end))
+
+
+def _around(path: Path, start: int, end: int) -> Path:
+    """Only the points that shape this stretch, of a month's thousands."""
+    return path[max(bisect_left(path, (start,)) - 1, 0) : bisect_left(path, (end + 1,)) + 1]
 
 
 def _level(path: Path, minute: Fraction) -> Fraction:

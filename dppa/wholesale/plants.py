@@ -82,7 +82,7 @@ def quantities_of(unit: Running, cap: Fraction, market: Market) -> Quantities:
     deviation = ZERO if is_excused else (terminal - unit.instructed) * kqd
     accepted = unit.metered - max(deviation, ZERO)
     under_cap = kqd * market.kwh(max((mw for mw, price in unit.bid if price <= cap), default=ZERO))
-    as_bid = max(ZERO, min(accepted - under_cap, sum((kwh for kwh, _ in _over_cap(unit, cap, market)), ZERO)))
+    as_bid = max(ZERO, min(accepted - under_cap, sum((kwh for kwh, _ in over_cap(unit, cap, market)), ZERO)))
     pushed = unit.instructed_or_scheduled - market.kwh(unit.scheduled_mw) + min(deviation, ZERO) / kqd
     constrained_on = ZERO if unit.is_starting_or_stopping else kqd * min(terminal, max(pushed, ZERO))
     return Quantities(deviation, as_bid, constrained_on, accepted - as_bid - constrained_on)
@@ -106,7 +106,7 @@ def settle_plant(
 ) -> tuple[list[Quantities], Payments]:
     smp, can, cap = clearing.smp, clearing.can, clearing.cap
     found = adjusted([quantities_of(unit, cap, market) for unit in units], contract_kwh)
-    bands = [band for unit in units for band in _over_cap(unit, cap, market)]
+    bands = [band for unit in units for band in over_cap(unit, cap, market)]
     unpaid = sum(kwh for kwh, _ in bands) - sum(one.as_bid for one in found)
     as_bid = sum((kwh * price for kwh, price in bands), ZERO) - unpaid * max((price for _, price in bands), default=0)
     under_price = clearing.dearest_paid - smp
@@ -130,7 +130,7 @@ def constrained_price(unit: Running, clearing: Clearing) -> Fraction:
     return price if unit.is_thermal else min(price, clearing.cap)
 
 
-def _over_cap(unit: Running, cap: Fraction, market: Market) -> list[tuple[Fraction, Fraction]]:
+def over_cap(unit: Running, cap: Fraction, market: Market) -> list[tuple[Fraction, Fraction]]:
     """The scheduled energy of a thermal unit's bands above the cap, at the meter."""
     bands = unit.bands_between(ZERO, unit.scheduled_mw) if unit.is_thermal else []
     return [(unit.kqd * market.kwh(mw), price) for mw, price in bands if price > cap]

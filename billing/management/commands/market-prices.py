@@ -1,32 +1,22 @@
-from argparse import ArgumentParser
-from pathlib import Path
 from typing import Any
 
+from billing.management.market import MarketCommand
 from billing.wholesale.bid_sets import configured_market
-from dppa.commands import DppaCommand
 from dppa.language.messages import msg
 from dppa.sheets.limits import COMMAND_LIMITS
-from dppa.sheets.options import CHOICES, Options, Report
 from dppa.sheets.wholesale import market_files, prices_csv, read_market
 from dppa.wholesale.pricing import price_intervals
 
-READER_OPTIONS = ("decimal", "dates", "stamps")
 
-
-class Command(DppaCommand):
+class Command(MarketCommand):
     help = "Works out spot prices from bids and system data, and prints them as a prices table"
-    uses_database = False
-
-    def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("folder", type=Path, help="with the tables bids and system, and perhaps units")
-        for name in READER_OPTIONS:
-            parser.add_argument(f"--{name}", choices=CHOICES[name], help="where the files do not decide")
+    tables = "bids and system, and perhaps units"
+    reader_options = (*MarketCommand.reader_options, "stamps")
 
     def work(self, **options: Any) -> None:
-        market, report = configured_market(), Report()
-        chosen = Options(**{name: options[name] for name in READER_OPTIONS})
-        inputs = read_market(market_files(options["folder"]), market, chosen, report, COMMAND_LIMITS)
+        market, folder = configured_market(), self.folder(options)
+        inputs = read_market(market_files(folder.path), market, folder.options, folder.report, COMMAND_LIMITS)
         intervals = price_intervals(inputs, market)
-        self.tell(report)
+        self.tell(folder.report)
         self.warn(msg("{place}: {text}", place=one.start, text=flag) for one in intervals for flag in one.flags)
         self.stdout.write(prices_csv(intervals), ending="")

@@ -1,0 +1,81 @@
+"""A folder of small tables, each with one row for a key, read as exact numbers."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from fractions import Fraction
+from pathlib import Path
+from typing import TypeVar
+
+from dppa.language.messages import InputError, msg
+from dppa.settlement.periods import midnight
+from dppa.sheets.bounded import Range
+from dppa.sheets.grid import Place
+from dppa.sheets.limits import COMMAND_LIMITS
+from dppa.sheets.options import Options, Report
+from dppa.sheets.records import Record, Schema, read_records
+from dppa.sheets.sources import SourceFile, is_table_name, read_grids
+from dppa.sheets.text import squash
+
+K = TypeVar("K", bound=Hashable)
+V = TypeVar("V")
+_TIMES, _TEXTS = ("start", "time"), ("unit", "plant", "buyer", "candidate", "contract", "company", "kind", "month")
+_FLAGS = ("direct", "agc", "starting")
+
+
+def files_named(folder: Path, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, SourceFile]:
+    found: dict[str, SourceFile] = {}
+    for path in sorted(folder.iterdir()):
+        if (name := squash(path.stem)) in (*required, *optional) and is_table_name(path.name):
+            if name in found:
+                problem = msg("{other} holds the same table. Keep one of them in the case.", other=found[name].name)
+                raise Place(path.name).error(problem)
+            found[name] = SourceFile(path.name, path)
+    if lacking := [name for name in required if name not in found]:
+        raise Place(str(folder)).error(msg("there is no table named {names}. Add it, as CSV or Excel.", names=lacking))
+    return found
+
+
+@dataclass(frozen=True)
+class Folder:
+    path: Path
+    options: Options
+    report: Report
+
+    def has(self, name: str) -> bool:
+        return name in files_named(self.path, (), [name])
+
+    def table(self, name: str, required: str, optional: str, build: Callable[[Record], tuple[K, V]]) -> dict[K, V]:
+        """`required` and `optional` name the columns, separated by spaces."""
+        columns = [*required.split(), *optional.split()]
+        schema = Schema(
+            headings={column: (column,) for column in columns},
+            required=required.split(),
+            numbers=[column for column in columns if column not in (*_TIMES, *_TEXTS, *_FLAGS)],
+            dates=[column for column in columns if column in _TIMES],
+        )
+        grids, found = read_grids(files_named(self.path, [name])[name], COMMAND_LIMITS), dict[K, V]()
+        for row in read_records(grids, schema, build, self.options, self.report):
+            key, value = row.value
+            if found.setdefault(key, value) != value:
+                raise InputError(row.says(msg("an earlier row has other figures for {moment}. Keep one.", moment=key)))
+        if not found:
+            raise Place(name).error(msg("it must hold one table, with rows. Put them all on one sheet."))
+        return found
+
+
+def exact(record: Record, name: str, bounds: Range) -> Fraction:
+    return Fraction(record.number(name, bounds))
+
+
+def moment(record: Record, name: str = "start") -> datetime:
+    record.text(name)
+    found = record.moment(name)
+    assert found
+    return found if isinstance(found, datetime) else midnight(found)
+
+
+def needed(table: dict[K, V], name: str, key: K) -> V:
+    if key not in table:
+        raise Place(name).error(msg("there is no row for {key}. Add it.", key=key))
+    return table[key]

@@ -1,0 +1,107 @@
+"""The worked examples again, through the commands."""
+
+import csv
+import io
+from decimal import Decimal
+
+import openpyxl
+import pytest
+
+from tests.cases import stamps
+
+AT = "2025-07-01 00:00"
+# Unit U is the worked plant. W is out of its fleet, and sets the lowest bid of 1.
+MARKET = {
+    "bids": f"unit,start,mw,price\nU,{AT},150,1000\nU,{AT},200,1600\nW,{AT},20,1",
+    "system": f"start,load_mw,fixed_mw,cap,can,generated_kwh,received_kwh\n{AT},200,0,1500,200,102,100",
+    "fleet": "unit,plant,kind,installed_mw,kqd,ramp,opening_mw,direct\nU,P/1,thermal,200,0.95,2,180,yes",
+    "orders": "unit,time,mw\nU,2025-07-01 00:25,200",
+    "metering": f"unit,start,kwh\nU,{AT},190000",
+    "contracts": f"plant,start,kwh,price\nP/1,{AT},160000,1400",
+    "buyers": f"buyer,start,kwh\nA,{AT},600000\nB,{AT},400000",
+    "allocation": "month,contract_kwh,forecast_kwh\n2025-07,1,10",
+}
+
+
+@pytest.fixture
+def run(dppa, tmp_path):
+    def command(name, *options, **tables):
+        (tmp_path / "in").mkdir(exist_ok=True)
+        for table, text in tables.items():
+            (tmp_path / "in" / f"{table}.csv").write_text(text)
+        return dppa(name, tmp_path / "in", *options)
+
+    return command
+
+
+@pytest.fixture
+def statements(run, tmp_path, settings):
+    settings.DPPA_MARKET_MINUTES = 60
+
+    def written(**changes):
+        outcome = run("market-statements", "--out", tmp_path / "out", **MARKET | changes)
+        books = {path.stem: openpyxl.load_workbook(path) for path in tmp_path.glob("out/*.xlsx")}
+        return outcome.err if outcome.status else {n: [list(s.values)[3:] for s in book] for n, book in books.items()}
+
+    return written
+
+
+def test_the_worked_plant_and_its_buyers(statements):
+    books = statements()
+    summary, _, as_bid, *_ = books["plant1-P_1-2025-07-01"]
+    amounts = [272_809_500, 240_000_000, 32_800_000, 0, 9_500, 38_000_000, 0, 310_809_500, -48_000_000]
+    assert [amount for _, amount in summary] == amounts == [amount for _, amount in books["plant1-P_1-2025-07"][0]]
+    assert (as_bid[-1][2], as_bid[-1][4]) == (20.5, 32_800_000)
+    # Cm1 is that of the worked buyers, and the plant's 310,809,500 is shared 60 to 40.
+    shares = [[amount for _, amount in books[f"{name}-2025-07"][0][:2]] for name in ("buyer1-A", "buyer2-B")]
+    assert shares == [[104_040_000, 186_485_700], [69_360_000, 124_323_800]]
+
+
+def test_under_generation_is_charged_against_the_dearest_price_paid(statements):
+    books = statements(
+        metering=f"unit,start,kwh\nU,{AT},161500", contracts=MARKET["contracts"].replace("160000", "150000")
+    )
+    summary = books["plant1-P_1-2025-07"][0]
+    assert (summary[0][1], summary[4][1]) == (241_500_000, -1_900_000)
+
+
+@pytest.mark.parametrize(
+    ("changes", "refusal"),
+    [
+        (
+            {"contracts": MARKET["contracts"].replace("P/1", "Q")},
+            "contracts: there is no row for P/1, 2025-07-01 00:00",
+        ),
+        ({"metering": MARKET["metering"] + f"\nU,{AT},1"}, "row 3: an earlier row has other figures"),
+        ({"orders": MARKET["orders"].replace("00:25", "01:00")}, "outside the intervals"),
+    ],
+)
+def test_what_is_missing_or_doubled_is_named(statements, changes, refusal):
+    assert refusal in statements(**changes)
+
+
+def test_the_worked_capacity_price(run):
+    times = [f"2025-0{month}-01 0{hour}:00" for month in (1, 2) for hour in (0, 1)]
+    output = [f"A,{at},{kwh}" for at, kwh in zip(times, (100_000, 100_000, 50_000, 50_000), strict=True)]
+    figures = ("20000,1200", "30000,1400", "15000,900", "20000,1000")
+    outcome = run(
+        "capacity-price",
+        candidates="candidate,fixed_price,variable_price,pricing_kwh\nA,500,1000,270000",
+        simulation="\n".join(["candidate,start,kwh", *output]),
+        forecast="\n".join(["start,load_mw,price", *(f"{at},{rest}" for at, rest in zip(times, figures, strict=True))]),
+    )
+    assert [line.split(",")[1] for line in outcome.out.splitlines()] == ["can", "256.0", "384.0", "182.9", "243.8"]
+    assert "80,000,000" in outcome.err and "less than a year" in outcome.err
+
+
+def test_a_spread_total_is_a_forward_contracts_schedule(run, dppa, loaded, tmp_path):
+    profile = "\n".join(["start,value", *(f"{at},{n % 3}" for n, at in enumerate(stamps(1488)))])
+    outcome = run("spread", totals="contract,month,kwh\nF1,2025-07,1000", profile=profile)
+    parts = [Decimal(row["kwh"]) for row in csv.DictReader(io.StringIO(outcome.out))]
+    assert (sum(parts), parts[:3]) == (1000, [0, Decimal("0.672"), Decimal("1.344")])
+    (tmp_path / "s.csv").write_text(outcome.out)
+    assert dppa("upload", tmp_path / "s.csv", "--kind", "schedules").status == 0
+    assert (
+        "F1, 2025-07: The month's quantity"
+        in run("spread", totals="contract,month,kwh,most_kwh\nF1,2025-07,1000,1").err
+    )
