@@ -113,7 +113,7 @@ def _table(document: Any, tab: Tab, if_empty: Message) -> None:
     # So that a figure in the thousands of billions stays on one line.
     columns = [[cell_text(value, "vi") for value in column] for column in zip(tab.headings, *rows, strict=True)]
     needs = [
-        3 + max(len(word) for text in c for word in text.split()) + min(max(map(len, c)), 40) // 8 for c in columns
+        3 + max(len(word) for text in c for word in text.split()) + min(max(map(len, c)), 40) // 4 for c in columns
     ]
     _set_widths(table, [170 * need // sum(needs) for need in needs])
 
