@@ -42,7 +42,7 @@ def test_the_page_shows_progress_and_a_lost_task_is_started_again(queued, member
 def test_with_no_broker_the_task_runs_beside_the_page(loaded, member, settings):
     settings.DPPA_TASKS_AT_ONCE = False
     member("EVNSPC").post("/runs/", {"month": "2025-07"})
-    assert eventually(Job.objects.exclude(run=None).exists)
+    assert eventually(Job.objects.filter(finished=True).exists)
     assert Draft.objects.get(party="MILL").total == MILL_TOTAL
 
 
