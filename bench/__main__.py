@@ -211,10 +211,11 @@ def main() -> None:
     print("| Work | Measured | Target | |\n|---|---|---|---|")
     with tempfile.TemporaryDirectory(prefix="dppa-bench-") as folder:
         bench = Bench(Path(folder), options.sites, options.parts)
-        if "bids" in options.parts:
-            bench.bids()
+
         for name in available if options.databases is None else options.databases:
             bench.database(name)
+        if "bids" in options.parts:  # last, as the memory that it takes here would count towards later processes' peaks
+            bench.bids()
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """A sheet's cells, whatever file they came from."""
 
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
@@ -81,7 +82,11 @@ class Column:
             return self
         from pandas import factorize
 
-        pairs = factorize(factorize(self.digits)[0] * len(self.cells) + self.codes)[0]
+        # Each block of a file brings its own cell for a shape, and any of them spells a row alike.
+        shapes: dict[str, int] = {}
+        first_alike = narrow([shapes.setdefault(re.sub("[0-9]", "0", str(c)), n) for n, c in enumerate(self.cells)])
+        kinds = np.where(self.digits == MISSING, self.codes, first_alike[self.codes])
+        pairs = factorize(factorize(self.digits)[0] * len(self.cells) + kinds)[0]
         firsts = np.flatnonzero(np.diff(np.maximum.accumulate(pairs), prepend=-1))
         merged: dict[Cell, int] = {}
         codes = [merged.setdefault(self[row], len(merged)) for row in firsts.tolist()]
