@@ -56,6 +56,7 @@ RESOURCES = {
     "readings": series.Readings,
     "prices": series.Prices,
     "bids": wholesale.BidSets,
+    "market": wholesale.Calculations,
     "rates": series.Rates,
     "loss-rates": yearly.Losses,
     "yearly-rates": yearly.YearlyRates,

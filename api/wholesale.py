@@ -1,5 +1,6 @@
-"""The operator's bids, and the prices that follow from them."""
+"""The operator's bids with the prices that follow from them, and the market's calculations for anyone."""
 
+from base64 import b64encode
 from typing import Any
 
 from django.http import Http404
@@ -7,13 +8,16 @@ from rest_framework import serializers as s
 
 from api.fields import HalfHour, Input, Number, Texts
 from api.forms import body_of, checked
-from api.resource import Readable, operation
+from api.resource import Readable, Resource, operation
 from api.yearly import PublishedRates
 from billing.models import BidSet
 from billing.wholesale.bid_sets import Priced, add_bid_set, publish_prices
-from billing.wholesale.forms import BidsForm
+from billing.wholesale.calculations import CALCULATIONS, Calculation
+from billing.wholesale.forms import BidsForm, form_of
 from dppa.accounts.models import Organisation
 from dppa.accounts.rights import Right
+from dppa.portal.language import get_language
+from dppa.sheets.writing import plain_cell
 
 Values = dict[str, Any]
 
@@ -71,3 +75,36 @@ class BidSets(Readable):
     def publish(self, stored: BidSet, values: Values) -> Values:
         version = publish_prices(stored, self.user, **values)
         return {"version": version.number if version else None}
+
+
+class Calculated(s.Serializer):
+    columns = s.ListField(child=s.CharField())
+    rows = s.ListField(child=s.ListField(child=s.CharField(allow_null=True)))
+    notes, warnings = Texts(), Texts()
+    file_name, file = s.CharField(), s.CharField(help_text="The result for Excel, in Base64.")
+
+
+def _calculating(calculation: Calculation) -> Any:
+    form = form_of(calculation.name)
+
+    def work(view: Resource, values: Values) -> Values:
+        folder = checked(form(), values).folder()
+        result = calculation.run(folder)
+        name, content = result.as_file(calculation.name, get_language())
+        return {
+            "columns": result.headings,
+            "rows": [[plain_cell(cell) or None for cell in row] for row in result.rows],
+            "notes": folder.report.notes,
+            "warnings": folder.report.warnings,
+            "file_name": name,
+            "file": b64encode(content).decode(),
+        }
+
+    work.__name__, work.__doc__ = calculation.name.replace("-", "_"), f"{calculation.purpose}. Nothing is stored."
+    body = body_of(form, f"{calculation.name.title().replace('-', '')}Tables")
+    return operation(body=body, gives=Calculated, detail=False)(work)
+
+
+Calculations = type(
+    "Calculations", (Resource,), {one.__name__: one for one in map(_calculating, CALCULATIONS.values())}
+)

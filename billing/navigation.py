@@ -51,6 +51,7 @@ SECTIONS = (
             Entry(_("Check a bill"), "check", "", TRADERS),
             Entry(_("Simulate"), "replays", "simulate new-study", PLANNERS),
             Entry(_("Renewable matching"), "renewables", "", BUYERS),
+            Entry(_("Wholesale market"), "calculations", "calculation"),
         ],
     ),
     (

@@ -18,10 +18,13 @@ SUBCOMMANDS = (
     "check",
     "simulate",
     "loss-factors",
-    "market-prices",
-    "market-statements",
+    "bid-caps",
+    "final-bids",
     "capacity-price",
+    "market-prices",
+    "contract-quantities",
     "spread",
+    "market-statements",
     "read",
     "template",
     "load",
@@ -92,5 +95,5 @@ def _run_apart(arguments: list[str]) -> None:
 
 def _usage() -> str:
     apps = get_commands()
-    lines = [f"  {name:<10} {load_command_class(apps[name], name).help}" for name in SUBCOMMANDS]
+    lines = [f"  {name:<20} {load_command_class(apps[name], name).help}" for name in SUBCOMMANDS]
     return "\n".join(["usage: dppa COMMAND [options]", "", *lines, "", "`dppa COMMAND --help` lists the options."])

@@ -13,7 +13,7 @@ urlpatterns = [
     path("data/", include("billing.intake.urls")),
     path("yearly/", include("billing.yearly.urls")),
     path("reports/", include("billing.reports.urls")),
-    path("bids/", include("billing.wholesale.urls")),
+    path("", include("billing.wholesale.urls")),
     path("api/v1/", include("api.urls")),
 ]
 handler500 = "api.errors.server_error"

@@ -1,39 +1,50 @@
 """What the wholesale market's commands share."""
 
-import csv
 from argparse import ArgumentParser
-from collections.abc import Iterable, Sequence
-from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from billing.demo.market_examples import example_tables
+from billing.wholesale.calculations import Calculation
+from billing.wholesale.result import Result
 from dppa.commands import DppaCommand
+from dppa.language.messages import InputError, msg
 from dppa.sheets.options import CHOICES, Options, Report
-from dppa.sheets.small_tables import Folder
-from dppa.sheets.writing import inert
+from dppa.sheets.small_tables import Folder, files_named
+from dppa.sheets.writing import table_csv
 
 
 class MarketCommand(DppaCommand):
     uses_database = False
-    tables = ""
+    calculation: Calculation
     reader_options: tuple[str, ...] = ("decimal", "dates")
 
+    def __init_subclass__(cls) -> None:
+        cls.help = str(cls.calculation.purpose)
+
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("folder", type=Path, help=f"with the tables {self.tables}")
+        names = (f"{table.name} (optional)" if table.may_be_absent else table.name for table in self.calculation.tables)
+        parser.add_argument("folder", type=Path, help=f"with the tables {', '.join(names)}")
+        parser.add_argument("--example", action="store_true", help="first makes the folder, with made-up tables")
         for name in self.reader_options:
             parser.add_argument(f"--{name}", choices=CHOICES[name], help="where the files do not decide")
 
-    def folder(self, options: dict[str, Any]) -> Folder:
-        return Folder(options["folder"], Options(**{name: options[name] for name in self.reader_options}), Report())
-
-    def print_table(self, folder: Folder, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        """Nothing is printed unless all of it can be."""
-        lines = [[_cell(value) for value in row] for row in rows]
+    def work(self, **options: Any) -> None:
+        path, tables = options["folder"], self.calculation.tables
+        if options["example"]:
+            self._write_example(path)
+        files = files_named(path, [t.name for t in tables if not t.may_be_absent], [t.name for t in tables])
+        folder = Folder(files, Options(**{name: options[name] for name in self.reader_options}), Report())
+        result = self.calculation.run(folder)
         self.tell(folder.report)
-        csv.writer(self.stdout, lineterminator="\n").writerows([headings, *lines])
+        self.deliver(result, options)
 
+    def deliver(self, result: Result, options: dict[str, Any]) -> None:
+        self.stdout.write(table_csv(result.headings, result.rows), ending="")
 
-def _cell(value: object) -> object:
-    return (
-        f"{value:%Y-%m-%d %H:%M}" if isinstance(value, datetime) else inert(value) if isinstance(value, str) else value
-    )
+    def _write_example(self, path: Path) -> None:
+        if path.exists():
+            raise InputError(msg("{path} exists already. Name a new folder for the example.", path=path))
+        path.mkdir(parents=True)
+        for name, content in example_tables(self.calculation).items():
+            (path / f"{name}.csv").write_bytes(content)

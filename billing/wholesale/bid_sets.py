@@ -6,12 +6,12 @@ from decimal import Decimal
 from functools import cache, cached_property
 from typing import Self
 
-from django.conf import settings
 from django.db import transaction
 
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
 from billing.models import BidSet
+from billing.wholesale.calculations import configured_market
 from dppa.accounts.audit import audit
 from dppa.accounts.models import User
 from dppa.language.messages import Message
@@ -22,7 +22,8 @@ from dppa.settlement.prices import CFMP_TOLERANCE
 from dppa.sheets.limits import UPLOAD_LIMITS
 from dppa.sheets.options import Options, Report
 from dppa.sheets.sources import SourceFile
-from dppa.sheets.wholesale import prices_csv, read_market
+from dppa.sheets.wholesale import PRICE_HEADINGS, price_row, read_market
+from dppa.sheets.writing import table_csv
 from dppa.versions.ledger import latest_version
 from dppa.versions.models import Version
 from dppa.versions.originals import keep, open_kept
@@ -107,10 +108,6 @@ class Priced:
         return rows
 
 
-def configured_market() -> Market:
-    return Market(settings.DPPA_MARKET_MINUTES, settings.DPPA_BID_BANDS)
-
-
 def add_bid_set(files: Mapping[str, SourceFile], options: Options, by: User) -> BidSet:
     """Nothing is kept unless it can all be priced."""
     market = configured_market()
@@ -132,7 +129,9 @@ def add_bid_set(files: Mapping[str, SourceFile], options: Options, by: User) -> 
 def publish_prices(stored: BidSet, by: User, *, provisional: bool) -> Version | None:
     """As an import of prices, whose kept file has no bid in it. None where they are the published ones already."""
     priced = Priced.of(stored)
-    file = SourceFile(f"prices-{stored.first}.csv", prices_csv(priced.intervals).encode())
+    file = SourceFile(
+        f"prices-{stored.first}.csv", table_csv(PRICE_HEADINGS, map(price_row, priced.intervals)).encode()
+    )
     options = Options(decimal="point", minutes=stored.minutes)
     read = read_file(Version.Kind.PRICES, file, options, by.organisation, UPLOAD_LIMITS)
     return import_files(Version.Kind.PRICES, [read], by, provisional=provisional)[0]

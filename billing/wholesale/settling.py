@@ -6,24 +6,43 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 
+from billing.wholesale.contract_quantities import RATIO
 from dppa.language.messages import InputError, msg
 from dppa.settlement.exact import PRICE_UNIT
 from dppa.settlement.periods import Month
 from dppa.sheets.bounded import CONTRACT_PRICE, FACTOR, QUANTITY, Range
-from dppa.sheets.limits import COMMAND_LIMITS
 from dppa.sheets.records import Record
-from dppa.sheets.small_tables import Folder, exact, moment, needed
-from dppa.sheets.wholesale import ENERGY, POWER, UNIT_KINDS, market_files, read_market
+from dppa.sheets.small_tables import Folder, Layout, exact, exact_if_given, moment, needed
+from dppa.sheets.wholesale import ENERGY, POWER, UNIT_KINDS, read_market
 from dppa.wholesale.buyers import Purchase, allocated_ratio, from_allocated_plants, from_direct_plant
 from dppa.wholesale.dispatch import Order, Path, energy_kwh, highest_mw, instructed_path
 from dppa.wholesale.market import ZERO, Market
-from dppa.wholesale.plants import Clearing, Payments, Quantities, Running, constrained_price, over_cap, settle_plant
-from dppa.wholesale.pricing import Interval, price_intervals
+from dppa.wholesale.plants import (
+    Clearing,
+    Payments,
+    Quantities,
+    Running,
+    constrained_price,
+    over_cap,
+    quantities_of,
+    settle_plant,
+)
+from dppa.wholesale.pricing import Inputs, Interval, price_intervals
+from dppa.wholesale.quantities import cut_to, excused_by_failure, run_of_river, spread
 from dppa.wholesale.schedule import KW_PER_MW, Prices
 
 METERED, RAMP = replace(QUANTITY, least=-QUANTITY.most), replace(POWER, least=Decimal("0.001"))
 MONTHLY = Range(3, ENERGY.least, Decimal(10**12))
 MINUTE = timedelta(minutes=1)
+FLEET = Layout("fleet", "unit plant kind installed_mw kqd ramp opening_mw", "company direct")
+METERING = Layout("metering", "unit start kwh", "agc starting reserve_kwh")
+CONTRACTS = Layout("contracts", "plant start price", "kwh ratio_percent")
+ORDERS = Layout("orders", "unit time mw", may_be_absent=True)
+OUTAGES = Layout("outages", "plant cause from", "to", may_be_absent=True)
+BUYERS = Layout("buyers", "buyer start kwh", "forecast_kwh", may_be_absent=True)
+ALLOCATION = Layout("allocation", "month contract_kwh forecast_kwh", may_be_absent=True)
+TABLES = (FLEET, METERING, CONTRACTS, ORDERS, OUTAGES, BUYERS, ALLOCATION)
+CAUSES = {"failure": ["failure", "sự cố"], "maintenance": ["maintenance", "sửa chữa"], "fuel": ["fuel", "nhiên liệu"]}
 
 
 @dataclass(frozen=True)
@@ -36,6 +55,22 @@ class Machine:
     kqd: Fraction
     ramp: Fraction
     opening_mw: Fraction
+
+
+@dataclass(frozen=True)
+class Contract:
+    """For one interval. Hydro with under two days of storage has a `ratio` of its output in place of `kwh`."""
+
+    price: Fraction
+    kwh: Fraction = ZERO
+    ratio: Fraction | None = None
+    is_excused: bool = False  # by an outage, from delivering more than it did (art. 39)
+
+    def quantity(self, units: list[Running], cap: Fraction, market: Market) -> Fraction:
+        if self.ratio is not None:
+            deviations = [(max(u.metered, ZERO), quantities_of(u, cap, market).deviation) for u in units]
+            return sum((run_of_river(self.ratio, *pair) for pair in deviations), ZERO)
+        return cut_to([self.kwh], [sum((unit.metered for unit in units), ZERO) if self.is_excused else None])[0]
 
 
 @dataclass(frozen=True)
@@ -59,26 +94,26 @@ class Settled:
     companies: dict[str, str]
     plants: dict[str, list[PlantInterval]] = field(default_factory=lambda: defaultdict(list))
     purchases: dict[str, dict[str | None, Purchase]] = field(default_factory=lambda: defaultdict(dict))
+    differences: dict[str, dict[str, list[Fraction]]] = field(default_factory=lambda: defaultdict(dict))  # likewise: Rc
 
 
-def settle_market(folder: Folder, market: Market) -> Settled:
-    inputs = read_market(market_files(folder.path), market, folder.options, folder.report, COMMAND_LIMITS)
+def priced(folder: Folder, market: Market) -> tuple[Inputs, list[Interval]]:
+    inputs = read_market(folder.files, market, folder.options, folder.report, folder.limits)
     every = price_intervals(inputs, market)
     folder.report.warnings += [
         msg("{place}: {text}", place=one.start, text=flag) for one in every for flag in one.flags
     ]
+    return inputs, every
+
+
+def settle_market(folder: Folder, market: Market) -> Settled:
+    inputs, every = priced(folder, market)
     if len({Month.of(interval.start) for interval in every}) > 1:
         raise InputError(msg("The tables cover more than one month. Settle each month apart."))
-    fleet = folder.table("fleet", "unit plant kind installed_mw kqd ramp opening_mw", "company direct", _machine)
-    metering = folder.table("metering", "unit start kwh", "agc starting reserve_kwh", _metering)
-    contracts = folder.table(
-        "contracts",
-        "plant start kwh price",
-        "",
-        lambda r: ((r.code("plant"), moment(r)), (exact(r, "kwh", QUANTITY), exact(r, "price", CONTRACT_PRICE))),
-    )
+    fleet, metering = folder.table(FLEET, _machine), folder.table(METERING, _metering)
+    contracts = _contracts(folder, fleet, market)
     for unit, _ in metering:
-        needed(fleet, "fleet", unit)
+        needed(fleet, FLEET, unit)
     origin, paths = every[0].start, _paths(folder, fleet, every[0].start, every[-1].start + market.minutes * MINUTE)
     settled = Settled(
         market, {one.start: one.prices for one in every if one.prices}, {m.plant: m.company for m in fleet.values()}
@@ -88,7 +123,7 @@ def settle_market(folder: Folder, market: Market) -> Settled:
         bids, first = _bids(interval, list(inputs.names)), (interval.start - origin) // MINUTE
         for unit, machine in fleet.items():
             (bid, scheduled), span = bids.get(unit, ([(ZERO, ZERO)], ZERO)), (first, first + market.minutes)
-            metered, agc, starting, reserve = needed(metering, "metering", (unit, interval.start))
+            metered, agc, starting, reserve = needed(metering, METERING, (unit, interval.start))
             follows_agc = agc and len(paths[unit]) == 2  # It has no orders to go by.
             plants[machine.plant][unit] = Running(
                 installed_mw=machine.installed_mw,
@@ -118,7 +153,7 @@ def settle_market(folder: Folder, market: Market) -> Settled:
                         moment=interval.start,
                     )
                 )
-    if folder.has("buyers"):
+    if folder.has(BUYERS):
         _settle_buyers(folder, settled, {machine.plant for machine in fleet.values() if machine.is_direct})
     return settled
 
@@ -146,6 +181,31 @@ def _metering(record: Record) -> tuple[tuple[str, datetime], tuple[Fraction, boo
     )
 
 
+def _contracts(folder: Folder, fleet: dict[str, Machine], market: Market) -> dict[tuple[str, datetime], Contract]:
+    def outage(record: Record) -> tuple[tuple[str, datetime, str], datetime]:
+        plant, first = record.code("plant"), moment(record, "from")
+        needed({machine.plant: None for machine in fleet.values()}, FLEET, plant)
+        if (end := moment(record, "to") if record.has("to") else datetime.max) <= first:
+            raise record.ends_before_it_starts()
+        return (plant, first, record.choice("cause", CAUSES)), end
+
+    def contract(record: Record) -> tuple[tuple[str, datetime], Contract]:
+        plant, start, price = record.code("plant"), moment(record), exact(record, "price", CONTRACT_PRICE)
+        if record.has("ratio_percent"):
+            if record.has("kwh") or any(m.is_thermal for m in fleet.values() if m.plant == plant):
+                raise record.error(msg("ratio_percent is for run-of-river hydro, in place of kwh. Keep one of them."))
+            return (plant, start), Contract(price, ratio=exact(record, "ratio_percent", RATIO) / 100)
+        is_excused = any(
+            cause != "failure" or excused_by_failure((start - first) // MINUTE // market.minutes, market.minutes)
+            for (own, first, cause), end in outages.items()
+            if own == plant and first <= start < end
+        )
+        return (plant, start), Contract(price, exact(record, "kwh", QUANTITY), is_excused=is_excused)
+
+    outages = folder.table_if_given(OUTAGES, outage)
+    return folder.table(CONTRACTS, contract)
+
+
 def _paths(folder: Folder, fleet: dict[str, Machine], start: datetime, end: datetime) -> dict[str, Path]:
     def order(record: Record) -> tuple[tuple[str, datetime], Fraction]:
         if not start <= moment(record, "time") < end:
@@ -153,8 +213,8 @@ def _paths(folder: Folder, fleet: dict[str, Machine], start: datetime, end: date
         return (record.code("unit"), moment(record, "time")), exact(record, "mw", POWER)
 
     orders = defaultdict(list)
-    for (unit, time), mw in folder.table("orders", "unit time mw", "", order).items() if folder.has("orders") else ():
-        orders[unit].append(Order(Fraction((time - start) // MINUTE), mw, needed(fleet, "fleet", unit).ramp))
+    for (unit, time), mw in folder.table_if_given(ORDERS, order).items():
+        orders[unit].append(Order(Fraction((time - start) // MINUTE), mw, needed(fleet, FLEET, unit).ramp))
     return {unit: instructed_path(m.opening_mw, orders[unit], (end - start) // MINUTE) for unit, m in fleet.items()}
 
 
@@ -172,7 +232,7 @@ def _bids(interval: Interval, names: list[str]) -> dict[str, tuple[list[tuple[Fr
 def _settle_interval(
     interval: Interval,
     plants: dict[str, dict[str, Running]],
-    contracts: dict[tuple[str, datetime], tuple[Fraction, Fraction]],
+    contracts: dict[tuple[str, datetime], Contract],
     market: Market,
 ) -> dict[str, PlantInterval]:
     """Twice, since the charge for under-generation needs the dearest price that anyone is paid."""
@@ -189,9 +249,14 @@ def _settle_interval(
     def under(clearing: Clearing) -> dict[str, PlantInterval]:
         found = {}
         for plant, units in plants.items():
-            kwh, price = needed(contracts, "contracts", (plant, interval.start))
+            contract, running = needed(contracts, CONTRACTS, (plant, interval.start)), list(units.values())
             quantities, payments = settle_plant(
-                list(units.values()), clearing, market, contract_kwh=kwh, contract_price=price
+                running,
+                clearing,
+                market,
+                contract_kwh=contract.quantity(running, clearing.cap, market),
+                contract_price=contract.price,
+                runs_with_river=contract.ratio is not None,
             )
             found[plant] = PlantInterval(
                 interval.start,
@@ -210,26 +275,25 @@ def _settle_interval(
 
 def _settle_buyers(folder: Folder, settled: Settled, direct: set[str]) -> None:
     received = folder.table(
-        "buyers", "buyer start kwh", "", lambda r: ((r.code("buyer"), moment(r)), exact(r, "kwh", ENERGY))
+        BUYERS,
+        lambda r: ((r.code("buyer"), moment(r)), (exact(r, "kwh", ENERGY), exact_if_given(r, "forecast_kwh", ENERGY))),
     )
     plan = folder.table(
-        "allocation",
-        "month contract_kwh forecast_kwh",
-        "",
+        ALLOCATION,
         lambda r: (
             r.month("month"),
             (exact(r, "contract_kwh", replace(MONTHLY, least=Decimal(0))), exact(r, "forecast_kwh", MONTHLY)),
         ),
     )
     energies = {
-        buyer: [needed(received, "buyers", (buyer, start)) for start in settled.prices]
+        buyer: [needed(received, BUYERS, (buyer, start))[0] for start in settled.prices]
         for buyer in sorted({b for b, _ in received})
     }
     k, cfmp = ([Fraction(getattr(prices, name)) for prices in settled.prices.values()] for name in ("k", "cfmp"))
     for month in {Month.of(start) for start in settled.prices}:
         for buyer, energy in energies.items():
             settled.purchases[buyer][None] = from_allocated_plants(
-                allocated_ratio(*needed(plan, "allocation", month)), energy, cfmp
+                allocated_ratio(*needed(plan, ALLOCATION, month)), energy, cfmp
             )
     for plant in sorted(direct & settled.plants.keys()):
         intervals = settled.plants[plant]
@@ -242,3 +306,11 @@ def _settle_buyers(folder: Folder, settled: Settled, direct: set[str]) -> None:
             strict=True,
         ):
             settled.purchases[buyer][plant] = bought
+        if any(forecast for _, forecast in received.values()):
+            forecasts = {key: forecast for key, (_, forecast) in received.items() if forecast}
+            for one in intervals:
+                loads = [
+                    needed(forecasts, replace(BUYERS, name="buyers, forecast_kwh"), (b, one.start)) for b in energies
+                ]
+                for buyer, share in zip(energies, spread(one.payments.difference, loads), strict=True):
+                    settled.differences[buyer].setdefault(plant, []).append(share)

@@ -7,10 +7,12 @@ from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
 
-from billing.wholesale.settling import PlantInterval, Settled
+from billing.wholesale.result import Result
+from billing.wholesale.settling import PlantInterval, Settled, settle_market
 from dppa.language.messages import Message, msg
 from dppa.settlement.exact import nearest, rounded
 from dppa.settlement.periods import Month
+from dppa.sheets.small_tables import Folder
 from dppa.sheets.writing import Tab
 from dppa.wholesale.buyers import Purchase
 from dppa.wholesale.market import Market
@@ -19,12 +21,23 @@ from dppa.wholesale.plants import constrained_price, over_cap
 Row = Sequence[object]
 Workbooks = Iterator[tuple[str, list[Tab]]]
 TIME, DAY, AMOUNT, PRICE = msg("Trading interval"), msg("Day"), msg("Amount (VND)"), msg("Price (VND/kWh)")
+DIFFERENCE = msg("Contract difference (Rc), invoiced apart")
 ENERGY_PARTS = {
     "at_smp": msg("1. At SMP (Rsmp)"),
     "as_bid": msg("2. As bid (Rbp)"),
     "constrained_on": msg("3. Constrained on (Rcon)"),
     "deviation": msg("4. Deviation from orders (Rdu)"),
 }
+
+
+def market_statements(folder: Folder, market: Market) -> Result:
+    settled = settle_market(folder, market)
+    rows: list[Row] = [
+        ("plant", plant, sum(_paid(own, part) for part in (*ENERGY_PARTS, "capacity", "reserve")))
+        for plant, own in sorted(settled.plants.items())
+    ]
+    rows += [("buyer", buyer, sum(map(_cost, own.values()))) for buyer, own in sorted(settled.purchases.items())]
+    return Result(("kind", "party", "total"), rows, list(statements(settled)))
 
 
 def statements(settled: Settled) -> Workbooks:
@@ -89,7 +102,7 @@ def _summary(intervals: Sequence[PlantInterval], notes: Sequence[Message]) -> Ta
         (msg("II. Capacity (Rcan)"), capacity),
         (msg("III. Other: frequency reserve (Rdt)"), other),
         (msg("Total"), energy + capacity + other),
-        (msg("Contract difference (Rc), invoiced apart"), _paid(intervals, "difference")),
+        (DIFFERENCE, _paid(intervals, "difference")),
     ]
     return Tab(msg("Table {number}", number=1), [msg("Item"), AMOUNT], rows, notes, first_width=45)
 
@@ -143,15 +156,18 @@ def _of_buyer(name: str, buyer: str, purchases: dict[str | None, Purchase], sett
     notes, rows, totals = [msg("{names}", names=[buyer, month])], list[Row](), {}
     for plant in direct:
         bought = purchases[plant]
-        totals[plant] = cost(plant) + _dong(bought.uplift * sum(bought.kwh))
+        totals[plant] = _cost(bought)
         rows += [(plant, day, cost(plant, day), sum(line[1] for line in own)) for day, own in lines[plant].items()]
         energy = sum(line[1] for own in lines[plant].values() for line in own)
         rows.append((plant, msg("Total"), cost(plant), energy, rounded(bought.uplift, 6), totals[plant]))
-    summary = [("Cm1", cost(None)), *((f"TCm2, {plant}", total) for plant, total in totals.items())]
+    summary: list[Row] = [("Cm1", cost(None)), *((f"TCm2, {plant}", total) for plant, total in totals.items())]
+    summary.append((msg("Total"), cost(None) + sum(totals.values())))
+    for plant, amounts in settled.differences[buyer].items():
+        summary.append((msg("{names}", names=[DIFFERENCE, plant]), sum(map(_dong, amounts))))
     yield (
         f"{name}-{month}",
         [
-            _table(1, [msg("Item"), AMOUNT], summary, notes, summed=(1,)),
+            Tab(msg("Table {number}", number=1), [msg("Item"), AMOUNT], summary, notes, first_width=45),
             _table(4, [DAY, "Cm1"], [(day, cost(None, day)) for day in lines[None]], notes, summed=(1,)),
             Tab(
                 msg("Table {number}", number=5), [msg("Plant"), DAY, "Cm2", "Qm2 (kWh)", "Uplift", "TCm2"], rows, notes
@@ -174,6 +190,10 @@ def _table(
 
 def _paid(intervals: Sequence[PlantInterval], part: str) -> int:
     return sum(_dong(getattr(one.payments, part)) for one in intervals)
+
+
+def _cost(bought: Purchase) -> int:
+    return sum(map(_dong, bought.cost)) + _dong(bought.uplift * sum(bought.kwh))
 
 
 def _dong(amount: Fraction) -> int:

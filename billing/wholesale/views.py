@@ -3,6 +3,7 @@
 from functools import partial
 from operator import itemgetter
 
+import numpy as np
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -14,9 +15,14 @@ from billing.wholesale.forms import BidsForm
 from dppa.accounts.access import MemberRequest, entitled, members
 from dppa.accounts.models import Organisation
 from dppa.accounts.rights import Right
+from dppa.language.formats import format_number
 from dppa.language.messages import msg
+from dppa.portal.charts import Chart, Trace, steps_chart
+from dppa.portal.language import get_language
 from dppa.portal.lists import Columns, list_page
 from dppa.portal.pages import form_page, reported, submitted
+from dppa.settlement.exact import PRICE_PLACES, scaled, unscaled
+from dppa.wholesale.schedule import MW_PLACES, Schedule
 
 OPERATOR = Organisation.Kind.OPERATOR
 
@@ -85,7 +91,23 @@ def merit_order(request: MemberRequest, pk: int, number: int) -> HttpResponse:
     }
     columns: Columns = {label: itemgetter(key) for key, label in headings.items()}
     context = {"bid_set": stored, "interval": interval, "headings": headings.values()}
+    context["chart"] = _supply_curve(interval.schedule) if interval.schedule else None
     return list_page(request, "wholesale/merit_order.html", rows, columns, context, size=500)
+
+
+def _supply_curve(schedule: Schedule) -> Chart:
+    prices = schedule.order.prices
+    return steps_chart(
+        schedule.order.kw,
+        [
+            Trace(msg("Bids"), prices),
+            Trace(msg("{name}", name="SMP"), np.full_like(prices, scaled(schedule.smp, PRICE_PLACES)), "other"),
+        ],
+        places=PRICE_PLACES,
+        unit=msg("VND/kWh, by cumulative MW"),
+        shaded=(msg("Scheduled MW"), schedule.demand_kw),
+        label=lambda kw: format_number(unscaled(kw, MW_PLACES), get_language()),
+    )
 
 
 def _price(name: str, row: Compared) -> object:

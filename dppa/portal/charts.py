@@ -1,8 +1,8 @@
 """Charts, drawn on the server as SVG. Floats place pixels here, never money."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from decimal import Decimal
 
@@ -17,6 +17,7 @@ HEIGHT = 1000
 MOST_TICKS = 6
 WIDEST_COLUMN = 6  # percent
 SHADES = 6
+STEP_SAMPLES = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +66,24 @@ def series_chart(
         value_ticks=_value_ticks(ticks, places),
         time_ticks=_time_ticks(start, width),
     )
+
+
+def steps_chart(
+    widths: Integers,
+    traces: Sequence[Trace],
+    *,
+    places: int,
+    unit: Message,
+    shaded: tuple[Message, int],
+    label: Callable[[int], str],
+) -> Chart:
+    """Each value is a step of its own width, as in a supply curve. `shaded` is a width from the left."""
+    total = int(widths.sum())
+    under = np.searchsorted(np.cumsum(widths), (np.arange(STEP_SAMPLES) + 0.5) * total / STEP_SAMPLES)
+    shading = Shading(shaded[0], np.arange(STEP_SAMPLES) < shaded[1] / total * STEP_SAMPLES, "estimated")
+    sampled = [replace(trace, values=trace.values[under]) for trace in traces]
+    ticks = [(f"{100 * tick / total:.2f}%", label(tick)) for tick in _round_ticks(0, total) if tick < 0.9 * total]
+    return replace(series_chart(datetime.min, sampled, places=places, unit=unit, shadings=[shading]), time_ticks=ticks)
 
 
 @dataclass(frozen=True)

@@ -26,3 +26,5 @@ UPLOAD_LIMITS = Limits(
     cells=20_000_000,
     meter_months=10_000,
 )
+# A calculation on a page is done while the user waits, and most of its tables are read row by row.
+CALCULATION_LIMITS = Limits(file_bytes=10 * MEGABYTE, unzipped_bytes=100 * MEGABYTE, rows=200_000, cells=2_000_000)

@@ -1,6 +1,6 @@
 """A folder of small tables, each with one row for a key, read as exact numbers."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
@@ -11,7 +11,7 @@ from dppa.language.messages import InputError, msg
 from dppa.settlement.periods import midnight
 from dppa.sheets.bounded import Range
 from dppa.sheets.grid import Place
-from dppa.sheets.limits import COMMAND_LIMITS
+from dppa.sheets.limits import COMMAND_LIMITS, Limits
 from dppa.sheets.options import Options, Report
 from dppa.sheets.records import Record, Schema, read_records
 from dppa.sheets.sources import SourceFile, is_table_name, read_grids
@@ -19,8 +19,21 @@ from dppa.sheets.text import squash
 
 K = TypeVar("K", bound=Hashable)
 V = TypeVar("V")
-_TIMES, _TEXTS = ("start", "time"), ("unit", "plant", "buyer", "candidate", "contract", "company", "kind", "month")
-_FLAGS = ("direct", "agc", "starting")
+_TIMES = ("start", "time", "received", "from", "to")
+_WORDS = (
+    *("unit", "plant", "buyer", "candidate", "contract", "company", "kind", "period", "cause"),
+    *("month", "from_month", "to_month", "direct", "agc", "starting", "diesel", "special", "entrant"),
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A table's name and its columns, which are separated by spaces."""
+
+    name: str
+    required: str
+    optional: str = ""
+    may_be_absent: bool = False
 
 
 def files_named(folder: Path, required: Sequence[str], optional: Sequence[str] = ()) -> dict[str, SourceFile]:
@@ -38,23 +51,25 @@ def files_named(folder: Path, required: Sequence[str], optional: Sequence[str] =
 
 @dataclass(frozen=True)
 class Folder:
-    path: Path
+    files: Mapping[str, SourceFile]  # by table
     options: Options
     report: Report
+    limits: Limits = COMMAND_LIMITS
 
-    def has(self, name: str) -> bool:
-        return name in files_named(self.path, (), [name])
+    def has(self, layout: Layout) -> bool:
+        return layout.name in self.files
 
-    def table(self, name: str, required: str, optional: str, build: Callable[[Record], tuple[K, V]]) -> dict[K, V]:
-        """`required` and `optional` name the columns, separated by spaces."""
-        columns = [*required.split(), *optional.split()]
+    def table(self, layout: Layout, build: Callable[[Record], tuple[K, V]]) -> dict[K, V]:
+        name, columns = layout.name, [*layout.required.split(), *layout.optional.split()]
+        if not self.has(layout):
+            raise InputError(msg("These tables also need one named {name}. Add it, as CSV or Excel.", name=name))
         schema = Schema(
             headings={column: (column,) for column in columns},
-            required=required.split(),
-            numbers=[column for column in columns if column not in (*_TIMES, *_TEXTS, *_FLAGS)],
+            required=layout.required.split(),
+            numbers=[column for column in columns if column not in (*_TIMES, *_WORDS)],
             dates=[column for column in columns if column in _TIMES],
         )
-        grids, found = read_grids(files_named(self.path, [name])[name], COMMAND_LIMITS), dict[K, V]()
+        grids, found = read_grids(self.files[name], self.limits), dict[K, V]()
         for row in read_records(grids, schema, build, self.options, self.report):
             key, value = row.value
             if found.setdefault(key, value) != value:
@@ -63,9 +78,16 @@ class Folder:
             raise Place(name).error(msg("it must hold one table, with rows. Put them all on one sheet."))
         return found
 
+    def table_if_given(self, layout: Layout, build: Callable[[Record], tuple[K, V]]) -> dict[K, V]:
+        return self.table(layout, build) if self.has(layout) else {}
+
 
 def exact(record: Record, name: str, bounds: Range) -> Fraction:
     return Fraction(record.number(name, bounds))
+
+
+def exact_if_given(record: Record, name: str, bounds: Range) -> Fraction | None:
+    return exact(record, name, bounds) if record.has(name) else None
 
 
 def moment(record: Record, name: str = "start") -> datetime:
@@ -75,7 +97,7 @@ def moment(record: Record, name: str = "start") -> datetime:
     return found if isinstance(found, datetime) else midnight(found)
 
 
-def needed(table: dict[K, V], name: str, key: K) -> V:
+def needed(table: Mapping[K, V], layout: Layout, key: K) -> V:
     if key not in table:
-        raise Place(name).error(msg("there is no row for {key}. Add it.", key=key))
+        raise Place(layout.name).error(msg("there is no row for {key}. Add it.", key=key))
     return table[key]

@@ -3,15 +3,14 @@
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from decimal import Decimal
+from fractions import Fraction
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from dppa.language.messages import InputError, msg
-from dppa.settlement.exact import LEAST_FACTOR, MOST_FACTOR, Integers, unscaled
-from dppa.settlement.prices import PRICE_CHANNELS
+from dppa.language.messages import InputError, Message, msg
+from dppa.settlement.exact import LEAST_FACTOR, MOST_FACTOR, Integers, rounded, unscaled
 from dppa.settlement.series import MISSING
 from dppa.sheets.bounded import CONTRACT_PRICE, PRICE, Range
 from dppa.sheets.grid import Place, as_text
@@ -22,18 +21,19 @@ from dppa.sheets.numbers import MARK_LABELS, decimal_mark
 from dppa.sheets.options import Options, Report
 from dppa.sheets.records import YES_OR_NO, Record, Schema, read_records
 from dppa.sheets.series_rows import timed_rows
-from dppa.sheets.small_tables import files_named
+from dppa.sheets.small_tables import Layout, moment
 from dppa.sheets.sources import SourceFile, read_grids
 from dppa.sheets.table import Table, each_table, find_table, how_read
 from dppa.sheets.text import squash
 from dppa.sheets.timeline import check_span, lacks_time, moment_of, read_timeline
 from dppa.wholesale.bids import Unit
+from dppa.wholesale.caps import highest_market_cap
 from dppa.wholesale.market import Market
 from dppa.wholesale.pricing import Bands, Inputs, Interval, System
 from dppa.wholesale.schedule import MW_PLACES
 
-TABLES = ("bids", "system", "units")
 POWER, ENERGY = Range(MW_PLACES, Decimal(0), Decimal(10**6)), Range(3, Decimal("0.001"), Decimal(10**10))
+LONG_ENERGY = Range(3, Decimal(0), Decimal(10**12))  # of a month or a year
 UNIT = names("unit, tổ máy, mã tổ máy")
 BIDS = {**TIME_HEADINGS, "unit": UNIT, "mw": names("mw, công suất"), "price": names("price, giá, giá chào")}
 SYSTEM_RANGES = {
@@ -53,9 +53,13 @@ UNITS = Schema(
     numbers=UNIT_NUMBERS,
 )
 
-
-def market_files(folder: Path) -> dict[str, SourceFile]:
-    return files_named(folder, TABLES[:2], TABLES[2:])
+UNITS_TABLE = Layout("units", "unit kind", " ".join((*UNIT_NUMBERS, "under_limit_level")), may_be_absent=True)
+MARKET_TABLES = (
+    Layout("bids", "unit start mw price"),
+    Layout("system", " ".join(("start", *SYSTEM_RANGES)), "intervention"),
+    UNITS_TABLE,
+)
+PRICE_HEADINGS = ("start", "smp", "can", "k", "fmp", "cfmp")
 
 
 def read_market(
@@ -90,24 +94,46 @@ def read_market(
             count=len(idle),
         )
         report.warnings.append(Place(files["system"].name).says(problem))
+    units = read_units(files["units"], options, report, limits) if "units" in files else {}
+    _doubt_market_cap(system, units, Place(files["system"].name), report)
     return Inputs(
         system=system,
         bids=by_start,
         names=[as_text(cell) for cell in bids["unit"].cells],
         place=bids.body.place.describe(),
-        units=_units(files["units"], options, report, limits) if "units" in files else {},
+        units=units,
     )
 
 
-def prices_csv(intervals: Iterable[Interval]) -> str:
-    """A `prices` table. An intervention's cells are empty."""
-    lines = [",".join(("start", "smp", "can", "k", "fmp", "cfmp"))]
-    for interval in intervals:
-        prices = interval.prices
-        values = (prices.smp, prices.can, prices.k, prices.fmp, prices.cfmp) if prices else ()
-        cells = [f"{value:f}" for value in values] or [""] * len(PRICE_CHANNELS)
-        lines.append(",".join((f"{interval.start:%Y-%m-%d %H:%M}", *cells)))
-    return "\n".join(lines) + "\n"
+def price_row(interval: Interval) -> tuple[object, ...]:
+    """Of a `prices` table. An intervention's cells are empty."""
+    return interval.start, *(getattr(interval.prices, name, None) for name in PRICE_HEADINGS[1:])
+
+
+def _doubt_market_cap(
+    system: Mapping[datetime, System | None], units: Mapping[str, Unit], place: Place, report: Report
+) -> None:
+    """A warning only, since the cap is approved for a year and the bid caps change by the month."""
+    caps = [unit.bid_cap for unit in units.values() if unit.is_thermal]
+    if caps and None not in caps:
+        limit = highest_market_cap([Fraction(cap) for cap in caps if cap is not None])
+        if any(row and row.cap > limit for row in system.values()):
+            problem = msg(
+                "the cap is over {limit}, which is 115% of the highest thermal bid cap. Check both.",
+                limit=rounded(limit, 2),
+            )
+            report.warnings.append(place.says(problem))
+
+
+def interval_start(record: Record, market: Market) -> datetime:
+    start = moment(record)
+    if start.minute % market.minutes:
+        raise record.error(_off_the_grid(market))
+    return start
+
+
+def _off_the_grid(market: Market) -> Message:
+    return msg("the time is not that of a {minutes}-minute trading interval. Correct it.", minutes=market.minutes)
 
 
 def _starts(table: Table, mark: str, market: Market, options: Options, report: Report, limits: Limits) -> Integers:
@@ -115,10 +141,7 @@ def _starts(table: Table, mark: str, market: Market, options: Options, report: R
     check_span(table.body, timeline.minutes, limits)
     side, notes = side_of(timeline, table.body.place)
     if (off := timeline.minutes % market.minutes != 0).any():
-        problem = msg(
-            "the time is not that of a {minutes}-minute trading interval. Correct it.", minutes=market.minutes
-        )
-        raise table.body.error(problem, int(off.argmax()))
+        raise table.body.error(_off_the_grid(market), int(off.argmax()))
     report.notes.append(how_read(table.body, [MARK_LABELS[mark], *timeline.notes, *notes]))
     return timeline.minutes - (market.minutes if side == "end" else 0)
 
@@ -161,7 +184,7 @@ def _system(table: Table, starts: Integers, mark: str) -> dict[datetime, System 
     return found
 
 
-def _units(file: SourceFile, options: Options, report: Report, limits: Limits) -> dict[str, Unit]:
+def read_units(file: SourceFile, options: Options, report: Report, limits: Limits) -> dict[str, Unit]:
     def unit(record: Record) -> tuple[str, Unit]:
         thermal = record.choice("kind", UNIT_KINDS)
         numbers = {name: record.number(name, POWER) for name in UNIT_NUMBERS if record.has(name)}

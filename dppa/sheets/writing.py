@@ -1,5 +1,6 @@
 """Writing tables for Excel, in which users' text stays text."""
 
+import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -19,6 +20,20 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def inert(text: str) -> str:
     """For a CSV cell, which Excel would otherwise run as a formula."""
     return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
+
+
+def plain_cell(value: object) -> str:
+    """As our reader takes it back, whatever the language."""
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    return "" if value is None else f"{value:f}" if isinstance(value, Decimal) else str(value)
+
+
+def table_csv(headings: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    text = io.StringIO()
+    cells = ([inert(cell) if isinstance(cell, str) else plain_cell(cell) for cell in row] for row in rows)
+    csv.writer(text, lineterminator="\n").writerows([headings, *cells])
+    return text.getvalue()
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import pairwise
 from typing import NamedTuple
@@ -42,6 +43,10 @@ class Unit:
     @property
     def runs_with_river(self) -> bool:
         return not self.is_thermal and self.storage_days is not None and self.storage_days < LEAST_STORAGE_DAYS
+
+
+def closing_time(day: date) -> datetime:
+    return datetime.combine(day - timedelta(days=1), time(11, 30))
 
 
 def faults(bid: Bid, market: Market, unit: Unit | None = None) -> list[Message]:

@@ -102,10 +102,18 @@ def adjusted(units: Sequence[Quantities], contract_kwh: Fraction) -> list[Quanti
 
 
 def settle_plant(
-    units: Sequence[Running], clearing: Clearing, market: Market, *, contract_kwh: Fraction, contract_price: Fraction
+    units: Sequence[Running],
+    clearing: Clearing,
+    market: Market,
+    *,
+    contract_kwh: Fraction,
+    contract_price: Fraction,
+    runs_with_river: bool = False,
 ) -> tuple[list[Quantities], Payments]:
+    """Hydro with under two days of storage is paid SMP on all that is accepted (art. 96)."""
     smp, can, cap = clearing.smp, clearing.can, clearing.cap
-    found = adjusted([quantities_of(unit, cap, market) for unit in units], contract_kwh)
+    own = [quantities_of(unit, cap, market) for unit in units]
+    found = adjusted(own, sum((one.accepted for one in own), ZERO) if runs_with_river else contract_kwh)
     bands = [band for unit in units for band in over_cap(unit, cap, market)]
     unpaid = sum(kwh for kwh, _ in bands) - sum(one.as_bid for one in found)
     as_bid = sum((kwh * price for kwh, price in bands), ZERO) - unpaid * max((price for _, price in bands), default=0)

@@ -24,17 +24,6 @@ MARKET = {
 
 
 @pytest.fixture
-def run(dppa, tmp_path):
-    def command(name, *options, **tables):
-        (tmp_path / "in").mkdir(exist_ok=True)
-        for table, text in tables.items():
-            (tmp_path / "in" / f"{table}.csv").write_text(text)
-        return dppa(name, tmp_path / "in", *options)
-
-    return command
-
-
-@pytest.fixture
 def statements(run, tmp_path, settings):
     settings.DPPA_MARKET_MINUTES = 60
 
@@ -65,6 +54,35 @@ def test_under_generation_is_charged_against_the_dearest_price_paid(statements):
     assert (summary[0][1], summary[4][1]) == (241_500_000, -1_900_000)
 
 
+def test_buyers_share_the_contract_difference_by_their_forecasts(statements):
+    books = statements(buyers=f"buyer,start,kwh,forecast_kwh\nA,{AT},600000,3\nB,{AT},400000,1")
+    assert [books[f"{name}-2025-07"][0][-1][1] for name in ("buyer1-A", "buyer2-B")] == [-36_000_000, -12_000_000]
+
+
+@pytest.mark.parametrize(
+    ("outage", "kwh"),
+    [
+        ("failure,2025-06-28 00:00,", 190_000),
+        ("failure,2025-06-28 00:01,", 200_000),
+        ("fuel,2025-06-30 23:00,", 190_000),
+        ("maintenance,2025-06-20 00:00,2025-07-01 00:00", 200_000),
+    ],
+)
+def test_an_outage_cuts_the_contract_quantity_to_the_output(statements, outage, kwh):
+    contracts = MARKET["contracts"].replace("160000", "200000")
+    books = statements(contracts=contracts, outages=f"plant,cause,from,to\nP/1,{outage}")
+    assert books["plant1-P_1-2025-07"][0][-1][1] == (1400 - 1700) * kwh
+
+
+def test_run_of_river_hydro_contracts_a_ratio_of_its_output_and_is_paid_smp(statements):
+    contracts = f"plant,start,ratio_percent,price\nP/1,{AT},80,1400"
+    summary = statements(fleet=MARKET["fleet"].replace("thermal", "hydro"), contracts=contracts)["plant1-P_1-2025-07"][
+        0
+    ]
+    # Of 190,000 kWh, 9,500 are over-generation.
+    assert [summary[row][1] for row in (1, 2, 3, -1)] == [180_500 * 1500, 0, 0, -300 * 144_400]
+
+
 @pytest.mark.parametrize(
     ("changes", "refusal"),
     [
@@ -74,6 +92,7 @@ def test_under_generation_is_charged_against_the_dearest_price_paid(statements):
         ),
         ({"metering": MARKET["metering"] + f"\nU,{AT},1"}, "row 3: an earlier row has other figures"),
         ({"orders": MARKET["orders"].replace("00:25", "01:00")}, "outside the intervals"),
+        ({"contracts": f"plant,start,ratio_percent,price\nP/1,{AT},80,1400"}, "run-of-river"),
     ],
 )
 def test_what_is_missing_or_doubled_is_named(statements, changes, refusal):

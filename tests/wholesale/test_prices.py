@@ -4,6 +4,7 @@ import csv
 import io
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from random import Random
 
 import numpy as np
@@ -34,15 +35,8 @@ def tables(loads, offers=OFFERS, rest="400,1500,100,1000,1000"):
 
 
 @pytest.fixture
-def price(dppa, tmp_path):
-    def run(**files):
-        folder = tmp_path / "market"
-        folder.mkdir(exist_ok=True)
-        for name, text in files.items():
-            (folder / f"{name}.csv").write_text(text)
-        return dppa("market-prices", folder)
-
-    return run
+def price(run):
+    return partial(run, "market-prices")
 
 
 @pytest.mark.parametrize(
@@ -120,6 +114,13 @@ def test_the_command_rounds_as_published_and_flags_what_is_odd(price):
 def test_bad_input_is_refused_with_its_place_and_rule(price, files, refusal):
     outcome = price(**files)
     assert (outcome.status, outcome.out) == (1, "") and refusal in outcome.err
+
+
+@pytest.mark.parametrize(("cap", "doubted"), [(1840, False), (1840.1, True)])
+def test_a_market_cap_over_115_percent_of_the_highest_bid_cap_is_doubted(price, cap, doubted):
+    units = "unit,kind,bid_cap\nH,hydro,\nA,thermal,1100\nB,thermal,1600"
+    outcome = price(**tables([850], rest=f"400,{cap},100,1000,1000"), units=units)
+    assert (outcome.status, "115%" in outcome.err) == (0, doubted)
 
 
 def bid(*pairs):
