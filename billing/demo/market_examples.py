@@ -74,7 +74,7 @@ def _trading(day: Sequence[datetime], kwh_per_mw: int) -> dict[str, Table]:
         "fleet": (
             "unit plant kind installed_mw kqd ramp opening_mw direct",
             [
-                ("COAL1", "COAL", "thermal", 200, "0.95", 3, 200),
+                ("COAL1", "COAL", "thermal", 200, "0.95", 3, 200, "no"),
                 ("GAS1", "GAS", "thermal", 150, "0.95", 11, 10, "yes"),
                 ("LAKE1", "LAKE", "hydro", 100, "0.95", 35, 30),
             ],

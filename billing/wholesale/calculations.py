@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.conf import settings
 
-from billing.wholesale import bid_caps, capacity, contract_quantities, final_bids, settling
+from billing.wholesale import bid_caps, capacity, contract_quantities, final_bids, settling, settling_tables
 from billing.wholesale.result import Result
 from billing.wholesale.statements import market_statements
 from dppa.language.messages import Message, msg
@@ -81,7 +81,7 @@ _IN_ORDER = (
         "market-statements",
         msg("Market statements"),
         msg("Settles the market's plants and buyers, with daily and monthly statements"),
-        (*MARKET_TABLES, *settling.TABLES),
+        (*MARKET_TABLES, *settling_tables.TABLES),
         market_statements,
     ),
 )

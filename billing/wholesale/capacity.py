@@ -8,8 +8,9 @@ from dppa.language.messages import msg
 from dppa.settlement.exact import rounded
 from dppa.settlement.periods import Month
 from dppa.sheets.bounded import CONTRACT_PRICE, QUANTITY, Range
-from dppa.sheets.small_tables import Folder, Layout, exact, moment, needed
-from dppa.sheets.wholesale import LONG_ENERGY
+from dppa.sheets.grid import Place
+from dppa.sheets.small_tables import Folder, Layout, exact, needed
+from dppa.sheets.wholesale import LONG_ENERGY, interval_start, refuse_hourly
 from dppa.wholesale.capacity import Candidate, best_new_entrant, capacity_prices, shortfall
 from dppa.wholesale.market import Market
 from dppa.wholesale.schedule import PUBLISHED_PLACES
@@ -28,12 +29,18 @@ def capacity_price(folder: Folder, market: Market) -> Result:
             (*(exact(r, name, CONTRACT_PRICE) for name in prices), exact(r, "pricing_kwh", LONG_ENERGY)),
         ),
     )
-    output = folder.table(SIMULATION, lambda r: ((r.code("candidate"), moment(r)), exact(r, "kwh", QUANTITY)))
+    output = folder.table(
+        SIMULATION, lambda r: ((r.code("candidate"), interval_start(r, market)), exact(r, "kwh", QUANTITY))
+    )
     forecast = folder.table(
-        FORECAST, lambda r: (moment(r), (exact(r, "load_mw", LOAD), exact(r, "price", CONTRACT_PRICE)))
+        FORECAST, lambda r: (interval_start(r, market), (exact(r, "load_mw", LOAD), exact(r, "price", CONTRACT_PRICE)))
     )
     starts = sorted(forecast)
-    for _, start in output:
+    refuse_hourly(starts, market, Place(FORECAST.name))
+    if starts[0].year != starts[-1].year:
+        raise Place(FORECAST.name).error(msg("it covers more than one year. Work out each year apart."))
+    for name, start in output:
+        needed(offers, CANDIDATES, name)
         needed(forecast, FORECAST, start)
     entrant = best_new_entrant(
         [

@@ -11,6 +11,7 @@ from dppa.language.messages import InputError, msg
 from dppa.settlement.exact import ENERGY_PLACES, WH_PER_KWH, kwh, rounded
 from dppa.settlement.periods import Month
 from dppa.sheets.bounded import QUANTITY, Range
+from dppa.sheets.grid import Place
 from dppa.sheets.records import Record
 from dppa.sheets.small_tables import Folder, Layout, exact, exact_if_given, moment, needed
 from dppa.sheets.wholesale import LONG_ENERGY
@@ -59,7 +60,7 @@ def monthly_quantities(folder: Folder, market: Market) -> Result:
         MOVES, lambda r: ((r.code("plant"), r.month("from_month"), r.month("to_month")), exact(r, "kwh", LONG_ENERGY))
     )
     if len(years := {month.year for _, month in plan}) > 1:
-        raise InputError(msg("The plan covers more than one year. Work out each year apart."))
+        raise Place(PLAN.name).error(msg("it covers more than one year. Work out each year apart."))
     for plant in [key[0] for key in plan] + [key[0] for key in moves]:
         needed(plants, PLANTS, plant)
     year, rows = Month(min(years), 1).through(Month(min(years), 12)), list[tuple[object, ...]]()

@@ -2,20 +2,33 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
-from datetime import datetime, timedelta
-from decimal import Decimal
+from datetime import datetime
 from fractions import Fraction
 
-from billing.wholesale.contract_quantities import RATIO
+from billing.wholesale.settling_tables import (
+    ALLOCATION,
+    BUYERS,
+    CONTRACTS,
+    METERING,
+    MINUTE,
+    Contract,
+    Machine,
+    Reading,
+    read_allocation,
+    read_buyers,
+    read_contracts,
+    read_fleet,
+    read_metering,
+    read_orders,
+    warn_of_unused,
+)
 from dppa.language.messages import InputError, msg
 from dppa.settlement.exact import PRICE_UNIT
 from dppa.settlement.periods import Month
-from dppa.sheets.bounded import CONTRACT_PRICE, FACTOR, QUANTITY, Range
-from dppa.sheets.records import Record
-from dppa.sheets.small_tables import Folder, Layout, exact, exact_if_given, moment, needed
-from dppa.sheets.wholesale import ENERGY, POWER, UNIT_KINDS, read_market
+from dppa.sheets.small_tables import Folder, needed
+from dppa.sheets.wholesale import read_market
 from dppa.wholesale.buyers import Purchase, allocated_ratio, from_allocated_plants, from_direct_plant
-from dppa.wholesale.dispatch import Order, Path, energy_kwh, highest_mw, instructed_path
+from dppa.wholesale.dispatch import Path, energy_kwh, highest_mw, instructed_path
 from dppa.wholesale.market import ZERO, Market
 from dppa.wholesale.plants import (
     Clearing,
@@ -23,54 +36,15 @@ from dppa.wholesale.plants import (
     Quantities,
     Running,
     constrained_price,
+    netted,
     over_cap,
-    quantities_of,
     settle_plant,
 )
 from dppa.wholesale.pricing import Inputs, Interval, price_intervals
-from dppa.wholesale.quantities import cut_to, excused_by_failure, run_of_river, spread
+from dppa.wholesale.quantities import spread
 from dppa.wholesale.schedule import KW_PER_MW, Prices
 
-METERED, RAMP = replace(QUANTITY, least=-QUANTITY.most), replace(POWER, least=Decimal("0.001"))
-MONTHLY = Range(3, ENERGY.least, Decimal(10**12))
-MINUTE = timedelta(minutes=1)
-FLEET = Layout("fleet", "unit plant kind installed_mw kqd ramp opening_mw", "company direct")
-METERING = Layout("metering", "unit start kwh", "agc starting reserve_kwh")
-CONTRACTS = Layout("contracts", "plant start price", "kwh ratio_percent")
-ORDERS = Layout("orders", "unit time mw", may_be_absent=True)
-OUTAGES = Layout("outages", "plant cause from", "to", may_be_absent=True)
-BUYERS = Layout("buyers", "buyer start kwh", "forecast_kwh", may_be_absent=True)
-ALLOCATION = Layout("allocation", "month contract_kwh forecast_kwh", may_be_absent=True)
-TABLES = (FLEET, METERING, CONTRACTS, ORDERS, OUTAGES, BUYERS, ALLOCATION)
-CAUSES = {"failure": ["failure", "sự cố"], "maintenance": ["maintenance", "sửa chữa"], "fuel": ["fuel", "nhiên liệu"]}
-
-
-@dataclass(frozen=True)
-class Machine:
-    plant: str
-    company: str
-    is_direct: bool
-    is_thermal: bool
-    installed_mw: Fraction
-    kqd: Fraction
-    ramp: Fraction
-    opening_mw: Fraction
-
-
-@dataclass(frozen=True)
-class Contract:
-    """For one interval. Hydro with under two days of storage has a `ratio` of its output in place of `kwh`."""
-
-    price: Fraction
-    kwh: Fraction = ZERO
-    ratio: Fraction | None = None
-    is_excused: bool = False  # by an outage, from delivering more than it did (art. 39)
-
-    def quantity(self, units: list[Running], cap: Fraction, market: Market) -> Fraction:
-        if self.ratio is not None:
-            deviations = [(max(u.metered, ZERO), quantities_of(u, cap, market).deviation) for u in units]
-            return sum((run_of_river(self.ratio, *pair) for pair in deviations), ZERO)
-        return cut_to([self.kwh], [sum((unit.metered for unit in units), ZERO) if self.is_excused else None])[0]
+Scheduled = tuple[list[tuple[Fraction, Fraction]], Fraction]  # a unit's cumulative bid, and its scheduled power
 
 
 @dataclass(frozen=True)
@@ -95,6 +69,7 @@ class Settled:
     plants: dict[str, list[PlantInterval]] = field(default_factory=lambda: defaultdict(list))
     purchases: dict[str, dict[str | None, Purchase]] = field(default_factory=lambda: defaultdict(dict))
     differences: dict[str, dict[str, list[Fraction]]] = field(default_factory=lambda: defaultdict(dict))  # likewise: Rc
+    received: dict[str, Fraction] = field(default_factory=dict)  # each buyer's kWh
 
 
 def priced(folder: Folder, market: Market) -> tuple[Inputs, list[Interval]]:
@@ -108,118 +83,69 @@ def priced(folder: Folder, market: Market) -> tuple[Inputs, list[Interval]]:
 
 def settle_market(folder: Folder, market: Market) -> Settled:
     inputs, every = priced(folder, market)
-    if len({Month.of(interval.start) for interval in every}) > 1:
+    starts = [interval.start for interval in every]
+    if len({*map(Month.of, starts)}) > 1:
         raise InputError(msg("The tables cover more than one month. Settle each month apart."))
-    fleet, metering = folder.table(FLEET, _machine), folder.table(METERING, _metering)
-    contracts = _contracts(folder, fleet, market)
-    for unit, _ in metering:
-        needed(fleet, FLEET, unit)
-    origin, paths = every[0].start, _paths(folder, fleet, every[0].start, every[-1].start + market.minutes * MINUTE)
-    settled = Settled(
-        market, {one.start: one.prices for one in every if one.prices}, {m.plant: m.company for m in fleet.values()}
-    )
+    if not (prices := {one.start: one.prices for one in every if one.prices}):
+        raise InputError(msg("Every interval is an intervention, so there is nothing to settle on the market."))
+    fleet = read_fleet(folder, inputs)
+    metering, contracts = read_metering(folder, fleet, inputs), read_contracts(folder, fleet, market)
+    orders = read_orders(folder, fleet, starts[0], starts[-1] + market.minutes * MINUTE)
+    warn_of_unused(folder, METERING, metering, fleet, inputs)
+    warn_of_unused(folder, CONTRACTS, contracts, {machine.plant for machine in fleet.values()}, inputs)
+    minutes = (starts[-1] - starts[0]) // MINUTE + market.minutes
+    paths = {unit: instructed_path(machine.opening_mw, orders[unit], minutes) for unit, machine in fleet.items()}
+    ordered = {(unit, order.minute // market.minutes) for unit, own in orders.items() for order in own}
+    units_of = defaultdict(list)
+    for unit, machine in fleet.items():
+        units_of[machine.plant].append(unit)
+    settled = Settled(market, prices, {m.plant: m.company for m in fleet.values() if m.company})
     for interval in (interval for interval in every if interval.prices):
         plants: dict[str, dict[str, Running]] = defaultdict(dict)
-        bids, first = _bids(interval, list(inputs.names)), (interval.start - origin) // MINUTE
-        for unit, machine in fleet.items():
-            (bid, scheduled), span = bids.get(unit, ([(ZERO, ZERO)], ZERO)), (first, first + market.minutes)
-            metered, agc, starting, reserve = needed(metering, METERING, (unit, interval.start))
-            follows_agc = agc and len(paths[unit]) == 2  # It has no orders to go by.
-            plants[machine.plant][unit] = Running(
-                installed_mw=machine.installed_mw,
-                is_thermal=machine.is_thermal,
-                kqd=machine.kqd,
-                bid=bid,
-                scheduled_mw=scheduled,
-                metered=metered,
-                instructed=energy_kwh(paths[unit], *span),
-                instructed_or_scheduled=metered / machine.kqd
-                if follows_agc
-                else energy_kwh(paths[unit], *span, at_least_mw=scheduled),
-                highest_mw=metered / machine.kqd / market.kwh(Fraction(1))
-                if follows_agc
-                else highest_mw(paths[unit], *span),
-                on_agc=agc,
-                is_starting_or_stopping=starting,
-                reserve_kwh=reserve,
-            )
+        bids, first = _bids(interval, list(inputs.names)), (interval.start - starts[0]) // MINUTE
+        for plant, units in units_of.items():
+            readings = [needed(metering, METERING, (unit, interval.start)) for unit in units]
+            for unit, reading, kwh in zip(units, readings, netted([one.kwh for one in readings]), strict=True):
+                path = None if reading.on_agc and (unit, first // market.minutes) not in ordered else paths[unit]
+                bid = bids.get(unit, ([(ZERO, ZERO)], ZERO))
+                plants[plant][unit] = _running(fleet[unit], replace(reading, kwh=kwh), bid, path, first, market)
         for plant, found in _settle_interval(interval, plants, contracts, market).items():
             settled.plants[plant].append(found)
             if found.payments.as_bid_was_negative:
-                folder.report.warnings.append(
-                    msg(
-                        "{plant}, {moment}: pay as bid was negative, and counts as 0.",
-                        plant=plant,
-                        moment=interval.start,
-                    )
+                problem = msg(
+                    "{plant}, {moment}: pay as bid was negative, and counts as 0.", plant=plant, moment=interval.start
                 )
+                folder.report.warnings.append(problem)
     if folder.has(BUYERS):
-        _settle_buyers(folder, settled, {machine.plant for machine in fleet.values() if machine.is_direct})
+        _settle_buyers(folder, settled, {machine.plant for machine in fleet.values() if machine.is_direct}, inputs)
     return settled
 
 
-def _machine(record: Record) -> tuple[str, Machine]:
-    return record.code("unit"), Machine(
-        record.code("plant"),
-        record.optional_text("company"),
-        record.yes("direct"),
-        record.choice("kind", UNIT_KINDS),
-        *(
-            exact(record, name, bounds)
-            for name, bounds in (("installed_mw", POWER), ("kqd", FACTOR), ("ramp", RAMP), ("opening_mw", POWER))
-        ),
+def _running(
+    machine: Machine, reading: Reading, bid: Scheduled, path: Path | None, first: int, market: Market
+) -> Running:
+    """With no `path`, the unit is on AGC and has no order to go by, so what it made is what it was told."""
+    bands, scheduled = bid
+    terminal = reading.kwh / machine.kqd if reading.terminal_kwh is None else reading.terminal_kwh
+    span = (first, first + market.minutes)
+    return Running(
+        installed_mw=machine.installed_mw,
+        is_thermal=machine.is_thermal,
+        kqd=machine.kqd,
+        bid=bands,
+        scheduled_mw=scheduled,
+        metered=reading.kwh,
+        terminal=terminal,
+        instructed=energy_kwh(path, *span) if path else terminal,
+        instructed_or_scheduled=energy_kwh(path, *span, at_least_mw=scheduled) if path else terminal,
+        highest_mw=highest_mw(path, *span) if path else terminal / market.kwh(Fraction(1)),
+        on_agc=reading.on_agc,
+        is_starting_or_stopping=reading.is_starting,
+        reserve_kwh=reading.reserve_kwh,
     )
 
 
-def _metering(record: Record) -> tuple[tuple[str, datetime], tuple[Fraction, bool, bool, Fraction]]:
-    reserve = exact(record, "reserve_kwh", QUANTITY) if record.has("reserve_kwh") else ZERO
-    return (record.code("unit"), moment(record)), (
-        exact(record, "kwh", METERED),
-        record.yes("agc"),
-        record.yes("starting"),
-        reserve,
-    )
-
-
-def _contracts(folder: Folder, fleet: dict[str, Machine], market: Market) -> dict[tuple[str, datetime], Contract]:
-    def outage(record: Record) -> tuple[tuple[str, datetime, str], datetime]:
-        plant, first = record.code("plant"), moment(record, "from")
-        needed({machine.plant: None for machine in fleet.values()}, FLEET, plant)
-        if (end := moment(record, "to") if record.has("to") else datetime.max) <= first:
-            raise record.ends_before_it_starts()
-        return (plant, first, record.choice("cause", CAUSES)), end
-
-    def contract(record: Record) -> tuple[tuple[str, datetime], Contract]:
-        plant, start, price = record.code("plant"), moment(record), exact(record, "price", CONTRACT_PRICE)
-        if record.has("ratio_percent"):
-            if record.has("kwh") or any(m.is_thermal for m in fleet.values() if m.plant == plant):
-                raise record.error(msg("ratio_percent is for run-of-river hydro, in place of kwh. Keep one of them."))
-            return (plant, start), Contract(price, ratio=exact(record, "ratio_percent", RATIO) / 100)
-        is_excused = any(
-            cause != "failure" or excused_by_failure((start - first) // MINUTE // market.minutes, market.minutes)
-            for (own, first, cause), end in outages.items()
-            if own == plant and first <= start < end
-        )
-        return (plant, start), Contract(price, exact(record, "kwh", QUANTITY), is_excused=is_excused)
-
-    outages = folder.table_if_given(OUTAGES, outage)
-    return folder.table(CONTRACTS, contract)
-
-
-def _paths(folder: Folder, fleet: dict[str, Machine], start: datetime, end: datetime) -> dict[str, Path]:
-    def order(record: Record) -> tuple[tuple[str, datetime], Fraction]:
-        if not start <= moment(record, "time") < end:
-            raise record.error(msg("the order is outside the intervals that are settled. Leave it out."))
-        return (record.code("unit"), moment(record, "time")), exact(record, "mw", POWER)
-
-    orders = defaultdict(list)
-    for (unit, time), mw in folder.table_if_given(ORDERS, order).items():
-        orders[unit].append(Order(Fraction((time - start) // MINUTE), mw, needed(fleet, FLEET, unit).ramp))
-    return {unit: instructed_path(m.opening_mw, orders[unit], (end - start) // MINUTE) for unit, m in fleet.items()}
-
-
-def _bids(interval: Interval, names: list[str]) -> dict[str, tuple[list[tuple[Fraction, Fraction]], Fraction]]:
-    """Each unit's cumulative bid, and its scheduled power."""
+def _bids(interval: Interval, names: list[str]) -> dict[str, Scheduled]:
     assert interval.schedule
     order, bids = interval.schedule.order, defaultdict[int, list[tuple[Fraction, Fraction]]](list)
     for unit, kw, price in zip(order.units.tolist(), order.kw.tolist(), order.prices.tolist(), strict=True):
@@ -273,44 +199,25 @@ def _settle_interval(
     return under(replace(first, dearest_paid=max(paid)))
 
 
-def _settle_buyers(folder: Folder, settled: Settled, direct: set[str]) -> None:
-    received = folder.table(
-        BUYERS,
-        lambda r: ((r.code("buyer"), moment(r)), (exact(r, "kwh", ENERGY), exact_if_given(r, "forecast_kwh", ENERGY))),
-    )
-    plan = folder.table(
-        ALLOCATION,
-        lambda r: (
-            r.month("month"),
-            (exact(r, "contract_kwh", replace(MONTHLY, least=Decimal(0))), exact(r, "forecast_kwh", MONTHLY)),
-        ),
-    )
-    energies = {
-        buyer: [needed(received, BUYERS, (buyer, start))[0] for start in settled.prices]
-        for buyer in sorted({b for b, _ in received})
-    }
+def _settle_buyers(folder: Folder, settled: Settled, direct: set[str], inputs: Inputs) -> None:
+    received, forecasts = read_buyers(folder)
+    buyers = sorted({buyer for buyer, _ in received})
+    warn_of_unused(folder, BUYERS, received, buyers, inputs)
+    energies = [[needed(received, BUYERS, (buyer, start)) for start in settled.prices] for buyer in buyers]
     k, cfmp = ([Fraction(getattr(prices, name)) for prices in settled.prices.values()] for name in ("k", "cfmp"))
-    for month in {Month.of(start) for start in settled.prices}:
-        for buyer, energy in energies.items():
-            settled.purchases[buyer][None] = from_allocated_plants(
-                allocated_ratio(*needed(plan, ALLOCATION, month)), energy, cfmp
-            )
-    for plant in sorted(direct & settled.plants.keys()):
+    ratio = allocated_ratio(*needed(read_allocation(folder), ALLOCATION, Month.of(min(settled.prices))))
+    for buyer, energy in zip(buyers, energies, strict=True):
+        settled.purchases[buyer][None] = from_allocated_plants(ratio, energy, cfmp)
+        settled.received[buyer] = sum(energy, ZERO)
+    for plant in sorted(direct):
         intervals = settled.plants[plant]
         owed = sum((one.payments.energy + one.payments.capacity for one in intervals), ZERO)
-        if not any(one.metered for one in intervals):
+        purchases = from_direct_plant([one.metered for one in intervals], owed, energies, k, cfmp)
+        if not any(sum(bought.kwh) for bought in purchases):
             folder.report.warnings.append(msg("{plant} has no energy, so its uplift is 0.", plant=plant))
-        for buyer, bought in zip(
-            energies,
-            from_direct_plant([one.metered for one in intervals], owed, [*energies.values()], k, cfmp),
-            strict=True,
-        ):
+        for buyer, bought in zip(buyers, purchases, strict=True):
             settled.purchases[buyer][plant] = bought
-        if any(forecast for _, forecast in received.values()):
-            forecasts = {key: forecast for key, (_, forecast) in received.items() if forecast}
-            for one in intervals:
-                loads = [
-                    needed(forecasts, replace(BUYERS, name="buyers, forecast_kwh"), (b, one.start)) for b in energies
-                ]
-                for buyer, share in zip(energies, spread(one.payments.difference, loads), strict=True):
-                    settled.differences[buyer].setdefault(plant, []).append(share)
+        for one in intervals if forecasts else ():
+            loads = [needed(forecasts, replace(BUYERS, name="buyers, forecast_kwh"), (b, one.start)) for b in buyers]
+            for buyer, share in zip(buyers, spread(one.payments.difference, loads), strict=True):
+                settled.differences[buyer].setdefault(plant, []).append(share)

@@ -83,7 +83,7 @@ class Record:
     def codes(self, name: str) -> tuple[str, ...]:
         codes = tuple(re.findall(r"[^\s,;]+", self.text(name, longest=100 * LONGEST_CODE)))
         if not codes or max(map(len, codes)) > LONGEST_CODE:
-            raise self._wrong(name, msg("codes separated by spaces"))
+            raise self.wrong(name, msg("codes separated by spaces"))
         return codes
 
     def number(self, name: str, bounds: Range | None = None) -> Decimal:
@@ -130,7 +130,7 @@ class Record:
         for value, aliases in choices.items():
             if key in map(squash, aliases):
                 return value
-        raise self._wrong(name, msg("one of {choices}", choices=[aliases[0] for aliases in choices.values()]))
+        raise self.wrong(name, msg("one of {choices}", choices=[aliases[0] for aliases in choices.values()]))
 
     def yes(self, name: str) -> bool:
         return self.has(name) and self.choice(name, YES_OR_NO)
@@ -142,7 +142,7 @@ class Record:
         stamp = parse_stamp(self.cell(name))
         day = stamp.day(self.order) if stamp else None
         if not stamp or not day:
-            raise self._wrong(name, msg("a date, such as 31/07/2025"))
+            raise self.wrong(name, msg("a date, such as 31/07/2025"))
         if stamp.minute is None:
             return day
         shift = 0 if stamp.offset is None else VIETNAM_OFFSET - stamp.offset
@@ -155,7 +155,7 @@ class Record:
         if re.search("23:59|24:00", as_text(self.cell(name))):
             return (moment - timedelta(minutes=1)).date()
         if moment != midnight(moment.date()):
-            raise self._wrong(name, msg("a day, with no time"))
+            raise self.wrong(name, msg("a day, with no time"))
         return moment.date()
 
     def days(self) -> Days:
@@ -176,9 +176,9 @@ class Record:
                 return Month.of(day)
         except ValueError:
             pass
-        raise self._wrong(name, msg("a month, such as 2025-07"))
+        raise self.wrong(name, msg("a month, such as 2025-07"))
 
-    def _wrong(self, name: str, wanted: Message) -> InputError:
+    def wrong(self, name: str, wanted: Message) -> InputError:
         return self.error(
             msg(
                 "{column} cannot be {cell}. Enter {wanted}.",
@@ -219,7 +219,7 @@ def read_records(
         dated = [(table[name], [parse_stamp(cell) for cell in table[name].cells]) for name in schema.dates]
         order, why = date_order(table.body, dated, options, report, series=False)
         report.notes.append(how_read(grid, [*([MARK_LABELS[mark]] if numbers else []), *filter(None, [why])]))
-        _warn_of_unknown_columns(table, report)
+        warn_of_unknown_columns(table, report)
         for index in range(len(table.body)):
             record = Record(table, index, mark, order, report)
             try:
@@ -254,7 +254,7 @@ def _is_remark(record: Record, schema: Schema) -> bool:
     return False
 
 
-def _warn_of_unknown_columns(table: Table, report: Report) -> None:
+def warn_of_unknown_columns(table: Table, report: Report) -> None:
     """A misspelt optional heading would otherwise drop its dates without a word."""
     known = set(table.positions.values())
     unknown = [quoted(label) for n, label in enumerate(table.labels) if label and n not in known]

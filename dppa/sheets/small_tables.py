@@ -11,6 +11,7 @@ from dppa.language.messages import InputError, msg
 from dppa.settlement.periods import midnight
 from dppa.sheets.bounded import Range
 from dppa.sheets.grid import Place
+from dppa.sheets.headings import names
 from dppa.sheets.limits import COMMAND_LIMITS, Limits
 from dppa.sheets.options import Options, Report
 from dppa.sheets.records import Record, Schema, read_records
@@ -24,6 +25,19 @@ _WORDS = (
     *("unit", "plant", "buyer", "candidate", "contract", "company", "kind", "period", "cause"),
     *("month", "from_month", "to_month", "direct", "agc", "starting", "diesel", "special", "entrant"),
 )
+
+_VIETNAMESE = {
+    "unit": "tổ máy, mã tổ máy",
+    "plant": "nhà máy, mã nhà máy",
+    "buyer": "đơn vị mua điện",
+    "contract": "hợp đồng, mã hợp đồng, số hợp đồng",
+    "start": "bắt đầu, thời điểm bắt đầu, thời gian bắt đầu, đầu chu kỳ",
+    "month": "tháng",
+    "kwh": "sản lượng",
+    "mw": "công suất",
+    "price": "giá, giá chào",
+    "value": "giá trị",
+}
 
 
 @dataclass(frozen=True)
@@ -64,7 +78,7 @@ class Folder:
         if not self.has(layout):
             raise InputError(msg("These tables also need one named {name}. Add it, as CSV or Excel.", name=name))
         schema = Schema(
-            headings={column: (column,) for column in columns},
+            headings={column: (column, *names(_VIETNAMESE.get(column, column))) for column in columns},
             required=layout.required.split(),
             numbers=[column for column in columns if column not in (*_TIMES, *_WORDS)],
             dates=[column for column in columns if column in _TIMES],
@@ -92,7 +106,10 @@ def exact_if_given(record: Record, name: str, bounds: Range) -> Fraction | None:
 
 def moment(record: Record, name: str = "start") -> datetime:
     record.text(name)
-    found = record.moment(name)
+    try:
+        found = record.moment(name)
+    except InputError:
+        raise record.wrong(name, msg("a time in whole minutes, such as 31/07/2025 14:30")) from None
     assert found
     return found if isinstance(found, datetime) else midnight(found)
 

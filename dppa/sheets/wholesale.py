@@ -1,6 +1,6 @@
 """The wholesale market's tables: bids, system data and units."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -19,14 +19,14 @@ from dppa.sheets.intervals import side_of
 from dppa.sheets.limits import Limits
 from dppa.sheets.numbers import MARK_LABELS, decimal_mark
 from dppa.sheets.options import Options, Report
-from dppa.sheets.records import YES_OR_NO, Record, Schema, read_records
+from dppa.sheets.records import YES_OR_NO, Record, Schema, read_records, warn_of_unknown_columns
 from dppa.sheets.series_rows import timed_rows
 from dppa.sheets.small_tables import Layout, moment
 from dppa.sheets.sources import SourceFile, read_grids
 from dppa.sheets.table import Table, each_table, find_table, how_read
 from dppa.sheets.text import squash
 from dppa.sheets.timeline import check_span, lacks_time, moment_of, read_timeline
-from dppa.wholesale.bids import Unit
+from dppa.wholesale.bids import PRICE_STEP, Unit
 from dppa.wholesale.caps import highest_market_cap
 from dppa.wholesale.market import Market
 from dppa.wholesale.pricing import Bands, Inputs, Interval, System
@@ -81,10 +81,12 @@ def read_market(
         rows = [timed_rows(one, [one[column] for column in numbers]) for one in found]
         if len(rows) != 1 or not len(rows[0].body):
             raise Place(files[name].name).error(msg("it must hold one table, with rows. Put them all on one sheet."))
+        warn_of_unknown_columns(rows[0], report)
         mark = decimal_mark(rows[0].body, [rows[0][column] for column in numbers], options, report)
         return rows[0], _starts(rows[0], mark, market, options, report, limits), mark
 
     system = _system(*table("system", SYSTEM, SYSTEM_RANGES, [*SYSTEM_RANGES]))
+    refuse_hourly(system, market, Place(files["system"].name))
     bids, starts, mark = table("bids", BIDS, ("unit", "mw", "price"), ["mw", "price"])
     by_start = _bands(bids, starts, mark)
     if idle := sorted(by_start.keys() - system.keys()):
@@ -130,6 +132,16 @@ def interval_start(record: Record, market: Market) -> datetime:
     if start.minute % market.minutes:
         raise record.error(_off_the_grid(market))
     return start
+
+
+def refuse_hourly(starts: Collection[datetime], market: Market, place: Place) -> None:
+    if market.minutes < 60 and len(starts) > 1 and not any(start.minute for start in starts):
+        problem = msg(
+            "the rows are hourly, but a trading interval is {minutes} minutes. "
+            "Give every interval, or set DPPA_MARKET_MINUTES to 60.",
+            minutes=market.minutes,
+        )
+        raise place.error(problem)
 
 
 def _off_the_grid(market: Market) -> Message:
@@ -179,6 +191,8 @@ def _system(table: Table, starts: Integers, mark: str) -> dict[datetime, System 
         row = None if intervened[index] else System(**given)
         if row and not LEAST_FACTOR * row.received_kwh <= row.generated_kwh <= MOST_FACTOR * row.received_kwh:
             raise table.body.error(msg("k would be outside 0.5 to 2. Check both energies and their unit."), index)
+        if row and row.cap % PRICE_STEP:
+            raise table.body.error(msg("cap must be a multiple of 0.1, as prices are. Correct it."), index)
         if found.setdefault(start, row) != row:
             raise table.body.error(msg("an earlier row has other figures for {moment}. Keep one.", moment=start), index)
     return found

@@ -2,17 +2,21 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
+from itertools import chain, islice
+from typing import Any
 
 import xlsxwriter
 
 from dppa.language.messages import Message
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_WIDTH, _A4 = 22, 9
 _NOT_IN_NAMES = str.maketrans(dict.fromkeys("[]:*?/\\", "-"))
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -50,6 +54,8 @@ class Tab:
     rows: Iterable[Sequence[object]]
     notes: Sequence[Message | str] = ()  # above the table
     first_width: int = 22
+    places: Mapping[int, int] = field(default_factory=dict)  # decimals shown, for a column that is to line up
+    bold_rows: Collection[int] = ()
 
 
 def tables_xlsx(tabs: Iterable[Tab], language: str) -> bytes:
@@ -62,24 +68,44 @@ def tables_xlsx(tabs: Iterable[Tab], language: str) -> bytes:
     with workbook(target) as book:
         day = "dd/mm/yyyy" if language == "vi" else "yyyy-mm-dd"
         patterns = {datetime: f"{day} hh:mm", date: day, int: "#,##0", Decimal: "#,##0.0#######"}
-        formats = {kind: book.add_format({"num_format": pattern}) for kind, pattern in patterns.items()}
-        bold = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
+        style = cache(lambda **properties: book.add_format(properties))
         for tab in tabs:
             sheet, top = (
                 book.add_worksheet(text(tab.name).translate(_NOT_IN_NAMES)[:31]),
                 len(tab.notes) + bool(tab.notes),
             )
-            sheet.set_column(1, max(len(tab.headings) - 1, 1), 22)
-            sheet.set_column(0, 0, tab.first_width)
-            sheet.freeze_panes(top + 1, 0)
+            headings, rows = [text(heading) for heading in tab.headings], iter(tab.rows)
+            _lay_out(sheet, headings, top, tab.first_width)
             for row, note in enumerate(tab.notes):
                 sheet.write_string(row, 0, text(note))
-            for column, heading in enumerate(tab.headings):
-                sheet.write_string(top, column, text(heading), bold)
-            for row, values in enumerate(tab.rows, top + 1):
+            first = list(islice(rows, 1))
+            figures = {n for values in first for n, value in enumerate(values) if type(value) in (int, Decimal)}
+            for column, heading in enumerate(headings):
+                side = "right" if column in figures else "left"
+                sheet.write_string(top, column, heading, style(bold=True, text_wrap=True, valign="top", align=side))
+            for index, values in enumerate(chain(first, rows)):
+                row, bold = top + 1 + index, index in tab.bold_rows
                 for column, value in enumerate(values):
-                    if type(value) in formats:
-                        sheet.write(row, column, value, formats[type(value)])
+                    if type(value) is Decimal and column in tab.places:
+                        sheet.write(
+                            row, column, value, style(bold=bold, num_format=f"#,##0.{'0' * tab.places[column]}")
+                        )
+                    elif pattern := patterns.get(type(value)):
+                        side = "left" if isinstance(value, date) else "right"
+                        sheet.write(row, column, value, style(bold=bold, num_format=pattern, align=side))
                     elif value is not None:
-                        sheet.write_string(row, column, text(value))
+                        sheet.write_string(row, column, text(value), style(bold=True) if bold else None)
     return target.getvalue()
+
+
+def _lay_out(sheet: Any, headings: Sequence[str], top: int, first_width: int) -> None:
+    """For the screen, and one page wide on paper."""
+    sheet.set_column(1, max(len(headings) - 1, 1), _WIDTH)
+    sheet.set_column(0, 0, first_width)
+    sheet.set_row(top, 15 * (1 + max(map(len, headings), default=0) // _WIDTH))
+    sheet.freeze_panes(top + 1, 0)
+    sheet.set_paper(_A4)
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(top)
+    if len(headings) > 6:
+        sheet.set_landscape()

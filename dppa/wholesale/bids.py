@@ -102,5 +102,5 @@ def _of_unit(bid: Bid, unit: Unit) -> Iterator[Message]:
     if unit.release_mw and at_floor < min(unit.release_mw, last.mw):
         yield msg("rule 7: the downstream release is bid at the floor")
     beyond_release = [band for band in bid if band.mw > (unit.release_mw or 0)]
-    if unit.under_limit_level and any(band.price != unit.bid_cap for band in beyond_release):
+    if unit.under_limit_level and any(unit.bid_cap not in (None, band.price) for band in beyond_release):
         yield msg("rule 8: under its limit level, hydro bids all but the release at its cap")

@@ -21,8 +21,9 @@ def instructed_path(opening_mw: Fraction, orders: Sequence[Order], minutes: int)
     """Over any number of intervals. A new order starts from the level reached."""
     path = [(ZERO, opening_mw)]
     for order in sorted(orders):
-        level = _level(path, order.minute)
-        path = [point for point in path if point[0] < order.minute]
+        level = _level(path[-2:], order.minute)  # the last order's ramp
+        while path and path[-1][0] >= order.minute:
+            path.pop()
         path += [(order.minute, level), (order.minute + abs(order.mw - level) / order.ramp, order.mw)]
     return [*path, (max(path[-1][0], Fraction(minutes)), path[-1][1])]
 

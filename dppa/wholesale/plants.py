@@ -20,6 +20,7 @@ class Running:
     bid: Sequence[tuple[Fraction, Fraction]]  # cumulative MW and price
     scheduled_mw: Fraction  # Plltt
     metered: Fraction
+    terminal: Fraction | None = None  # Qt, where a meter there gives it
     instructed: Fraction  # Qdd
     instructed_or_scheduled: Fraction  # Qdd*
     highest_mw: Fraction  # of the instructed path
@@ -72,19 +73,27 @@ class Payments:
         return self.at_smp + self.as_bid + self.constrained_on + self.deviation
 
 
+def netted(metered: Sequence[Fraction]) -> list[Fraction]:
+    """Qmq is a plant's, so what an idle unit draws comes off the running ones, pro rata."""
+    total = sum(metered, ZERO)
+    shares = spread(total, [max(kwh, ZERO) for kwh in metered])
+    return [share if kwh > 0 else min(kwh, total, ZERO) for kwh, share in zip(metered, shares, strict=True)]
+
+
 def quantities_of(unit: Running, cap: Fraction, market: Market) -> Quantities:
     if unit.metered < 0:
         return Quantities()
-    terminal, kqd = unit.metered / unit.kqd, unit.kqd
+    terminal, kqd = unit.metered / unit.kqd if unit.terminal is None else unit.terminal, unit.kqd
+    is_starting = unit.is_thermal and unit.is_starting_or_stopping
     percent = 5 if unit.installed_mw < SMALL_UNIT_MW else 3
     tolerance = max(unit.instructed * percent / 100, LEAST_TOLERANCE_KW * market.hours)
-    is_excused = unit.on_agc or unit.is_starting_or_stopping or abs(terminal - unit.instructed) <= tolerance
+    is_excused = unit.on_agc or is_starting or abs(terminal - unit.instructed) <= tolerance
     deviation = ZERO if is_excused else (terminal - unit.instructed) * kqd
     accepted = unit.metered - max(deviation, ZERO)
     under_cap = kqd * market.kwh(max((mw for mw, price in unit.bid if price <= cap), default=ZERO))
     as_bid = max(ZERO, min(accepted - under_cap, sum((kwh for kwh, _ in over_cap(unit, cap, market)), ZERO)))
     pushed = unit.instructed_or_scheduled - market.kwh(unit.scheduled_mw) + min(deviation, ZERO) / kqd
-    constrained_on = ZERO if unit.is_starting_or_stopping else kqd * min(terminal, max(pushed, ZERO))
+    constrained_on = ZERO if is_starting else kqd * min(terminal, max(pushed, ZERO))
     return Quantities(deviation, as_bid, constrained_on, accepted - as_bid - constrained_on)
 
 
@@ -128,7 +137,7 @@ def settle_plant(
         capacity=can * sum(max(unit.metered, ZERO) for unit in units),
         reserve=can * sum(max(min(_declared_kwh(u, market) - u.metered, u.reserve_kwh), ZERO) for u in units),
         difference=(contract_price - smp - can) * contract_kwh,
-        as_bid_was_negative=as_bid < 0,
+        as_bid_was_negative=as_bid < 0 and any(one.as_bid for one in found),
     )
 
 

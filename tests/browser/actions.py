@@ -1,3 +1,8 @@
+from axe_playwright_python.sync_playwright import Axe
+
+PHONE = {"width": 390, "height": 800}
+
+
 def link(page, *names):
     for name in names:
         exact = page.get_by_role("link", name=name, exact=True)
@@ -18,3 +23,9 @@ def fill(page, **answers):
             field.set_input_files({"name": value[0], "mimeType": "application/octet-stream", "buffer": value[1]})
         else:
             field.fill(str(value))
+
+
+def sound(page):
+    """WCAG as far as a machine can tell, and no sideways scrolling."""
+    assert [violation["id"] for violation in Axe().run(page).response["violations"]] == [], page.url
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url

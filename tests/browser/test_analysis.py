@@ -1,22 +1,14 @@
 """A customer's four questions, in each language, at desktop and phone width."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from dppa.language.formats import format_number
 from dppa.language.messages import Message
 from tests.analysis import careless
-from tests.browser.actions import fill, link, press
+from tests.browser.actions import PHONE, fill, link, press, sound
 
 pytestmark = pytest.mark.browser
-PHONE = {"width": 390, "height": 800}
-
-
-def sound(page):
-    """WCAG as far as a machine can tell, and no sideways scrolling."""
-    assert [violation["id"] for violation in Axe().run(page).response["violations"]] == [], page.url
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
 
 
 @pytest.mark.parametrize("language", ["en", "vi"])

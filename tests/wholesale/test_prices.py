@@ -109,6 +109,8 @@ def test_the_command_rounds_as_published_and_flags_what_is_odd(price):
         ({**tables([850, 850]), "bids": tables([850])["bids"]}, "no capacity is bid for 2025-07-01 00:30"),
         ({**tables([850]), "units": "unit,kind,bid_cap\nH,hydro,\nA,thermal,1000\nB,thermal,"}, "the unit's bid cap"),
         ({"bids": tables([850])["bids"]}, "no table named system"),
+        (tables([850], rest="400,1500.06,100,1000,1000"), "cap must be a multiple"),
+        ({name: text.replace("00:30", "01:00") for name, text in tables([850, 850]).items()}, "rows are hourly"),
     ],
 )
 def test_bad_input_is_refused_with_its_place_and_rule(price, files, refusal):

@@ -11,6 +11,7 @@ from dppa.sheets.writing import tables_xlsx
 
 class Command(MarketCommand):
     calculation = CALCULATIONS["market-statements"]
+    reader_options = (*MarketCommand.reader_options, "stamps")
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         super().add_arguments(parser)
