@@ -58,7 +58,7 @@ def _shown(chosen: Calculation, result: Result, report: Report) -> dict[str, obj
     name, content = result.as_file(chosen.name, get_language())
     rows = result.rows[:ROWS_PER_PAGE]
     figures = [any(isinstance(row[n], int | Decimal) for row in rows) for n in range(len(result.headings))]
-    texts = [["–" if cell is None else say(msg("{cell}", cell=cell)) for cell in row] for row in rows]
+    texts = [[_text(cell) for cell in row] for row in rows]
     return {
         "result": result,
         "columns": list(zip(result.headings, figures, strict=True)),
@@ -68,3 +68,11 @@ def _shown(chosen: Calculation, result: Result, report: Report) -> dict[str, obj
         "file_name": name,
         "file": b64encode(content).decode(),
     }
+
+
+def _text(cell: object) -> str:
+    if cell is None:
+        return "–"
+    return say(
+        msg("{cell}", cell=Decimal(cell) if type(cell) is int else cell)
+    )  # Only a Decimal gets its digits grouped.
