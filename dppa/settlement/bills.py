@@ -1,10 +1,12 @@
 """A site's bill: C_DN + C_DPPA + C_CL + C_BL, plus VAT (art. 16)."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from operator import sub
 
 import numpy as np
 
-from dppa.settlement.exact import DONG, WH_PER_KWH, nearest, percent_of, sum_products
+from dppa.settlement.exact import DONG, WH_PER_KWH, Integers, nearest, percent_of, sum_products
 from dppa.settlement.findings import Fault, Finding, found
 from dppa.settlement.flows import Flows
 from dppa.settlement.further_lines import further_lines
@@ -21,20 +23,22 @@ def settle_sites(
     flows: Flows, *, items: Mapping[LineItem, Usage], rates: SiteRates, inputs: MonthInputs, rounding: Rounding
 ) -> list[Bill | Hold]:
     """One outcome for each site of `flows`, in its order."""
-    outcomes: list[Bill | Hold] = []
-    at_retail = _all_at_retail(flows, items)
-    lacks_shared, provisional = _lacks_prices_or_rates(rates, inputs), inputs.prices.provisional
-    energies = [wh.sum(axis=1).tolist() for wh in (flows.consumed_wh, flows.available_wh, flows.matched_wh)]
-    for row, lines in enumerate(_lines(flows, items, inputs)):
+    month, outcomes = inputs.month, list[Bill | Hold]()
+    consumed, matched = _Sums(flows.consumed_wh), _Sums(flows.matched_wh)
+    delivered, at_retail = flows.available_wh.sum(axis=1).tolist(), _all_at_retail(consumed, items)
+    lacks = _lacks_prices_or_rates(rates, inputs) or any(link.output.metered.faults for link in flows.links)
+    provisional = count_provisional(flows.live, inputs)
+    month_end_vat = vat_on_last_day(month.days, rates, month)
+    for row, lines in enumerate(_lines(flows, consumed, matched, items, inputs)):
         site, load = flows.sites[row], flows.loads[row]
-        days = inputs.month.days_of(load.active)
-        vat_rate, vat_faults = vat_on_last_day(days, rates, inputs.month)
-        lacks = lacks_shared or any(flows.links[n].output.metered.faults for n in flows.link_rows[row])
+        days = month.days_of(load.active)
+        vat_rate, vat_faults = month_end_vat if days is month.days else vat_on_last_day(days, rates, month)
         reasons = load.faults + (_missing_input(flows, row, rates, inputs) if lacks else []) + vat_faults
         if not reasons and (site.buys_reactive or inputs.registers):
             further = further_lines(site, load, lines, rates=rates, inputs=inputs, rounding=rounding)
             lines += [item for item in further if isinstance(item, Line)]
             reasons = [item for item in further if isinstance(item, Finding)]
+            at_retail[row] = _with_further_lines(at_retail[row], lines)
         if reasons or vat_rate is None:
             outcomes.append(Hold(Kind.BILL, site.code, tuple(reasons)))
             continue
@@ -42,22 +46,29 @@ def settle_sites(
             Bill(
                 site=site.code,
                 days=days,
-                consumed_wh=energies[0][row],
-                delivered_wh=energies[1][row],
-                matched_wh=energies[2][row],
+                consumed_wh=consumed.totals[row],
+                delivered_wh=delivered[row],
+                matched_wh=matched.totals[row],
                 estimated_wh=load.estimated_wh,
                 lines=tuple(lines),
                 vat_percent=vat_rate.value,
                 vat_source=vat_rate.source,
-                vat=percent_of(sum(line.amount for line in lines), vat_rate.value),
-                doubt=Doubt(
-                    estimated_intervals=int(np.count_nonzero(estimated_intervals(flows, row))),
-                    provisional_intervals=int(np.count_nonzero(provisional & flows.live[row])),
-                ),
-                retail_subtotal=_with_further_lines(at_retail[row], lines),
+                vat=percent_of(sum([line.amount for line in lines]), vat_rate.value),
+                doubt=doubt(month.count(estimated_intervals(flows, row)), provisional[row]),
+                retail_subtotal=at_retail[row],
             )
         )
     return outcomes
+
+
+@lru_cache(maxsize=64)
+def doubt(estimated: int, provisional: int) -> Doubt:
+    return Doubt(estimated_intervals=estimated, provisional_intervals=provisional)
+
+
+def count_provisional(live: Mask | Sequence[Mask], inputs: MonthInputs) -> list[int]:
+    provisional = inputs.prices.provisional
+    return [inputs.month.count(row & provisional) for row in live] if provisional.any() else [0] * len(live)
 
 
 def vat_on_last_day(days: Days, rates: SiteRates, month: Month) -> tuple[Rate | None, list[Finding]]:
@@ -71,30 +82,42 @@ def vat_on_last_day(days: Days, rates: SiteRates, month: Month) -> tuple[Rate | 
 def estimated_intervals(flows: Flows, row: int) -> Mask:
     """Where a site's own load, or the output that it draws on, is an estimate."""
     estimated = flows.loads[row].estimated
-    for link in (flows.links[n] for n in flows.link_rows[row]):
-        estimated = estimated | (link.output.metered.estimated & link.live)
+    for n in flows.link_rows[row]:
+        link = flows.links[n]
+        if link.output.metered.estimated is not estimated:
+            estimated = estimated | (link.output.metered.estimated & link.live)
     return estimated
 
 
-def _lines(flows: Flows, items: Mapping[LineItem, Usage], inputs: MonthInputs) -> list[list[Line]]:
+class _Sums:
+    """Each row's energy over some half-hours. No sum is taken twice."""
+
+    def __init__(self, wh: Integers) -> None:
+        self.wh, self.totals = wh, wh.sum(axis=1).tolist()
+        self._known = {np.ones(wh.shape[1], dtype=bool).tobytes(): self.totals}
+
+    def over(self, intervals: Mask) -> list[int]:
+        key = intervals.tobytes()
+        if key not in self._known:
+            self._known[key] = np.einsum("ij,j->i", self.wh, intervals.astype(np.int64)).tolist()
+        return self._known[key]
+
+
+def _lines(
+    flows: Flows, consumed: _Sums, matched: _Sums, items: Mapping[LineItem, Usage], inputs: MonthInputs
+) -> list[list[Line]]:
     """Each line is summed exactly, and then goes to the nearest dong once."""
-    retail_wh = flows.consumed_wh - flows.matched_wh
-    supplied = np.stack([load.active for load in flows.loads])
+    supplied = np.array([load.active for load in flows.loads])
     lines: list[list[Line]] = [[] for _ in flows.sites]
     for item, usage in items.items():
-        retail = item.component is Component.C_BL
-        energy = retail_wh if retail else flows.matched_wh
+        retail, market = item.component is Component.C_BL, item.component is Component.C_DN
         applies = ((supplied if retail else flows.live) & usage.intervals).any(axis=1)
-        totals = np.einsum("ij,j->i", energy, usage.intervals.astype(np.int64)).tolist()
+        totals = matched.over(usage.intervals)
+        if retail:
+            totals = list(map(sub, consumed.over(usage.intervals), totals))
         numerator, denominator = item.rate.as_integer_ratio()
-        market = item.component is Component.C_DN
-        if market:
-            bases, per_dong = (
-                sum_products(energy, inputs.prices.cfmp.filled() * usage.intervals),
-                DONG * denominator,
-            )
-        else:
-            bases, per_dong = totals, WH_PER_KWH * denominator
+        bases = sum_products(matched.wh, inputs.prices.cfmp.filled() * usage.intervals) if market else totals
+        per_dong = (DONG if market else WH_PER_KWH) * denominator
         for row in np.flatnonzero(applies).tolist():
             exact = bases[row] * numerator
             lines[row].append(
@@ -111,14 +134,12 @@ def _lines(flows: Flows, items: Mapping[LineItem, Usage], inputs: MonthInputs) -
     return lines
 
 
-def _all_at_retail(flows: Flows, items: Mapping[LineItem, Usage]) -> list[int]:
-    amounts = [0] * len(flows.sites)
+def _all_at_retail(consumed: _Sums, items: Mapping[LineItem, Usage]) -> list[int]:
+    amounts = [0] * len(consumed.totals)
     for item, usage in items.items():
         if item.component is Component.C_BL:
             numerator, denominator = item.rate.as_integer_ratio()
-            for row, wh in enumerate(
-                np.einsum("ij,j->i", flows.consumed_wh, usage.intervals.astype(np.int64)).tolist()
-            ):
+            for row, wh in enumerate(consumed.over(usage.intervals)):
                 amounts[row] += nearest(wh * numerator, WH_PER_KWH * denominator)
     return amounts
 

@@ -18,7 +18,7 @@ from dppa.settlement.wires import settle_wire
 from dppa.settlement.zones import settle_zones
 
 # Small enough for a batch's matrices to stay in the processor's cache. The result does not depend on it.
-SITES_PER_BATCH = 32
+SITES_PER_BATCH = 128
 
 
 def settle(
@@ -63,7 +63,7 @@ def _sites_and_forwards(
     contracts = defaultdict(list)
     for contract in sorted(terms.contracts, key=attrgetter("code")):
         contracts[contract.site].append(contract)
-    supplied = [site for site in terms.sites if site.days.overlap(month.days)]
+    supplied = [site for site in terms.sites if site.days.covers(month) or site.days.overlap(month.days)]
     for group in group_by_rates(supplied, terms.rates):
         rates = site_rates(group[0], month, terms.rates, terms.hours)
         items = line_items(rates, rules)

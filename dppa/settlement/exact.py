@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +30,12 @@ LEAST_FACTOR, MOST_FACTOR = Decimal("0.5"), Decimal(2)
 
 def scaled(value: Decimal, places: int) -> int:
     """The value as a count of 10^-places, to the nearest, halves away from zero."""
-    return int(value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP).scaleb(places))
+    return int(value.quantize(_step(places), ROUND_HALF_UP).scaleb(places))
+
+
+@cache
+def _step(places: int) -> Decimal:
+    return Decimal(1).scaleb(-places)
 
 
 def unscaled(count: int, places: int) -> Decimal:
@@ -42,6 +48,8 @@ def kwh(wh: int) -> Decimal:
 
 def nearest(numerator: int, denominator: int) -> int:
     """The nearest whole quotient, halves away from zero."""
+    if numerator >= 0 and denominator > 0:
+        return (numerator + denominator // 2) // denominator
     size = (2 * abs(numerator) + abs(denominator)) // (2 * abs(denominator))
     return size if (numerator < 0) == (denominator < 0) else -size
 
@@ -77,7 +85,8 @@ def multiply_divide(a: Integers, b: Integers, c: Integers) -> Integers:
     """
     proposed = (a * (b / c)).astype(np.int64)
     remainder = a * b - proposed * c
-    return proposed + (remainder >= c) - (remainder < 0)
+    proposed += (remainder >= c).view(np.int8) - (remainder < 0).view(np.int8)
+    return proposed
 
 
 def sum_products(energy: Integers, prices: Integers) -> list[int]:

@@ -24,7 +24,11 @@ class Link:
     output: Output
     site_row: int
     live: Mask
-    share: Integers  # scaled, and 0 where the contract is not live
+    shares: Integers | int  # scaled, and 0 where the contract is not live; one number if it is the same all month
+
+    @property
+    def share(self) -> Integers:
+        return np.broadcast_to(self.shares, self.live.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,20 +72,23 @@ def trace_flows(
     rounding: Rounding,
 ) -> Flows:
     """For sites that share `rates`. `contracts` lists each site's in the order of their codes."""
-    loads = [metered(site, inputs, rounding) for site in sites]
+    month, loads = inputs.month, [metered(site, inputs, rounding) for site in sites]
     links: list[Link] = []
     link_rows = []
     for row, (site, load) in enumerate(zip(sites, loads, strict=True)):
         first = len(links)
-        trading = load.active & ~inputs.suspended(site.code)
+        trading = month.without(load.active, inputs.suspended(site.code))
         for contract in contracts.get(site.code, ()):
             link = _link(contract, outputs[contract.plant], row, trading, inputs)
-            if np.count_nonzero(link.live):
+            if month.count(link.live):
                 links.append(link)
         link_rows.append(range(first, len(links)))
 
-    consumed = np.stack([load.wh for load in loads])
+    consumed = np.array([load.wh for load in loads])
     delivered = rounding.allocation(_delivered_wh(links, k=inputs.prices.k.filled(FACTOR_UNIT), kpp=rates.kpp))
+    if all(len(rows) == 1 for rows in link_rows):  # There is nothing to add up.
+        live = np.array([link.live for link in links])
+        return Flows(sites, loads, links, link_rows, live, consumed, delivered, delivered, delivered)
     available, through = np.zeros_like(consumed), np.empty_like(delivered)
     live = np.zeros(consumed.shape, dtype=bool)
     for row, link in enumerate(links):
@@ -92,10 +99,12 @@ def trace_flows(
 
 
 def _link(contract: Contract, output: Output, site_row: int, site_trading: Mask, inputs: MonthInputs) -> Link:
-    month = inputs.month
+    month, periods = inputs.month, contract.periods
+    if len(periods) == 1 and periods[0].days.covers(month) and site_trading is output.trading is month.always:
+        return Link(contract, output, site_row, month.always, scaled(periods[0].share_percent, SHARE_PLACES))
     share = np.zeros(month.intervals, dtype=np.int64)
     dated = np.zeros(month.intervals, dtype=bool)
-    for period in contract.periods:
+    for period in periods:
         days = month.between(period.days.start, period.days.end)
         share[days] = scaled(period.share_percent, SHARE_PLACES)
         dated[days] = True
@@ -107,6 +116,6 @@ def _delivered_wh(links: Sequence[Link], *, k: Integers, kpp: Integers) -> Integ
     """Q_m = Q × δ / (k × K_PP), cut down to the Wh (art. 16.1, 20.3)."""
     if not links:
         return np.zeros((0, len(k)), dtype=np.int64)
-    output = np.stack([link.output.wh for link in links])
-    shares = np.stack([link.share for link in links])
+    output, steady = np.array([link.output.wh for link in links]), all(isinstance(link.shares, int) for link in links)
+    shares = np.array([[link.shares] if steady else link.share for link in links])
     return multiply_divide(output, shares * (FACTOR_UNIT**2 // WHOLE_SHARE), k * kpp)

@@ -1,11 +1,10 @@
 """The forward difference: R_c = Σ (Pc(i) − FMP(i)) × Qc(i) (art. 18)."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
 import numpy as np
 
-from dppa.settlement.bills import estimated_intervals, vat_on_last_day
+from dppa.settlement.bills import count_provisional, doubt, estimated_intervals, vat_on_last_day
 from dppa.settlement.exact import (
     DONG,
     ENERGY_PLACES,
@@ -21,11 +20,13 @@ from dppa.settlement.findings import Fault, Finding, found
 from dppa.settlement.flows import Flows
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.parties import ContractPeriod, QuantityRule
-from dppa.settlement.periods import Mask
-from dppa.settlement.results import Doubt, ForwardStatement, Hold, Kind
+from dppa.settlement.periods import Mask, Month
+from dppa.settlement.results import ForwardStatement, Hold, Kind
 from dppa.settlement.rules import Rounding
-from dppa.settlement.series import MISSING
+from dppa.settlement.series import MISSING, Series
 from dppa.settlement.site_rates import SiteRates
+
+LivePeriods = list[tuple[ContractPeriod, Mask]]
 
 
 def settle_forwards(
@@ -33,11 +34,13 @@ def settle_forwards(
 ) -> list[ForwardStatement | Hold]:
     month = inputs.month
     periods = [_live_periods(flows, row, inputs) for row in range(len(flows.links))]
-    quantities, prices = _committed(flows, periods, inputs, rounding)
-    no_quantity, no_price = quantities == MISSING, prices == MISSING
-    quantities[no_quantity] = prices[no_price] = 0
-    contract_values = sum_products(quantities, prices)
-    spot_values = sum_products(quantities, inputs.prices.fmp.filled())
+    quantities = _quantities(flows, periods, inputs, rounding)
+    no_quantity = quantities == MISSING
+    lacks_quantity = no_quantity.any(axis=1).tolist()
+    if any(lacks_quantity):
+        quantities[no_quantity] = 0
+    totals, spot_values = quantities.sum(axis=1).tolist(), sum_products(quantities, inputs.prices.fmp.filled())
+    provisional = count_provisional([link.live for link in flows.links], inputs)
 
     outcomes: list[ForwardStatement | Hold] = []
     for row, link in enumerate(flows.links):
@@ -45,15 +48,24 @@ def settle_forwards(
         if contract.site in held_sites:
             outcomes.append(Hold(Kind.FORWARD, contract.code, (Finding(Fault.SITE_HELD, contract.site),)))
             continue
-        terms = tuple(replace(period, days=month.days_of(live)) for period, live in periods[row])
+        terms = tuple([period.during(month.days_of(live)) for period, live in periods[row]])
         days = month.days_of(link.live)
         vat_rate, reasons = vat_on_last_day(days, rates, month) if terms[-1].vat else (None, [])
-        reasons += found(Fault.MISSING_QUANTITY, contract.code, month, no_quantity[row])
-        reasons += found(Fault.MISSING_CONTRACT_PRICE, contract.code, month, no_price[row])
+        if lacks_quantity[row]:
+            reasons += found(Fault.MISSING_QUANTITY, contract.code, month, no_quantity[row])
+        if len(terms) == 1 and terms[0].price is not None:
+            contract_value = totals[row] * scaled(terms[0].price, PRICE_PLACES)
+        else:
+            prices = Series.of(_prices(contract.code, periods[row], inputs))
+            reasons += found(Fault.MISSING_CONTRACT_PRICE, contract.code, month, prices.missing)
+            [contract_value] = sum_products(quantities[row : row + 1], prices.filled())
         if reasons:
             outcomes.append(Hold(Kind.FORWARD, contract.code, tuple(reasons)))
             continue
-        difference = nearest(contract_values[row] - spot_values[row], DONG)
+        difference = nearest(contract_value - spot_values[row], DONG)
+        estimated = [
+            month.count(month.both(live, _estimated(period, flows, row, month))) for period, live in periods[row]
+        ]
         outcomes.append(
             ForwardStatement(
                 contract=contract.code,
@@ -61,18 +73,13 @@ def settle_forwards(
                 site=contract.site,
                 days=days,
                 periods=terms,
-                quantity_wh=int(quantities[row].sum()),
-                contract_value=nearest(contract_values[row], DONG),
+                quantity_wh=totals[row],
+                contract_value=nearest(contract_value, DONG),
                 spot_value=nearest(spot_values[row], DONG),
                 difference=difference,
                 vat_percent=vat_rate.value if vat_rate else None,
                 vat=percent_of(difference, vat_rate.value) if vat_rate else 0,
-                doubt=Doubt(
-                    estimated_intervals=sum(
-                        int(np.count_nonzero(live & _estimated(period, flows, row))) for period, live in periods[row]
-                    ),
-                    provisional_intervals=int(np.count_nonzero(inputs.prices.provisional & link.live)),
-                ),
+                doubt=doubt(sum(estimated), provisional[row]),
             )
         )
     return outcomes
@@ -80,21 +87,30 @@ def settle_forwards(
 
 def committed(flows: Flows, inputs: MonthInputs, rounding: Rounding) -> tuple[Integers, Integers]:
     """Qc and Pc for each link: 0 where it is not live, and MISSING where its schedule lacks a value."""
-    return _committed(flows, [_live_periods(flows, row, inputs) for row in range(len(flows.links))], inputs, rounding)
+    periods = [_live_periods(flows, row, inputs) for row in range(len(flows.links))]
+    quantities = _quantities(flows, periods, inputs, rounding)
+    prices = [_prices(link.contract.code, own, inputs) for link, own in zip(flows.links, periods, strict=True)]
+    return quantities, np.array(prices, dtype=np.int64).reshape(quantities.shape)
 
 
-def _committed(
-    flows: Flows, periods: list[list[tuple[ContractPeriod, Mask]]], inputs: MonthInputs, rounding: Rounding
-) -> tuple[Integers, Integers]:
-    quantities, prices = np.zeros((2, len(flows.links), inputs.month.intervals), dtype=np.int64)
-    for row, link in enumerate(flows.links):
-        for period, live in periods[row]:
-            np.copyto(quantities[row], _committed_wh(period, flows, row, inputs, rounding), where=live)
-            np.copyto(prices[row], _price(period, link.contract.code, inputs), where=live)
-    return quantities, prices
+def _quantities(flows: Flows, periods: list[LivePeriods], inputs: MonthInputs, rounding: Rounding) -> Integers:
+    quantities = np.zeros((len(flows.links), inputs.month.intervals), dtype=np.int64)
+    for row, own in enumerate(periods):
+        for period, live in own:
+            wh = _committed_wh(period, flows, row, inputs, rounding)
+            quantities[row] = wh if live is inputs.month.always else np.where(live, wh, quantities[row])
+    return quantities
 
 
-def _live_periods(flows: Flows, row: int, inputs: MonthInputs) -> list[tuple[ContractPeriod, Mask]]:
+def _prices(contract: str, periods: LivePeriods, inputs: MonthInputs) -> Integers:
+    prices = np.zeros(inputs.month.intervals, dtype=np.int64)
+    for period, live in periods:
+        scheduled = inputs.scheduled_prices.get(contract, inputs.nothing).values
+        np.copyto(prices, scheduled if period.price is None else scaled(period.price, PRICE_PLACES), where=live)
+    return prices
+
+
+def _live_periods(flows: Flows, row: int, inputs: MonthInputs) -> LivePeriods:
     link = flows.links[row]
     if len(link.contract.periods) == 1:
         return [(link.contract.periods[0], link.live)]
@@ -112,23 +128,17 @@ def _committed_wh(
         case QuantityRule.SCHEDULE:
             return inputs.scheduled_wh.get(link.contract.code, inputs.nothing).values
         case QuantityRule.GENERATED:
-            return rounding.allocation(link.output.wh * link.share // WHOLE_SHARE)
+            return rounding.allocation(link.output.wh * link.shares // WHOLE_SHARE)
         case QuantityRule.DELIVERED:
             return flows.delivered_wh[row]
         case QuantityRule.MATCHED:
             return flows.matched_part_wh(row)
 
 
-def _price(period: ContractPeriod, contract: str, inputs: MonthInputs) -> Integers | int:
-    if period.price is None:
-        return inputs.scheduled_prices.get(contract, inputs.nothing).values
-    return scaled(period.price, PRICE_PLACES)
-
-
-def _estimated(period: ContractPeriod, flows: Flows, row: int) -> Mask:
+def _estimated(period: ContractPeriod, flows: Flows, row: int, month: Month) -> Mask:
     """Where the committed quantity rests on an estimated reading."""
     link = flows.links[row]
     if period.quantity is QuantityRule.MATCHED:
         return estimated_intervals(flows, link.site_row)
     follows_output = period.quantity in (QuantityRule.GENERATED, QuantityRule.DELIVERED)
-    return link.output.metered.estimated & follows_output
+    return link.output.metered.estimated if follows_output else month.never

@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
-
 from dppa.settlement.parties import MARKET, Contract, Plant, Site, Suspension, Wire, ZoneCustomer
 from dppa.settlement.periods import Mask, Month
 from dppa.settlement.prices import SpotPrices
@@ -67,8 +65,8 @@ class MonthInputs:
 
     @cached_property
     def _suspensions(self) -> dict[str, Mask]:
-        masks = {MARKET: np.zeros(self.month.intervals, dtype=bool)}
+        masks = {MARKET: self.month.never}
         for suspension in self.terms.suspensions:
-            mask = masks.setdefault(suspension.party, np.zeros(self.month.intervals, dtype=bool))
+            mask = masks[suspension.party] = masks.get(suspension.party, self.month.never).copy()
             mask[self.month.between(suspension.start, suspension.end)] = True
-        return {party: mask | masks[MARKET] for party, mask in masks.items()}
+        return {party: mask if party == MARKET else mask | masks[MARKET] for party, mask in masks.items()}

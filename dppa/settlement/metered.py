@@ -27,14 +27,14 @@ class Metered:
 
 def metered(party: Plant | Site, inputs: MonthInputs, rounding: Rounding) -> Metered:
     month = inputs.month
-    active = month.mask(party.days)
-    if len(party.meters) == 1 and party.days.overlap(month.days) == month.days:
+    active = month.always if party.days.covers(month) else month.mask(party.days)
+    if len(party.meters) == 1 and active is month.always:
         series = inputs.reading(party.meters[0])
         # The usual case, in which the steps below would find nothing. Unsigned, a missing or negative value is huge.
-        if not np.count_nonzero(series.flags) and series.values.view(np.uint64).max() <= MOST_KWH * WH_PER_KWH:
-            return Metered(
-                rounding.reading(series) if rounding.whole_kwh else series.values, active, ~active, ~active, 0, []
-            )
+        unsigned = series.values.view(np.uint64)
+        if not np.count_nonzero(series.flags) and unsigned.item(unsigned.argmax()) <= MOST_KWH * WH_PER_KWH:
+            values = rounding.reading(series) if rounding.whole_kwh else series.values
+            return Metered(values, active, month.never, month.never, 0, [])
     wh = np.zeros(month.intervals, dtype=np.int64)
     unusable, estimated = np.zeros((2, month.intervals), dtype=bool)
     estimated_wh = 0

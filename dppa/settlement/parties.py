@@ -90,6 +90,9 @@ class ContractPeriod:
     vat: bool = False
     days: Days = field(default_factory=Days)
 
+    def during(self, days: Days) -> "ContractPeriod":
+        return ContractPeriod(**{**vars(self), "days": days})  # twice as quick as `replace`
+
 
 @dataclass(frozen=True, kw_only=True)
 class Contract:

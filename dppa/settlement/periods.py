@@ -43,6 +43,9 @@ class Days:
         end = min(filter(None, (self.end, other.end)), default=None)
         return None if start and end and start >= end else Days(start, end)
 
+    def covers(self, month: "Month") -> bool:
+        return (self.start is None or self.start <= month.first_day) and (self.end is None or month.end <= self.end)
+
     def __contains__(self, day: date) -> bool:
         return (self.start is None or self.start <= day) and (self.end is None or day < self.end)
 
@@ -117,8 +120,12 @@ class Month:
         return date(self.year, self.number, 1)
 
     @cached_property
+    def end(self) -> date:
+        return self.plus(1).first_day
+
+    @cached_property
     def days(self) -> Days:
-        return Days(self.first_day, self.plus(1).first_day)
+        return Days(self.first_day, self.end)
 
     @property
     def dates(self) -> list[date]:
@@ -126,7 +133,7 @@ class Month:
 
     @cached_property
     def intervals(self) -> int:
-        return (self.plus(1).first_day - self.first_day).days * INTERVALS_PER_DAY
+        return (self.end - self.first_day).days * INTERVALS_PER_DAY
 
     def start_of(self, interval: int) -> datetime:
         return midnight(self.first_day) + INTERVAL * int(interval)
@@ -140,12 +147,32 @@ class Month:
         covered[self.between(period.start, period.end)] = True
         return covered
 
+    # Nearly every party's masks hold always or never. These two are shared, so no half-hour need be looked at.
+    @cached_property
+    def always(self) -> Mask:
+        return _read_only(np.ones(self.intervals, dtype=bool))
+
+    @cached_property
+    def never(self) -> Mask:
+        return _read_only(~self.always)
+
+    def both(self, one: Mask, other: Mask) -> Mask:
+        if one is self.never or other is self.always:
+            return one
+        return other if other is self.never or one is self.always else one & other
+
+    def without(self, one: Mask, other: Mask) -> Mask:
+        return one if other is self.never else one & ~other
+
+    def count(self, mask: Mask) -> int:
+        return 0 if mask is self.never else self.intervals if mask is self.always else int(np.count_nonzero(mask))
+
     def spans(self, mask: Mask) -> tuple[Span, ...]:
         return tuple(Span(self.start_of(start), self.start_of(end)) for start, end in runs(mask))
 
     def days_of(self, mask: Mask) -> Days:
         """From the first to the last day on which the mask holds."""
-        if mask[0] and mask[-1]:
+        if mask is self.always or (mask[0] and mask[-1]):
             return self.days
         first, last = np.flatnonzero(mask)[[0, -1]]
         return Days.inclusive(self.start_of(first).date(), self.start_of(last).date())
@@ -153,6 +180,11 @@ class Month:
     def _index(self, moment: date) -> int:
         exact = moment if isinstance(moment, datetime) else midnight(moment)
         return max(0, -((midnight(self.first_day) - exact) // INTERVAL))
+
+
+def _read_only(mask: Mask) -> Mask:
+    mask.flags.writeable = False
+    return mask
 
 
 def runs(mask: Mask) -> list[tuple[int, int]]:

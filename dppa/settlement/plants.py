@@ -28,7 +28,8 @@ class Output:
 def plant_output(plant: Plant, inputs: MonthInputs, rounding: Rounding) -> Output:
     """A negative sum is the plant's own use at night, and counts as 0."""
     energy = metered(plant, inputs, rounding)
-    return Output(plant, energy, np.maximum(energy.wh, 0), energy.active & ~inputs.suspended(plant.code))
+    trading = inputs.month.without(energy.active, inputs.suspended(plant.code))
+    return Output(plant, energy, np.maximum(energy.wh, 0), trading)
 
 
 def over_capacity(output_wh: Integers, capacity_mw: Decimal) -> Mask:
