@@ -13,8 +13,6 @@ from django.core.management import BaseCommand, call_command
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import translation
-from rich.console import Console
-from rich.progress import track
 
 from dppa.home import make_home
 from dppa.language.messages import LANGUAGES, InputError, Message, msg
@@ -99,6 +97,9 @@ class DppaCommand(BaseCommand):
     def progress(self, items: Sequence[T], label: Message) -> Iterator[T]:
         """A bar on a terminal; elsewhere, as in a log, a line for each tenth."""
         if sys.stderr.isatty():
+            from rich.console import Console  # slow to import
+            from rich.progress import track
+
             yield from track(items, label.render(self.language), console=Console(stderr=True), transient=True)
             return
         for done, item in enumerate(items, 1):

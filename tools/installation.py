@@ -42,6 +42,7 @@ class Installation(ExitStack):
         folder.mkdir(parents=True, exist_ok=True)
         inherited = {k: v for k, v in os.environ.items() if not k.startswith(("DJANGO", "DATABASE", "CELERY", "DPPA"))}
         self.env = {**inherited, "DPPA_HOME": str(folder / "home"), "LC_ALL": "C.UTF-8"}
+        self.env.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed product is not compiled anew at each start.
         if postgres:
             self.env["DATABASE_URL"] = self._new_database()
 

@@ -25,28 +25,41 @@ def split_block(block: bytes, separator: str, encoding: str, most_columns: int) 
         return None
     padded = block + bytes(WIDEST_CELL + 8)
     data = np.frombuffer(padded, np.uint8)
-    ends = np.flatnonzero((data == ord(separator)) | (data == ord("\n")))
-    lines, returns = int(np.count_nonzero(data == ord("\n"))), block.count(b"\r") if b"\r" in block else 0
+    breaks = data == ord("\n")
+    lines, returns = int(np.count_nonzero(breaks)), block.count(b"\r") if b"\r" in block else 0
+    breaks |= data == ord(separator)
+    ends = np.flatnonzero(breaks)
     width, ragged = divmod(len(ends), lines)
     if ragged or not 1 < width <= most_columns or (data[ends[width - 1 :: width]] != ord("\n")).any():
         return None
-    starts = np.append(0, ends[:-1] + 1)
+    ends = np.ascontiguousarray(ends.reshape(lines, width).T)
+    starts = [np.append(0, ends[-1, :-1] + 1), *(ends[:-1] + 1)]
     if returns:
-        ends[width - 1 :: width] -= 1
-        if returns != lines or (data[ends[width - 1 :: width]] != ord("\r")).any():
+        ends[-1] -= 1
+        if returns != lines or (data[ends[-1]] != ord("\r")).any():
             return None
-    if (ends - starts).max() > WIDEST_CELL:
-        return None
-    eights: Words = np.ndarray(len(padded) - 7, "<u8", padded, strides=(1,))
-    columns = [_column(block, eights, starts[n::width], (ends - starts)[n::width], encoding) for n in range(width)]
+    columns = [_column(padded, first, end - first, encoding) for first, end in zip(starts, ends, strict=True)]
     return None if None in columns else [column for column in columns if column]
 
 
-def _column(block: bytes, eights: Words, starts: Integers, lengths: Integers, encoding: str) -> Column | None:
+def _words(padded: bytes, starts: Integers, lengths: Integers) -> list[Words]:
+    """Every cell's first eight bytes, then its next eight, and so on, with zeros past its end."""
+    shortest, size = int(lengths.min()), -(-int(lengths.max() or 1) // 8) * 8
+    from_each_byte = np.ndarray(len(padded) - size + 1, f"V{size}", padded, strides=(1,))
+    words = np.ascontiguousarray(from_each_byte[starts].view("<u8").reshape(len(starts), -1).T)
+    for at, word in zip(range(0, size, 8), words, strict=True):
+        if shortest < at + 8:
+            word &= _LOW_BYTES.take(lengths - at, mode="clip")
+    return list(words)
+
+
+def _column(block: bytes, starts: Integers, lengths: Integers, encoding: str) -> Column | None:
     from pandas import factorize  # It takes half a second to import, which a small file need not pay.
 
-    words = [eights[starts + at] & _LOW_BYTES[np.clip(lengths - at, 0, 8)] for at in range(0, lengths.max() or 1, 8)]
-    keys = words[0].copy()
+    if lengths.max() > WIDEST_CELL:
+        return None
+    words = _words(block, starts, lengths)
+    keys = words[0]
     for word in words[1:]:
         keys = (keys ^ (keys >> np.uint64(29))) * _MIXER + word
     digits, numbers = None, np.zeros(len(keys), dtype=bool)
@@ -54,11 +67,9 @@ def _column(block: bytes, eights: Words, starts: Integers, lengths: Integers, en
         numbers, shapes, digits = _numbers(words, lengths)
         keys = np.where(numbers, shapes.astype(np.uint64), keys | np.uint64(_SHAPES))
     codes, distinct = factorize(keys)
-    firsts = np.empty(len(distinct), dtype=np.intp)
-    firsts[codes[::-1]] = np.arange(len(codes))[::-1]
-    same = firsts[codes]
-    if any(((word != word[same]) & ~numbers).any() for word in words):  # two cells with one key
-        return None
+    firsts = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(distinct)))  # Codes are given in order.
+    if not numbers.all() and any(((word != word[firsts].take(codes)) & ~numbers).any() for word in words):
+        return None  # two cells with one key
     spans = zip(starts[firsts].tolist(), lengths[firsts].tolist(), strict=True)
     return Column(codes.astype(np.int32), [block[at : at + size].decode(encoding) for at, size in spans], digits)
 

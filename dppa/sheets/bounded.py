@@ -42,7 +42,7 @@ class Range:
             if number is not None and (fault := self.fault(table.label(name), number * factor)):
                 raise table.body.error(fault, column.first_with(code))
             counts.append(MISSING if number is None else scaled(number * factor, self.places))
-        return np.array(counts, dtype=np.int64)[column.codes]
+        return column.spread(np.array(counts, dtype=np.int64))
 
     def distinct(self, samples: Samples) -> Samples:
         return without_repeats(samples, partial(unscaled, places=self.places))

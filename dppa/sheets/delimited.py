@@ -4,10 +4,11 @@ import codecs
 import csv
 import io
 import re
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
-from typing import IO
+from typing import IO, TypeVar
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from dppa.sheets.blocks import split_block
 from dppa.sheets.grid import Grid, GridBuilder, Place, too_many_columns, too_many_rows
 from dppa.sheets.limits import MEGABYTE, Limits
 
+T = TypeVar("T")
+THREADS = 2
 SAMPLE_BYTES = 256 * 1024
 FEWEST_FOR_BLOCKS = SAMPLE_BYTES  # characters
 FIRST_BLOCK_BYTES, BLOCK_BYTES = 16 * 1024, 2 * MEGABYTE  # The first has the titles, so it is seldom plain.
@@ -71,24 +74,43 @@ def read_delimited(stream: IO[bytes], place: Place, limits: Limits) -> Grid:
 
 def _add_blocks(builder: GridBuilder, stream: IO[bytes], encoding: str, separator: str) -> None:
     """The csv module gets each block that is not plain, and from a quotation mark on, which may span blocks, all."""
-    place, limits, size = builder.place, builder.limits, FIRST_BLOCK_BYTES
+    place, limits = builder.place, builder.limits
     stream.seek(len(codecs.BOM_UTF8) * (encoding == "utf-8-sig"))
     encoding = encoding.removesuffix("-sig")
-    while block := stream.read(size) + stream.readline(LONGEST_LINE):
-        if b'"' in block or not block.endswith(b"\n"):
-            stream.seek(stream.tell() - len(block))
-            rest = io.TextIOWrapper(stream, encoding, newline="")
-            try:
-                builder.add_rows(_rows(rest, separator, place, limits, builder.total))
-            finally:
-                rest.detach()
-            return
-        if columns := split_block(block, separator, encoding, limits.columns):
+    blocks = _unquoted_blocks(stream)
+    for block, columns in _worked_ahead(lambda block: split_block(block, separator, encoding, limits.columns), blocks):
+        if columns:
             builder.add_columns(columns)
         else:
             lines = io.StringIO(block.decode(encoding), newline="")
             builder.add_rows(_rows(lines, separator, place, limits, builder.total))
+    rest = io.TextIOWrapper(stream, encoding, newline="")
+    try:
+        builder.add_rows(_rows(rest, separator, place, limits, builder.total))
+    finally:
+        rest.detach()
+
+
+def _unquoted_blocks(stream: IO[bytes]) -> Iterator[bytes]:
+    """Whole lines. It leaves the stream at the first block that it does not yield."""
+    size = FIRST_BLOCK_BYTES
+    while block := stream.read(size) + stream.readline(LONGEST_LINE):
+        if b'"' in block or not block.endswith(b"\n"):
+            stream.seek(stream.tell() - len(block))
+            return
+        yield block
         size = BLOCK_BYTES
+
+
+def _worked_ahead(work: Callable[[bytes], T], blocks: Iterator[bytes]) -> Iterator[tuple[bytes, T]]:
+    """In order, with a few blocks in memory. NumPy lets go of the interpreter, so threads do help."""
+    with ThreadPoolExecutor(THREADS) as pool:
+        started = ((block, pool.submit(work, block)) for block in blocks)
+        waiting = deque(islice(started, THREADS))
+        while waiting:
+            waiting.extend(islice(started, 1))
+            block, result = waiting.popleft()
+            yield block, result.result()
 
 
 def _encoding(stream: IO[bytes], place: Place, limits: Limits) -> str:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import count, islice, zip_longest
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,7 @@ from dppa.sheets.text import clean
 
 Cell = str | Decimal | datetime | date | time | timedelta | None
 CELLS_PER_CHUNK = 400_000
+ROWS_IN_CACHE = 1 << 15
 LONGEST_QUOTE = 60
 
 
@@ -85,7 +86,7 @@ class Column:
         # Each block of a file brings its own cell for a shape, and any of them spells a row alike.
         shapes: dict[str, int] = {}
         first_alike = narrow([shapes.setdefault(re.sub("[0-9]", "0", str(c)), n) for n, c in enumerate(self.cells)])
-        kinds = np.where(self.digits == MISSING, self.codes, first_alike[self.codes])
+        kinds = np.where(self.digits == MISSING, self.codes, self.spread(first_alike))
         pairs = factorize(factorize(self.digits)[0] * len(self.cells) + kinds)[0]
         firsts = np.flatnonzero(np.diff(np.maximum.accumulate(pairs), prepend=-1))
         merged: dict[Cell, int] = {}
@@ -94,22 +95,40 @@ class Column:
 
     def where(self, truths: Iterable[bool]) -> Mask:
         """Spread a truth about each distinct cell over the rows."""
-        each = np.fromiter(truths, dtype=bool, count=len(self.cells))
-        return each[self.codes] if each.any() and not each.all() else np.full(len(self.codes), each.any())
+        return self.spread(np.fromiter(truths, dtype=bool, count=len(self.cells)))
+
+    def spread(self, each: NDArray[Any]) -> NDArray[Any]:
+        """From a value for each distinct cell to one for each row."""
+        if len(each) and (each == each[0]).all():
+            return np.full(len(self.codes), each[0])
+        values = np.empty(len(self.codes), each.dtype)
+        for first in range(0, len(values), ROWS_IN_CACHE):  # NumPy widens the codes, which is slow for all at once.
+            rows = slice(first, first + ROWS_IN_CACHE)
+            each.take(self.codes[rows], out=values[rows], mode="clip")
+        return values
 
     @property
     def blank(self) -> Mask:
         return self.where(cell is None for cell in self.cells)
 
     def take(self, rows: Mask | NDArray[np.intp] | slice) -> "Column":
-        codes, digits = self.codes[rows], None if self.digits is None else self.digits[rows]
-        used = np.zeros(len(self.cells), dtype=bool)
-        used[codes] = True
+        taken = Column(self.codes[rows], self.cells, None if self.digits is None else self.digits[rows])
+        used = taken._used()
         if used.all():
-            return Column(codes, self.cells, digits)
-        return Column(
-            narrow(np.cumsum(used) - 1)[codes], [self.cells[n] for n in np.flatnonzero(used).tolist()], digits
-        )
+            return taken
+        cells = [self.cells[n] for n in np.flatnonzero(used).tolist()]
+        return Column(taken.spread(narrow(np.cumsum(used) - 1)), cells, taken.digits)
+
+    def _used(self) -> Mask:
+        """A sample finds nearly every cell of a long column, and the few others are quick to look for."""
+        used = np.zeros(len(self.cells), dtype=bool)
+        used[self.codes[:ROWS_IN_CACHE]] = used[self.codes[::37]] = True
+        unseen = np.flatnonzero(~used).tolist()
+        if len(unseen) > 16:
+            used[self.codes] = True
+        else:
+            used[unseen] = [(self.codes == code).any() for code in unseen]
+        return used
 
     def first_with(self, code: int) -> int:
         return int(np.argmax(self.codes == code))
@@ -177,7 +196,7 @@ class GridBuilder:
 
     def add_columns(self, columns: Sequence[Column]) -> None:
         for number, column in enumerate(columns):
-            codes = self._codes(number, column.cells)[column.codes]
+            codes = column.spread(self._codes(number, column.cells))
             self._pieces[number].append((self.total, codes, column.digits))
         self._widths.extend(array("H", [len(columns)]) * len(columns[0].codes))
         self._count(len(columns[0].codes))
@@ -210,7 +229,7 @@ class GridBuilder:
         digits = np.full(self.total, MISSING) if any(piece[2] is not None for piece in pieces) else None
         while pieces:
             first, own_codes, own_digits = pieces.pop()
-            codes[first : first + len(own_codes)] = renumbered[own_codes]
+            codes[first : first + len(own_codes)] = renumbered.take(own_codes)
             if digits is not None and own_digits is not None:
                 digits[first : first + len(own_codes)] = own_digits
         return Column(codes, list(merged), digits).take(slice(None))  # drops the empty cell where no row has it

@@ -32,6 +32,8 @@ class Samples:
     rows: NDArray[np.int32]
 
     def take(self, which: NDArray[np.bool_] | NDArray[np.intp]) -> "Samples":
+        if which.dtype == bool and which.all():
+            return self
         return Samples(self.place, self.subject, self.minutes[which], self.values[which], self.rows[which])
 
 
@@ -58,7 +60,10 @@ def without_repeats(samples: Samples, show: Callable[[int], object]) -> Samples:
 def step_of(samples: Samples, stated: int | None) -> int:
     """The interval's length in minutes: the usual distance between rows, which every row must fit."""
     gaps = np.diff(samples.minutes)
-    distances, counts = np.unique(gaps[:1] if (gaps == gaps[:1]).all() else gaps, return_counts=True)
+    step = stated or HALF_HOUR
+    if len(gaps) and (gaps == step).all() and not samples.minutes[0] % step:  # the usual case
+        return step
+    distances, counts = np.unique(gaps, return_counts=True)
     usual = int(distances[counts.argmax()]) if len(counts) else 0
     step = stated or (usual if usual in STEPS else HALF_HOUR)
     off_grid = samples.minutes % step != 0

@@ -12,7 +12,6 @@ from dppa.language.messages import InputError, msg
 from dppa.sheets.delimited import read_delimited
 from dppa.sheets.grid import Grid, Place
 from dppa.sheets.limits import MEGABYTE, Limits
-from dppa.sheets.workbooks import read_workbook
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".zip")
 DEEPEST_ZIP = 2
@@ -100,7 +99,7 @@ class _Unpacker:
         start = stream.read(4)
         stream.seek(0)
         if start == _LEGACY_EXCEL:
-            yield from read_workbook(stream, name, self.limits, legacy=True)
+            yield from self._sheets(stream, name, legacy=True)
         elif start[:2] == _ZIP and start[2:3] < b" ":
             try:
                 yield from self._archive(stream, name, depth)
@@ -111,12 +110,17 @@ class _Unpacker:
         else:
             yield read_delimited(stream, Place(name), self.limits)
 
+    def _sheets(self, stream: IO[bytes], name: str, *, legacy: bool) -> list[Grid]:
+        from dppa.sheets.workbooks import read_workbook  # Its libraries are slow to import.
+
+        return read_workbook(stream, name, self.limits, legacy=legacy)
+
     def _archive(self, stream: IO[bytes], name: str, depth: int) -> Iterator[Grid]:
         archive = zipfile.ZipFile(stream)
         self._count(archive, name)
         names = archive.namelist()
         if "[Content_Types].xml" in names:
-            yield from read_workbook(stream, name, self.limits, legacy=False)
+            yield from self._sheets(stream, name, legacy=False)
             return
         if depth >= DEEPEST_ZIP:
             raise Place(name).error(msg("the zip is inside too many others. Unzip it first."))

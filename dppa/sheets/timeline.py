@@ -50,7 +50,7 @@ def read_days(table: Table, column: Column, options: Options, report: Report) ->
     order, why = date_order(table.body, [(column, stamps)], options, report, series=True)
     days = [stamp.day(order) if stamp else None for stamp in stamps]
     minutes = np.array([(day - EPOCH).days * DAY_MINUTES if day else 0 for day in days], dtype=_MINUTES)
-    return minutes[column.codes], [why] if why else []
+    return column.spread(minutes), [why] if why else []
 
 
 def read_timeline(table: Table, options: Options, report: Report, *, series: Column | None = None) -> Timeline:
@@ -130,7 +130,7 @@ def _shifts(table: Table, stamps: Sequence[Stamp], notes: list[Message]) -> Inte
 def _clock(stamps: Sequence[Stamp], column: Column) -> Integers:
     """A system that cannot write 24:00 closes its day at 23:59."""
     minutes = np.array([stamp.minute or 0 for stamp in stamps], dtype=_MINUTES)
-    return np.where(minutes == DAY_MINUTES - 1, DAY_MINUTES, minutes)[column.codes]
+    return column.spread(np.where(minutes == DAY_MINUTES - 1, DAY_MINUTES, minutes))
 
 
 def _clocked(
@@ -142,7 +142,7 @@ def _clocked(
     notes: list[Message],
     series: Column | None,
 ) -> Timeline:
-    clock, shifts = _clock(stamps, table[name]), _shifts(table, stamps, notes)[table[name].codes]
+    clock, shifts = _clock(stamps, table[name]), table[name].spread(_shifts(table, stamps, notes))
     lengths = {stamp.length for stamp in stamps}
     step = lengths.pop() if len(lengths) == 1 else None
     if name == "start" and "end" in table and not table["end"].blank.any():

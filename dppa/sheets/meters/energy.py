@@ -31,16 +31,17 @@ def half_hours(samples: Samples, *, step: int, power: bool) -> Monthly:
     parts = HALF_HOUR // step
     if not len(samples.minutes):
         return {}
-    slots = samples.minutes // HALF_HOUR
-    firsts = np.flatnonzero(np.diff(slots, prepend=slots[0] - 1))
-    slots, counts = slots[firsts], np.diff(firsts, append=len(slots))
-    full = counts == parts
-    sums = np.add.reduceat(samples.values, firsts)[full]
+    slots, firsts, sums = samples.minutes // HALF_HOUR, np.arange(len(samples.minutes)), samples.values
+    if parts > 1:
+        firsts = np.flatnonzero(np.diff(slots, prepend=slots[0] - 1))
+        full = np.diff(firsts, append=len(slots)) == parts
+        sums, firsts = np.add.reduceat(sums, firsts)[full], firsts[full]
     divisor = FINE_PER_WH * (2 * parts if power else 1)
     wh = nearest_each(sums, divisor)
-    _refuse_excess(samples, firsts[full], wh)
-    rounded_up = (np.abs(wh) % WH_PER_KWH == WH_PER_KWH // 2) & (np.abs(sums) < np.abs(wh) * divisor)
-    return by_month(slots[full] * HALF_HOUR, wh, rounded_up * np.uint8(Quality.ROUNDED_UP.value))
+    _refuse_excess(samples, firsts, wh)
+    rounded_up = np.abs(sums) < np.abs(wh) * divisor
+    rounded_up[rounded_up] = np.abs(wh[rounded_up]) % WH_PER_KWH == WH_PER_KWH // 2
+    return by_month(slots[firsts] * HALF_HOUR, wh, rounded_up * np.uint8(Quality.ROUNDED_UP.value))
 
 
 def register_differences(samples: Samples, *, step: int) -> tuple[Samples, Mask]:

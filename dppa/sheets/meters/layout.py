@@ -59,7 +59,7 @@ def meter_column(table: Table, options: Options, *, in_name: str | None = None) 
         if not options.meter or options.meter in codes:
             distinct = list(dict.fromkeys(codes))
             position = {code: n for n, code in enumerate(distinct)}
-            return Column(narrow([position[code] for code in codes])[column.codes], distinct)
+            return Column(column.spread(narrow([position[code] for code in codes])), distinct)
         if len(codes) > 1:
             problem = msg(
                 "there is no meter {meter} here, only {found}. Choose one of them with --meter, or none.",

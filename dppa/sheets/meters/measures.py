@@ -11,7 +11,7 @@ import numpy as np
 from dppa.language.messages import msg
 from dppa.settlement.exact import Integers
 from dppa.settlement.series import MISSING
-from dppa.sheets.grid import Column, Grid, quoted
+from dppa.sheets.grid import ROWS_IN_CACHE, Column, Grid, quoted
 from dppa.sheets.numbers import parse_column
 from dppa.sheets.options import Options, Undecided
 from dppa.sheets.text import fold
@@ -94,7 +94,6 @@ def reactive_partner(active: Measure, names: Sequence[str]) -> Measure | None:
 
 
 _PAST = MOST_FINE + 1
-ROWS_AT_ONCE = 1 << 16
 
 
 def fine_values(grid: Grid, column: Column, mark: str, measure: Measure) -> Integers:
@@ -102,10 +101,10 @@ def fine_values(grid: Grid, column: Column, mark: str, measure: Measure) -> Inte
     places = FINE_PLACES + _KILO[measure.unit or "kwh"]
     numbers = parse_column(grid, column, mark)
     counts = [MISSING if n is None else max(-_PAST, min(_PAST, int(n.scaleb(places)))) for n in numbers]
-    values = np.array(counts, dtype=np.int64)[column.codes]
+    values = column.spread(np.array(counts, dtype=np.int64))
     if column.digits is not None:
         powers = np.array([0 if n is None else int(n.as_tuple().exponent) + places for n in numbers])
-        for rows in (slice(first, first + ROWS_AT_ONCE) for first in range(0, len(values), ROWS_AT_ONCE)):
+        for rows in (slice(first, first + ROWS_IN_CACHE) for first in range(0, len(values), ROWS_IN_CACHE)):
             digits = column.digits[rows]
             np.copyto(values[rows], _shifted(digits, powers, column.codes[rows]), where=digits != MISSING)
     if (excess := (values > MOST_FINE) | ((values < -MOST_FINE) & (values != MISSING))).any():
