@@ -122,7 +122,7 @@ def run_wires(request: MemberRequest) -> HttpResponse:
         ways = {"rules": settings.DPPA_RULES, "rounding": settings.DPPA_ROUNDING}
         jobs = [start_run(month, request.user, **ways, site=None) for month in form.months]
         return redirect("job", jobs[-1].pk)
-    return form_page(request, form, gettext("Bill a month"), button=gettext("Run"), back="wires")
+    return form_page(request, form, gettext("Bill a month"), button=gettext("Calculate"), back="wires")
 
 
 @members()

@@ -21,7 +21,8 @@ from dppa.wholesale.quantities import spread, whole_parts
 
 Row = Sequence[object]
 Workbooks = Iterator[tuple[str, list[Tab]]]
-TIME, DAY, AMOUNT, PRICE = msg("Trading interval"), msg("Day"), msg("Amount (VND)"), msg("Price (VND/kWh)")
+TIME, DAY, AMOUNT = msg("Trading interval"), msg("Day"), msg("Amount (VND)")
+BID_PRICE, PAID_PRICE = msg("Bid price (VND/kWh)"), msg("Payment price (VND/kWh)")
 TOTAL, SUMMARY, DIFFERENCE = msg("Total"), msg("Summary"), msg("Contract difference (Rc), invoiced apart")
 ALLOCATED, DIRECT = msg("Energy from allocated plants (Cm1)"), msg("Energy from directly contracted plants (Cm2)")
 ENERGY_PARTS = {
@@ -31,7 +32,16 @@ ENERGY_PARTS = {
     "deviation": msg("4. Deviation from orders (Rdu)"),
 }
 ENERGY, CAPACITY = msg("I. Energy"), msg("II. Capacity (Rcan)")
-PLACES = {"MWh": 6, "SMP": 1, "CAN": 1, "CFMP": 7, "Qm1 (kWh)": 3, "Qm2 (kWh)": 3, str(PRICE): 1}
+PLACES = {
+    "MWh": 6,
+    "SMP": 1,
+    "CAN": 1,
+    "CFMP": 7,
+    "Qm1 (kWh)": 3,
+    "Qm2 (kWh)": 3,
+    str(BID_PRICE): 1,
+    str(PAID_PRICE): 1,
+}
 
 
 @dataclass(frozen=True)
@@ -89,7 +99,7 @@ def _of_plant(name: str, plant: str, settled: Settled) -> Workbooks:
     intervals, names, days = settled.plants[plant], (settled.companies.get(plant, ""), plant), defaultdict(list)
     for one in intervals:
         days[one.start.date()].append(one)
-    by_unit: list[Message | str] = [TIME, msg("Generating unit"), "MWh", PRICE, AMOUNT]
+    by_unit: list[Message | str] = [TIME, msg("Generating unit"), "MWh"]
     for day, own in days.items():
         form = Form.of(names, day, settled)
         at_smp = [
@@ -103,8 +113,8 @@ def _of_plant(name: str, plant: str, settled: Settled) -> Workbooks:
         tabs = [
             form.summary(_summary(own)),
             form.table(2, msg("Energy paid at SMP (Rsmp)"), [TIME, "MWh", "SMP", AMOUNT], at_smp, 1, 3),
-            form.table(3, msg("Energy paid as bid (Rbp)"), by_unit, as_bid, 2, 4),
-            form.table(4, msg("Constrained-on energy (Rcon)"), by_unit, constrained, 2, 4),
+            form.table(3, msg("Energy paid as bid (Rbp)"), [*by_unit, BID_PRICE, AMOUNT], as_bid, 2, 4),
+            form.table(4, msg("Constrained-on energy (Rcon)"), [*by_unit, PAID_PRICE, AMOUNT], constrained, 2, 4),
             form.table(5, msg("Capacity (Rcan)"), [TIME, "MWh", "CAN", AMOUNT], capacity, 1, 3),
         ]
         title = msg("Other amounts")  # The forms have no such table, but without it they cannot be checked.

@@ -80,7 +80,7 @@ def test_an_incomplete_period_says_what_is_not_issued(loaded, dppa, case, member
     dppa("load", case(readings=readings(**{**LEVELS, "L1": 310})))
     assert "an adjustment is not yet issued (MILL)" in clerk.get("/reports/month/2025-07/").text
     dppa("run", *JULY)
-    assert "chưa phát hành bản điều chỉnh (MILL)" in words(clerk.get("/reports/month/2025-07/?word").content)
+    assert "chưa phát hành chứng từ điều chỉnh (MILL)" in words(clerk.get("/reports/month/2025-07/?word").content)
 
 
 def test_a_private_wire_customer_reports_its_contract_and_its_year(wired, dppa, tables, member):
