@@ -6,7 +6,7 @@ from datetime import datetime
 import msgspec
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Min, Q, QuerySet
 from django.utils import timezone
 
 from billing.inputs import part_inputs, terms_now, wire_terms_now
@@ -17,6 +17,7 @@ from contracts.wires.limits import wires_named
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import the_operator
+from dppa.inserting import insert_all
 from dppa.language.messages import InputError, msg
 from dppa.settlement.engine import settle
 from dppa.settlement.inputs import Terms
@@ -66,7 +67,8 @@ def plan_run(
 
         add(terms_now(month, version, plants, Site.objects.none()), settles_plants=True)
         add(wire_terms_now(month, version, _wires(run)), settles_plants=False)
-        for batch in batches(sites.order_by("pk").values_list("pk", flat=True), settings.DPPA_SITES_PER_PART):
+        by_plant = sites.alias(plant=Min("forwards__plant")).order_by("plant", "pk")  # Each part then reads few plants.
+        for batch in batches(by_plant.values_list("pk", flat=True), settings.DPPA_SITES_PER_PART):
             add(
                 terms_now(month, version, Plant.objects.none(), Site.objects.filter(pk__in=batch)), settles_plants=False
             )
@@ -90,7 +92,7 @@ def settle_part(pk: int) -> None:
     drafts = list(_drafts(part, settlement.outcomes))
     with transaction.atomic():
         if _claim(waiting, msgspec.to_builtins(settlement.warnings)):
-            Draft.objects.bulk_create(drafts, batch_size=500)
+            insert_all(drafts)
 
 
 def finish_run(run: Run) -> None:

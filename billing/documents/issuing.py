@@ -21,6 +21,7 @@ from dppa.accounts.models import User
 from dppa.accounts.organisations import details_of
 from dppa.accounts.rights import Right
 from dppa.clock import today
+from dppa.inserting import insert_all
 from dppa.language.messages import InputError, in_every_language, msg, some
 from dppa.settlement.dependencies import CAUSE_LABELS
 from dppa.settlement.periods import Month
@@ -120,7 +121,7 @@ def _issue(found: Review, preparer: User | None, approver: User | None) -> list[
         for item, document in zip(items, batch, strict=True):
             document.prepared_by, document.approved_by = preparer, approver
             document.due_on = day + timedelta(days=days.get((item.kind, item.party), settings.DPPA_PAYMENT_DAYS))
-        Document.objects.bulk_create(batch)
+        insert_all(batch)
         audit_all(
             entry(approver, "issue", f"document {d.number}", after={"run": d.run_id, "total": d.total}) for d in batch
         )

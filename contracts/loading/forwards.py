@@ -6,6 +6,7 @@ from dataclasses import replace
 from contracts import models
 from contracts.terms import contract_terms, in_date_order
 from dppa.accounts.audit import audit_all, entry
+from dppa.inserting import insert_all
 from dppa.language.messages import InputError, Message, msg, some
 from dppa.metering.models import ReadingBlock
 from dppa.settlement.parties import Contract, ContractPeriod
@@ -99,5 +100,5 @@ def _save(contracts: list[Contract]) -> None:
             terms.append(models.ForwardTerm(**priced, **common))
     for model in (models.Share, models.ForwardTerm):
         model.objects.filter(contract__in=rows).delete()
-    models.Share.objects.bulk_create(shares)
-    models.ForwardTerm.objects.bulk_create(terms)
+    insert_all(shares)
+    insert_all(terms)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import msgspec
 
 from dppa.accounts.models import AuditEntry, User
+from dppa.inserting import insert_all
 
 
 def audit(actor: User | None, action: str, subject: str, *, before: object = None, after: object = None) -> None:
@@ -13,7 +14,7 @@ def audit(actor: User | None, action: str, subject: str, *, before: object = Non
 
 
 def audit_all(entries: Iterable[AuditEntry]) -> None:
-    AuditEntry.objects.bulk_create(entries, batch_size=1000)
+    insert_all(list(entries))
 
 
 def entry(actor: User | None, action: str, subject: str, *, before: object = None, after: object = None) -> AuditEntry:

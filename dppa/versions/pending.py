@@ -7,12 +7,11 @@ from itertools import groupby
 from operator import attrgetter
 from typing import Any
 
+from dppa.inserting import insert_all
 from dppa.settlement.periods import Month
 from dppa.settlement.series import Series
 from dppa.versions.models import Block, Version
 from dppa.versions.overlay import Change, block_fields, change_of
-
-BLOCKS_PER_INSERT = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,4 +43,4 @@ def store(pending: Iterable[Pending], version: Version, *, only_changes: bool) -
             series = item.incoming.only(item.incoming.differs_from(item.current)) if only_changes else item.incoming
             if series.stated.any():
                 blocks.append(model(**item.owner, **block_fields(version, item.channel, item.month, series)))
-        model.objects.bulk_create(blocks, batch_size=BLOCKS_PER_INSERT)
+        insert_all(blocks)
