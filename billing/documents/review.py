@@ -33,6 +33,7 @@ class Item:
     stale: list[Cause]
     causes: list[Cause] = field(default_factory=list)
     last_month: int | None = None
+    waits_for: Organisation | None = None  # another organisation, which must run it again
 
     @property
     def is_held(self) -> bool:
@@ -49,7 +50,7 @@ class Item:
     @property
     def is_due(self) -> bool:
         """An original is issued even for nothing; an adjustment only where an amount has changed."""
-        return not self.is_held and (not self.issued or bool(self.amounts))
+        return not (self.is_held or self.waits_for) and (not self.issued or bool(self.amounts))
 
     @property
     def is_unusual(self) -> bool:
@@ -78,6 +79,10 @@ class Review:
     @property
     def blocked(self) -> list[Item]:
         return [item for item in self.due if item.stale]
+
+    @property
+    def awaited(self) -> list[Organisation]:
+        return list(dict.fromkeys(item.waits_for for item in self.items if item.waits_for))
 
     @property
     def total(self) -> int:
@@ -129,7 +134,18 @@ def review(month: Month, issuer: Organisation | None, site: Site | None = None) 
                 )
             )
     _find_causes(month, items, runs, site)
+    if issuer:
+        _set_aside_others_runs(items)
     return Review(month, items)
+
+
+def _set_aside_others_runs(items: Sequence[Item]) -> None:
+    """A distributor's run makes these, so one that is behind must not keep the issuer from the rest."""
+    behind = [(i, i.draft.site_id) for i in items if i.stale and i.draft and i.kind in (Kind.FORWARD, Kind.ZONE)]
+    for batch in batches(behind):
+        sites = Site.objects.select_related("agreement__distributor").in_bulk([site for _, site in batch])
+        for item, site in batch:
+            item.waits_for = sites[site].agreement.distributor
 
 
 def _share_organisations(rows: Sequence[Draft | Document]) -> None:

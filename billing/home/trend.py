@@ -43,6 +43,10 @@ class Settled(Generic[S]):
     def is_issued(self) -> bool:
         return all(getattr(d, "issued_total", None) == d.total is not None for row in self.rows for d in row.drafts)
 
+    @property
+    def has_documents(self) -> bool:
+        return any(getattr(d, "issued_total", None) is not None for row in self.rows for d in row.drafts)
+
 
 def settled_months(drafts: Sequence[Draft], sums: type[S]) -> list[Settled[S]]:
     """Oldest first. `drafts` are in the order of their months and kinds."""

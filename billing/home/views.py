@@ -103,9 +103,11 @@ def _office(own: Organisation) -> Context:
     months = months_with_data(own)[:TREND_MONTHS] if own.kind in RUNNERS else []
     drafts = Draft.objects.filter(own.holds("issuer"), is_current=True).of_months(months[::-1]).values("month")
     tallies = drafts.annotate(settled=Count("total"), held=Count("pk", filter=Q(total=None)), amount=Sum("total"))
-    documents = Document.objects.filter(own.holds("issuer"), revision=0).of_months(months[::-1])
-    issued = dict(documents.values_list("month").annotate(Count("pk")))
-    by_month = {tally["month"]: {**tally, "issued": issued.get(tally["month"], 0)} for tally in tallies}
+    documents = Document.objects.filter(own.holds("issuer")).of_months(months[::-1]).values("month")
+    issued = {
+        row["month"]: row for row in documents.annotate(issued=Count("pk", filter=Q(revision=0)), net=Sum("total"))
+    }
+    by_month = {tally["month"]: {"issued": 0, **tally, **issued.get(tally["month"], {})} for tally in tallies}
     closed = (Application.State.LIVE, Application.State.REJECTED, Application.State.WITHDRAWN)
     is_distributor = own.kind == Organisation.Kind.DISTRIBUTOR
     return {

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -51,6 +52,17 @@ def test_an_upload_with_a_gap_its_estimate_and_the_real_reading(sign_in, dppa, c
     link(page, "Electricity bill MILL")
     expect(main).to_contain_text(f"{MILL_TOTAL:,} ₫")
     expect(main).not_to_contain_text("estimated")
+
+
+def test_the_overview_and_the_review_say_what_needs_attention(sign_in, dppa, case):
+    dppa("load", case()), dppa("run", "--month", "2025-07")
+    page = sign_in("EVNSPC")
+    upload(page, readings(L1=day_of(300, {20: 500})))  # Its backup meter disagrees.
+    press(page, "Confirm the import")
+    link(page, "Overview")
+    expect(page.locator("#stale")).to_contain_text("needs correction")
+    page.locator("#stale a").click()
+    expect(page.locator("#counts")).to_contain_text(re.compile("Warnings to check: [1-9]"))
 
 
 @needs_shared

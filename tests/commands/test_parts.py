@@ -11,7 +11,7 @@ from billing.models import Document, Draft, Part
 from dppa.market.published import published_hours, published_rates
 from dppa.sheets.cases.reading import read_case
 from dppa.sheets.options import Options, Report
-from tests.cases import MILL_TOTAL, day_of, readings
+from tests.cases import MILL_TOTAL, TABLES, day_of, prices, readings
 
 JULY = ("--month", "2025-07")
 
@@ -86,3 +86,17 @@ def test_an_older_run_that_finishes_last_leaves_a_later_one_standing(db, dppa, t
         ("S00002", False),
         ("S00003", False),
     ]
+
+
+def test_a_statement_that_waits_for_a_distributors_run_blocks_no_other(db, dppa, case, member, tmp_path):
+    dppa("load", case(contracts=TABLES["contracts"].replace("F2,WIND", "F2,SUN")))
+    dppa("run", *JULY)
+    (tmp_path / "a.csv").write_text(prices(1100))
+    dppa("upload", tmp_path / "a.csv", "--kind", "prices")
+    member("EVNSPC").post("/runs/", {"month": "2025-07"})
+    clerk, chief, url = member("SUN", "preparer"), member("SUN", "approver"), "/review/2025-07/"
+    page = clerk.get(url)
+    assert [one.code for one in page.context["review"].awaited] == ["EVNNPC"] and "run again by" in page.text
+    clerk.post(url, {"prepare": page.context["review"].fingerprint})
+    chief.post(url, {"approve": page.context["review"].fingerprint})
+    assert [document.party for document in Document.objects.all()] == ["F1"]

@@ -21,7 +21,10 @@ def test_no_template_has_words_that_are_not_marked_for_translation():
     same_in_both |= {"English", "II", "III", "Rsmp", "Rcan", "Rbp", "Rcon", "Rdu"}
     for path in (ROOT / "templates").rglob("*.html"):
         text = re.sub(
-            r"{% blocktranslate.*?endblocktranslate %}|{%.*?%}|{{.*?}}", " ", path.read_text("utf-8"), flags=re.S
+            r"{% blocktranslate.*?endblocktranslate %}|{%.*?%}|{{.*?}}|{#.*?#}",
+            " ",
+            path.read_text("utf-8"),
+            flags=re.S,
         )
         spoken = re.findall(r'(?:aria-label|placeholder|title|alt)="([^"]*)"', text)
         text = re.sub(r'<(\w+)[^>]* lang="\w*"[^>]*>.*?</\1>|<[^>]*>|&\w+;', " ", text, flags=re.S)
