@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import PermissionDenied, RequestDataTooBig, SuspiciousOperation
 from django.db import OperationalError
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.utils import translation
 from django.utils.translation import gettext
 from django.views import defaults
 from django.views.decorators.csrf import csrf_exempt
@@ -52,9 +54,17 @@ def error_response(error: Exception, context: dict[str, Any]) -> Response | None
     return Response(body, error.status_code, headers={name: str(value) for name, value in headers.items() if value})
 
 
+def speak_as_asked(request: HttpRequest) -> None:
+    wish = request.headers.get("Accept-Language", "")[:2].lower()
+    translation.activate(wish if wish in dict(settings.LANGUAGES) else "en")
+
+
 @csrf_exempt
 @login_not_required
 def unknown_address(request: HttpRequest) -> HttpResponse:
+    speak_as_asked(request)
+    if not request.path.endswith("/"):
+        return JsonResponse(_body("not_found", (None, gettext("Every address ends in a slash. Add it."))), status=404)
     return JsonResponse(_not_found(), status=404)
 
 

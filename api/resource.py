@@ -4,7 +4,6 @@ from collections.abc import Callable, Collection
 from functools import wraps
 from typing import Any, cast
 
-from django.conf import settings
 from django.http import HttpResponseBase
 from django.utils import translation
 from django.utils.cache import add_never_cache_headers
@@ -18,6 +17,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
 
+from api.errors import speak_as_asked
 from api.fields import Input
 from api.idempotency import HEADER, KEY_PATTERN, once
 from billing.models import Job
@@ -63,8 +63,7 @@ class Resource(viewsets.GenericViewSet):
         return generics.get_object_or_404(self.get_queryset(), pk=self.kwargs["pk"])
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
-        wish = request.headers.get("Accept-Language", "")[:2].lower()
-        translation.activate(wish if wish in dict(settings.LANGUAGES) else "en")
+        speak_as_asked(request)
         super().initial(request, *args, **kwargs)
 
     def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Response:

@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import tempfile
+from difflib import get_close_matches
 from importlib.metadata import version
 
 import django
@@ -77,6 +78,9 @@ def _run(arguments: list[str]) -> None:
     elif arguments in (["--help"], ["-h"], ["help"]):
         print(_usage())
     elif not arguments or arguments[0] not in (*get_commands(), "help"):
+        for word in arguments[:1]:
+            near = "".join(f" Did you mean {name}?" for name in get_close_matches(word, SUBCOMMANDS, 1))
+            print(f"{word!r} is not a command.{near}\n", file=sys.stderr)
         print(_usage(), file=sys.stderr)
         sys.exit(WRONG_USAGE)
     else:

@@ -128,13 +128,15 @@ def _users(password: str) -> dict[str, User]:
         "distributor": distributor_named("EVNSPC")[0],
         "approver": distributor_named("EVNSPC")[0],
         "generator": Plant.objects.get(code="MT-VIDU").owner,
+        "gen-approver": Plant.objects.get(code="MT-VIDU").owner,
         "operator": the_operator(),
+        "op-approver": the_operator(),
         "evn": the_evn(),
         "zone": Organisation.objects.create(
             kind="zone_retailer", code="KCN", name="Công ty Điện Khu công nghiệp Ví Dụ"
         ),
     }
-    hashed, roles = make_password(password), {"approver": User.Role.APPROVER}
+    hashed, roles = make_password(password), {name: User.Role.APPROVER for name in organisations if "approver" in name}
     return {
         name: User.objects.create(
             username=name, organisation=organisation, password=hashed, role=roles.get(name, User.Role.ADMINISTRATOR)

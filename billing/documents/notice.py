@@ -1,6 +1,7 @@
 """A document as a PDF, in Vietnamese with English beside it. Its text reaches Typst as data, never as markup."""
 
 import json
+from decimal import Decimal
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ from dppa.language.formats import format_date, format_month, format_number
 from dppa.language.messages import Message, in_every_language, msg
 from dppa.language.words import dong_in_words
 from dppa.settlement.exact import ENERGY_PLACES, kwh
-from dppa.settlement.results import Kind
+from dppa.settlement.results import Bill, Kind
 
 PDF_TYPE = "application/pdf"
 TEMPLATE = Path(__file__).with_suffix(".typ")
@@ -59,15 +60,39 @@ def who_owes(document: Document) -> Message:
     issuer, recipient = (document.parties[side]["name"] for side in ("issuer", "recipient"))
     if not document.total:
         return msg("Nothing is owed")
+    if _is_reduction(document):
+        return msg(
+            "This reduces the month's total to {total} VND. Anything paid beyond that is refunded or set off.",
+            total=Decimal(abs(_months_total(document))),
+        )
     payer, payee = ("EVN", recipient) if document.kind == Kind.SPOT else (recipient, issuer)
     if document.total < 0:
         payer, payee = payee, payer
     return msg("{payer} owes this to {payee}.", payer=payer, payee=payee)
 
 
+def _months_total(document: Document) -> int:
+    return document.result.total if document.result else 0
+
+
+def _is_reduction(document: Document) -> bool:
+    """It lessens what was owed, and turns no debt round. It is paid as one with its original."""
+    return bool(document.revision) and document.total * _months_total(document) <= 0
+
+
+def _supply_facts(document: Document) -> list[tuple[Message, str]]:
+    figures = document.result
+    if not figures or not (figures.days.start and figures.days.last):
+        return []
+    facts = [(msg("Period"), " – ".join(format_date(day, "vi") for day in (figures.days.start, figures.days.last)))]
+    if isinstance(figures, Bill):
+        facts.append((msg("Consumed"), f"{format_number(kwh(figures.consumed_wh), 'vi', places=ENERGY_PLACES)} kWh"))
+    return facts
+
+
 def _payee(document: Document) -> dict[str, str] | None:
     """A plant invoices EVN itself, so a spot statement asks for no transfer."""
-    if document.kind == Kind.SPOT or not document.total:
+    if document.kind == Kind.SPOT or not document.total or _is_reduction(document):
         return None
     return document.parties["issuer" if document.total > 0 else "recipient"]
 
@@ -92,7 +117,7 @@ def _data(document: Document) -> dict[str, Any]:
         "title": both(document.title),
         "number": document.number,
         "name": f"{document.name} ({document.party})",
-        "facts": [(both(label), value) for label, value in facts],
+        "facts": [(both(label), value) for label, value in (*facts, *_supply_facts(document))],
         **document.parties,
         "rows": [
             {

@@ -48,6 +48,10 @@ class Balance:
         return -1 if self.billed < 0 else 1
 
     @property
+    def is_overpaid(self) -> bool:
+        return self.open * self.sign < 0
+
+    @property
     def disputed(self) -> int:
         """Only the recipient's own debt is held back by its dispute."""
         contested = sum(d.amount for document in self.documents for d in document.disputes.all() if d.is_open)

@@ -1,6 +1,7 @@
 """Pages for accounts, payments and disputes."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -15,7 +16,7 @@ from django.views.decorators.http import require_POST
 from billing.documents.amounts import LABELS
 from billing.models import Dispute, Document, Payment
 from billing.money import disputes, payments
-from billing.money.balances import Balance, accounts_of, owing, unsettled_of
+from billing.money.balances import Balance, accounts_of, balance_of, owing, unsettled_of
 from billing.money.bank_statements import import_statement
 from dppa.accounts.access import MemberRequest, entitled, members
 from dppa.accounts.models import Organisation
@@ -97,11 +98,19 @@ def accounts(request: MemberRequest) -> HttpResponse:
 
 @entitled(Right.MONEY)
 def new_payment(request: MemberRequest, pk: int) -> HttpResponse:
-    document, form = _document(request, pk), PaymentForm(request.POST or None, initial={"paid_on": today()})
+    document = _document(request, pk)
+    balance = balance_of(document)
+    due = Decimal(abs(balance.due)) if balance else None
+    form = PaymentForm(request.POST or None, initial={"paid_on": today(), "amount": due})
 
     def record() -> None:
         if not payments.record_payment(document, request.user, **form.cleaned_data):
             messages.info(request, gettext("Nothing changed, so nothing was stored."))
+        elif balance and (excess := form.cleaned_data["amount"] - abs(balance.open)) > 0:
+            problem = msg(
+                "That is {excess} VND more than was open. If it is mistyped, reverse it.", excess=Decimal(excess)
+            )
+            messages.warning(request, say(problem))
 
     if submitted(form, record):
         return redirect("document", pk)

@@ -42,7 +42,9 @@ def _loss_factors(working: Working, figures: Figures, year: int) -> None:
     for level in ("hv", "mv"):
         key = f"{level}_percent"
         if (key, str(year)) in figures:
-            percents.append(working.given(figures, key, year))
+            percents.append(Fraction(figures[key, str(year)]))
+            label = msg("{item}: EVN's figure, in place of the corporations'", item=ITEMS[key].label)
+            working.show(label, figures[key, str(year)], ITEMS[key].unit)
             continue
         losses = {row.distributor.code: (getattr(row, key), Decimal(getattr(row, f"{level}_kwh"))) for row in submitted}
         for code in (code for code in POWER_CORPORATIONS if code not in losses):

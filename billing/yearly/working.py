@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from billing.yearly.entering import Figures
 from billing.yearly.items import ITEMS
-from dppa.language.messages import Message, msg
+from dppa.language.messages import Message, msg, some
 from dppa.settlement.exact import rounded
 from dppa.settlement.periods import Days
 from dppa.settlement.rates import RateName
@@ -32,7 +32,10 @@ class Working:
 
     @property
     def problems(self) -> list[Message]:
-        return [msg("Missing: {item}, for {periods}.", item=item, periods=when) for item, when in self.missing.values()]
+        return [
+            msg("Missing: {item}, for {periods}.", item=item, periods=some(when, most=3))
+            for item, when in self.missing.values()
+        ]
 
     @property
     def fingerprint(self) -> str:

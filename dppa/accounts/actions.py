@@ -1,5 +1,6 @@
 """What each action in the audit trail is called. The stored names never change."""
 
+from dppa.accounts.models import AuditEntry
 from dppa.language.messages import Message, msg
 
 _LABELS = {
@@ -38,3 +39,20 @@ ACTIONS = {action: label for label, actions in _LABELS.items() for action in act
 
 def action_label(action: str) -> Message:
     return ACTIONS.get(action) or ACTIONS.get(action.split()[0]) or msg("{name}", name=action)
+
+
+def changes_of(entry: AuditEntry) -> tuple[str, str]:
+    """Before and after, as text, without the fields that stayed the same."""
+    before, after = entry.before, entry.after
+    if isinstance(before, dict) and isinstance(after, dict):
+        same = {name for name in before if name in after and before[name] == after[name]}
+        before, after = ({name: value for name, value in side.items() if name not in same} for side in (before, after))
+    return _plainly(before), _plainly(after)
+
+
+def _plainly(value: object) -> str:
+    if isinstance(value, dict):
+        return "; ".join(f"{name}: {_plainly(one) or '–'}" for name, one in value.items())
+    if isinstance(value, list):
+        return ", ".join(f"({_plainly(one)})" if isinstance(one, dict | list) else _plainly(one) for one in value)
+    return "" if value is None else str(value)

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from dppa.accounts import joining
 from dppa.accounts.access import MemberRequest, administrators, members
-from dppa.accounts.actions import action_label
+from dppa.accounts.actions import action_label, changes_of
 from dppa.accounts.forms import (
     AccountRequestForm,
     InvitationForm,
@@ -153,7 +153,9 @@ def audit_trail(request: MemberRequest) -> HttpResponse:
         msg("After"): "after",
     }
     listed = entries.select_related("actor").order_by("-pk")
-    return list_page(request, "accounts/audit.html", listed, columns, each=lambda e: (e, action_label(e.action)))
+    return list_page(
+        request, "accounts/audit.html", listed, columns, each=lambda e: (e, action_label(e.action), *changes_of(e))
+    )
 
 
 @members(OPERATOR)

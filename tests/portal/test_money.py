@@ -44,6 +44,21 @@ def test_part_payments_overpayments_and_reversals(cycle, member):
     assert balance_of(bill).open == MILL_TOTAL - 20_000_000
 
 
+def test_an_overpayment_is_pointed_out(cycle, member):
+    bill, clerk = cycle(), member("EVNSPC")
+    assert f'value="{MILL_TOTAL}"' in clerk.get(f"/documents/{bill.pk}/pay/").text
+    page = clerk.get(pay(clerk, bill, MILL_TOTAL + 1000).url).text
+    assert "1,000 VND more than was open" in page and "Overpaid" in page
+
+
+def test_a_credit_reduces_the_bill_and_asks_no_one_for_a_transfer(cycle, member):
+    cycle()
+    cycle(readings=readings(**LEVELS | {"L1": day_of(300, {0: 200})}))
+    page = member("MILL").get(f"/documents/{Document.objects.get(party='MILL', revision=1).pk}/").text
+    assert f"total to {MILL_TOTAL - 128_520:,} VND" in page  # 100 kWh × 1,190, and 8% VAT
+    assert "owes this" not in page and "Record money received" not in page
+
+
 def test_a_customer_cannot_record_its_own_bill_as_paid(cycle, member):
     bill = cycle()
     pay(member("MILL"), bill, MILL_TOTAL)

@@ -40,7 +40,5 @@ class Command(DppaCommand):
             Organisation.objects.filter(users=None).order_by("kind", "code").values_list("code", flat=True)
         ):
             self.note(
-                msg(
-                    "To sign in to the portal: dppa adduser NAME CODE, with one of {codes}.", codes=some(codes, most=12)
-                )
+                msg("These have no user yet: {codes}. To add one: dppa adduser NAME CODE.", codes=some(codes, most=12))
             )

@@ -141,7 +141,9 @@ def _layout(
         table = replace(table, body=replace(table.body, columns=columns))
     table = timed_rows(table, [table.body.columns[n] for n in slots])
     if not len(table.body):
-        raise table.body.error(msg("there are headings but no rows under them. Export the file again."))
+        raise table.body.error(
+            msg("there are headings but no rows under them. Fill them in, or export the file again.")
+        )
     _refuse_short_rows(table.body, slots)
     meters = meter_column(table, options, in_name=in_name)
     wanted = wanted_meters(meters, options)

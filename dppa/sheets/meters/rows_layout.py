@@ -37,7 +37,7 @@ def read_rows_layout(grid: Grid, options: Options, report: Report) -> Layout:
     table = replace(table, positions={**table.positions, "value": list(table.labels).index(label)})
     table = timed_rows(table, [table["value"]])
     if not len(table.body):
-        raise grid.error(msg("there are headings but no rows under them. Export the file again."))
+        raise grid.error(msg("there are headings but no rows under them. Fill them in, or export the file again."))
     meters = meter_column(table, options)
     wanted = wanted_meters(meters, options)
     table, meters = (table, meters) if wanted.all() else (table.take(wanted), meters.take(wanted))
