@@ -116,8 +116,7 @@ def settle_market(folder: Folder, market: Market) -> Settled:
                     "{plant}, {moment}: pay as bid was negative, and counts as 0.", plant=plant, moment=interval.start
                 )
                 folder.report.warnings.append(problem)
-    if folder.has(BUYERS):
-        _settle_buyers(folder, settled, {machine.plant for machine in fleet.values() if machine.is_direct}, inputs)
+    _settle_buyers(folder, settled, {machine.plant for machine in fleet.values() if machine.is_direct}, inputs)
     return settled
 
 
@@ -201,7 +200,8 @@ def _settle_interval(
 
 def _settle_buyers(folder: Folder, settled: Settled, direct: set[str], inputs: Inputs) -> None:
     received, forecasts = read_buyers(folder)
-    buyers = sorted({buyer for buyer, _ in received})
+    if not (buyers := sorted({buyer for buyer, _ in received})):
+        return
     warn_of_unused(folder, BUYERS, received, buyers, inputs)
     energies = [[needed(received, BUYERS, (buyer, start)) for start in settled.prices] for buyer in buyers]
     k, cfmp = ([Fraction(getattr(prices, name)) for prices in settled.prices.values()] for name in ("k", "cfmp"))

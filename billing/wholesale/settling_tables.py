@@ -155,7 +155,7 @@ def read_orders(folder: Folder, fleet: dict[str, Machine], start: datetime, end:
 
 def read_buyers(folder: Folder) -> tuple[dict[tuple[str, datetime], Fraction], dict[tuple[str, datetime], Fraction]]:
     """What they received, which is a net figure, and the forecasts that are given."""
-    found = folder.table(
+    found = folder.table_if_given(
         BUYERS,
         lambda r: (
             (r.code("buyer"), moment(r)),

@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 
 from dppa.language.messages import InputError, Message, msg
 from dppa.settlement.exact import scaled, unscaled
-from dppa.settlement.periods import ONE_DAY, Days, Month, midnight
+from dppa.settlement.periods import LAST_YEAR, ONE_DAY, Days, Month, midnight
 from dppa.settlement.rates import LEAST_LIKELY_PRICE
 from dppa.sheets.bounded import Range
 from dppa.sheets.date_order import date_order
@@ -17,7 +17,7 @@ from dppa.sheets.grid import Cell, Grid, as_text, quoted
 from dppa.sheets.headings import Headings
 from dppa.sheets.numbers import MARK_LABELS, decimal_mark, not_a_number, parse_number
 from dppa.sheets.options import Options, Report
-from dppa.sheets.stamps import VIETNAM_OFFSET, parse_stamp
+from dppa.sheets.stamps import EXCEL_EPOCH, EXCEL_SERIALS, VIETNAM_OFFSET, parse_stamp
 from dppa.sheets.table import Table, each_table, find_table, how_read, is_total_label
 from dppa.sheets.text import fold, squash
 
@@ -26,6 +26,8 @@ LONGEST_CODE = 64
 LONGEST_TEXT = 200
 YES_OR_NO = {True: ("yes", "y", "true", "1", "x", "có"), False: ("no", "n", "false", "0", "không")}
 _MONTH = re.compile(r"(?:thang |t)?(\d{1,2}) (\d{4})|(\d{4}) (\d{1,2})")
+_SECONDS = re.compile(r"(?:(?<=[:hg]\d\d):|(?<=^\d{12})|(?<=^\d{8}[Tt ]\d{4}))([0-5]\d)(?:[.,]\d+)?(?!\d)")
+_SENTENCE = re.compile(rf"^[*(#]|:(?!\d)|[.!]$|.{{{LONGEST_CODE + 1}}}")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +37,7 @@ class Schema:
     numbers: Collection[str] = ()
     dates: Collection[str] = ()
     small: Callable[[Table], Iterable[Cell]] = lambda table: ()  # cells known to be under 1000
+    spaced_keys: bool = False  # A lone "Pha Lai 1" is then an unfinished row, not a remark.
 
 
 @dataclass(frozen=True)
@@ -139,7 +142,19 @@ class Record:
         """A day, or a moment where the cell has a time of day."""
         if not self.has(name) or (name == "to" and "9999" in as_text(self.cell(name))):
             return None
-        stamp = parse_stamp(self.cell(name))
+        return self._moment(name, self.cell(name))
+
+    def instant(self, name: str) -> datetime:
+        """To the second, for what is tested against a deadline."""
+        self.text(name)
+        cell, seconds = _without_seconds(self.cell(name))
+        found = self._moment(name, cell)
+        if not isinstance(found, datetime):
+            raise self.wrong(name, msg("a date and a time, such as 31/07/2025 09:15:30"))
+        return found + timedelta(seconds=seconds)
+
+    def _moment(self, name: str, cell: Cell) -> datetime | date:
+        stamp = parse_stamp(cell)
         day = stamp.day(self.order) if stamp else None
         if not stamp or not day:
             raise self.wrong(name, msg("a date, such as 31/07/2025"))
@@ -216,7 +231,10 @@ def read_records(
             table.refuse_other_unit(name)
         numbers = [table[name] for name in schema.numbers]
         mark = decimal_mark(table.body, numbers, options, report, small=schema.small(table))
-        dated = [(table[name], [parse_stamp(cell) for cell in table[name].cells]) for name in schema.dates]
+        dated = [
+            (table[name], [parse_stamp(cell) or parse_stamp(_without_seconds(cell)[0]) for cell in table[name].cells])
+            for name in schema.dates
+        ]
         order, why = date_order(table.body, dated, options, report, series=False)
         report.notes.append(how_read(grid, [*([MARK_LABELS[mark]] if numbers else []), *filter(None, [why])]))
         warn_of_unknown_columns(table, report)
@@ -243,12 +261,29 @@ def distinct(rows: Iterable[Row[T]]) -> list[Row[T]]:
     return list(first.values())
 
 
+def _without_seconds(cell: Cell) -> tuple[Cell, int]:
+    """The cell to its minute, and the seconds that were taken off."""
+    serial = parse_number(cell.replace(",", ".") if isinstance(cell, str) else cell, "point")
+    if serial is not None and int(serial) in EXCEL_SERIALS:
+        cell = EXCEL_EPOCH + timedelta(seconds=round(serial * 86400))
+    if isinstance(cell, datetime) and cell.year <= LAST_YEAR:
+        if cell == midnight(cell.date()):  # Excel keeps a bare date as its midnight.
+            return cell.date(), 0
+        cell += timedelta(milliseconds=500)  # Its times fall a little either side of the second.
+        return cell.replace(second=0, microsecond=0), cell.second
+    if isinstance(cell, str) and (found := _SECONDS.search(cell)):
+        return cell[: found.start()] + cell[found.end() :], int(found[1])
+    return cell, 0
+
+
 def _is_remark(record: Record, schema: Schema) -> bool:
     """A total, or a sentence under the table, where a record would have its required cells."""
     cells = [cell for cell in record.table.body.row(record.index) if cell is not None]
     if is_total_label(cells[0]) and sum(not record.has(name) for name in schema.required) > 1:
         return True
     if len(cells) == 1 and isinstance(cells[0], str) and " " in cells[0]:
+        if schema.spaced_keys and not _SENTENCE.search(cells[0]):
+            return False
         record.warn(msg("a remark was left out: {cell}.", cell=quoted(cells[0])))
         return True
     return False

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from dppa.language.messages import InputError, Message, msg
+from dppa.language.messages import InputError, Message, msg, some
 from dppa.settlement.exact import LEAST_FACTOR, MOST_FACTOR, Integers, rounded, unscaled
 from dppa.settlement.series import MISSING
 from dppa.sheets.bounded import CONTRACT_PRICE, PRICE, Range
@@ -21,7 +21,7 @@ from dppa.sheets.numbers import MARK_LABELS, decimal_mark
 from dppa.sheets.options import Options, Report
 from dppa.sheets.records import YES_OR_NO, Record, Schema, read_records, warn_of_unknown_columns
 from dppa.sheets.series_rows import timed_rows
-from dppa.sheets.small_tables import Layout, moment
+from dppa.sheets.small_tables import Layout, moment, refuse_unknown
 from dppa.sheets.sources import SourceFile, read_grids
 from dppa.sheets.table import Table, each_table, find_table, how_read
 from dppa.sheets.text import squash
@@ -51,6 +51,7 @@ UNITS = Schema(
     headings={"unit": UNIT, **{name: (name,) for name in ("kind", "under_limit_level", *UNIT_NUMBERS)}},
     required=("unit", "kind"),
     numbers=UNIT_NUMBERS,
+    spaced_keys=True,
 )
 
 UNITS_TABLE = Layout("units", "unit kind", " ".join((*UNIT_NUMBERS, "under_limit_level")), may_be_absent=True)
@@ -97,11 +98,14 @@ def read_market(
         )
         report.warnings.append(Place(files["system"].name).says(problem))
     units = read_units(files["units"], options, report, limits) if "units" in files else {}
+    bidders = [as_text(cell) for cell in bids["unit"].cells]
+    if units:
+        refuse_unknown(bidders, bids.body.place, units, UNITS_TABLE)
     _doubt_market_cap(system, units, Place(files["system"].name), report)
     return Inputs(
         system=system,
         bids=by_start,
-        names=[as_text(cell) for cell in bids["unit"].cells],
+        names=bidders,
         place=bids.body.place.describe(),
         units=units,
     )
@@ -212,4 +216,10 @@ def read_units(file: SourceFile, options: Options, report: Report, limits: Limit
             raise InputError(
                 row.says(msg("an earlier row has other figures for {moment}. Keep one.", moment=row.value[0]))
             )
+    if uncapped := [name for name, one in found.items() if one.bid_cap is None and not one.runs_with_river]:
+        problem = msg(
+            "there is no bid_cap for {names}, so the checks that need it are not made. Fill it in.",
+            names=some(uncapped),
+        )
+        report.warnings.append(Place(file.name).says(problem))
     return found

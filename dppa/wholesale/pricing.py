@@ -107,8 +107,7 @@ def _bid_faults(start: datetime, bands: Bands, inputs: Inputs, market: Market) -
         name, own = inputs.names[unit], slice(*np.searchsorted(bands.units, [unit, unit + 1]))
         pairs = zip(bands.kw[own].tolist(), bands.prices[own].tolist(), strict=True)
         bid = [Band(unscaled(kw, MW_PLACES), unscaled(price, PRICE_PLACES)) for kw, price in pairs]
-        unknown = [msg("the units table lacks it")] if inputs.units and name not in inputs.units else []
-        for fault in (*unknown, *faults(bid, market, inputs.units.get(name))):
+        for fault in faults(bid, market, inputs.units.get(name)):
             yield msg(
                 "{place}, row {row}: the bid of {unit} for {moment} is invalid ({fault}). "
                 "Correct it, or give its default bid.",

@@ -125,6 +125,17 @@ def test_a_market_cap_over_115_percent_of_the_highest_bid_cap_is_doubted(price, 
     assert (outcome.status, "115%" in outcome.err) == (0, doubted)
 
 
+def test_a_unit_that_the_units_table_lacks_is_named_once(price):
+    outcome = price(**tables([850] * 48), units="unit,kind\nH,hydro\nA,thermal")
+    assert outcome.status == 1 and outcome.err.count("bids.csv") == 1
+    assert "the units table has no row for B. Add it there, or correct the name" in outcome.err
+
+
+def test_a_blank_bid_cap_is_said_to_switch_its_checks_off(price):
+    outcome = price(**tables([850]), units="unit,kind,bid_cap\nH,hydro,900\nA,thermal,\nB,thermal,1600")
+    assert outcome.status == 0 and "units.csv: there is no bid_cap for A, so" in outcome.err
+
+
 def bid(*pairs):
     return [Band(Decimal(mw), Decimal(price)) for mw, price in pairs]
 
