@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from dppa.language.messages import InputError, msg
+from dppa.settlement.exact import rounded
 from dppa.wholesale.market import ZERO, Market
 
 
@@ -16,7 +18,7 @@ class Candidate:
     pricing_kwh: Fraction  # the yearly energy on which its contract is priced
     output_kwh: Sequence[Fraction]  # simulated, in every interval of the year
 
-    @property
+    @cached_property
     def price(self) -> Fraction:
         return self.fixed_price * self.pricing_kwh / sum(self.output_kwh) + self.variable_price
 
@@ -41,8 +43,10 @@ def capacity_prices(
     yearly = shortfall(entrant, forecast_prices)
     if yearly < 0:
         problem = msg(
-            "{name} has no shortfall, so CAN would be negative. Take the next candidate, or another cap.",
+            "At the forecast prices {name} earns {amount} VND over its cost, so CAN would be negative. "
+            "Take it out of candidates and simulation to try the next one, or forecast under a lower market cap.",
             name=entrant.name,
+            amount=rounded(-yearly, 0),
         )
         raise InputError(problem)
     average_kw = sum(entrant.output_kwh) / market.hours / len(entrant.output_kwh)

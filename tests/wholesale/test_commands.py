@@ -93,6 +93,11 @@ def test_buyers_pay_a_plants_total_to_the_dong(statements):
     assert sum(own["TCm2, P/1"] for own in paid) + 200_000 == dict(books["plant1-p_1-2025-07"][0])["Total"]
 
 
+def test_optional_tables_with_only_headings_count_as_absent(statements):
+    books = statements(buyers="buyer,start,kwh", outages="plant,cause,from")
+    assert set(books) == {"plant1-p_1-2025-07", "plant1-p_1-2025-07-01"}
+
+
 def test_rows_that_were_not_settled_are_named(run, tmp_path):
     tables = MARKET | {"metering": MARKET["metering"] + "\nU,2025-07-01 00:30,5"}
     assert "U, 2025-07-01 00:30 is not in" in run("market-statements", "--out", tmp_path / "out", **tables).err
@@ -160,7 +165,7 @@ def test_the_worked_capacity_price(run, settings):
         forecast="\n".join(["start,load_mw,price", *(f"{at},{rest}" for at, rest in zip(times, figures, strict=True))]),
     )
     assert [line.split(",")[1] for line in outcome.out.splitlines()] == ["can", "256.0", "384.0", "182.9", "243.8"]
-    assert "80,000,000" in outcome.err and "less than a year" in outcome.err
+    assert "80,000,000" in outcome.err and "lacks 8,756 of the year's 8,760" in outcome.err
 
 
 def test_a_spread_total_is_a_forward_contracts_schedule(run, dppa, loaded, tmp_path):
