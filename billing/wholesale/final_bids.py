@@ -1,18 +1,18 @@
 """From every bid that was received to those in force at closure, with defaults for the rest (art. 49–51)."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, time
-from itertools import groupby
+from datetime import date, datetime, time, timedelta
+from itertools import groupby, pairwise
 
 from billing.wholesale.result import Result
-from dppa.language.messages import InputError, Message, msg
+from dppa.language.messages import InputError, Message, msg, some
+from dppa.settlement.periods import ONE_DAY, Days, midnight
 from dppa.sheets.bounded import PRICE
-from dppa.sheets.grid import Place
 from dppa.sheets.records import Record
-from dppa.sheets.small_tables import Folder, Layout, moment, needed
-from dppa.sheets.wholesale import POWER, UNITS_TABLE, interval_start, read_units
+from dppa.sheets.small_tables import Folder, Layout, refuse_unknown
+from dppa.sheets.wholesale import POWER, UNITS_TABLE, interval_start, read_units, refuse_hourly
 from dppa.wholesale.bids import Band, Bid, Unit, bid_in_force, closing_time, faults
 from dppa.wholesale.market import Market
 
@@ -26,33 +26,20 @@ class Offer:
     """One unit's bid for one trading day."""
 
     day: date
-    received: datetime
-    bids: dict[time, list[Band]]
-
-    def fault(self, starts: Sequence[datetime], unit: Unit, market: Market) -> Message | None:
-        """One faulty interval makes it all invalid."""
-        for start in starts:
-            bid = self.bids.get(start.time())
-            if found := faults(bid, market, unit) if bid else [msg("it has no bands")]:
-                return msg("{place}: {text}", place=start, text=found[0])
-        return None
+    bids: Mapping[time, Bid]
+    fault: Message | None
 
 
 def final_bids(folder: Folder, market: Market) -> Result:
-    """A `bids` table, with every unit in every interval that any unit bid for."""
+    """A `bids` table, with every unit in every interval of each day that any unit bid for."""
     units = read_units(folder.files[UNITS.name], folder.options, folder.report, folder.limits)
-    offers, starts = _offers(folder, market)
-    defaults = defaultdict(list)
-    for name, band in sorted(folder.table_if_given(DEFAULTS, lambda r: ((r.code("unit"), _band(r)), None))):
-        defaults[name].append(band)
-    for name in (*offers, *defaults):
-        needed(units, UNITS, name)
+    offers, days = _offers(folder, units, market)
+    defaults = _defaults(folder, units)
     rows, problems = list[tuple[object, ...]](), list[Message]()
-    for _, grouped in groupby(starts, datetime.date):
-        day = list(grouped)
+    for day in days:
         for name, unit in units.items():
             try:
-                found = _in_force(name, unit, offers[name], defaults[name], day, market, folder.report.warnings)
+                found = _in_force(name, unit, offers[name], defaults[name], day, market, folder)
                 rows += [(name, start, *band) for start, bid in found for band in bid]
             except InputError as error:
                 problems += error.problems
@@ -65,56 +52,118 @@ def _band(record: Record) -> Band:
     return Band(record.number("mw", POWER), record.number("price", PRICE))
 
 
-def _offers(folder: Folder, market: Market) -> tuple[dict[str, list[Offer]], list[datetime]]:
-    """Each unit's, oldest first and without the late ones; and the intervals."""
+def _starts(day: date, market: Market) -> list[datetime]:
+    step = timedelta(minutes=market.minutes)
+    return [midnight(day) + step * n for n in range(ONE_DAY // step)]
+
+
+def _fault(bid: Bid, unit: Unit, market: Market) -> Message | None:
+    return next(iter(faults(bid, market, unit)), None) if bid else msg("it has no bands")
+
+
+def _fault_of_day(bids: Mapping[time, Bid], day: date, unit: Unit, market: Market) -> Message | None:
+    """One faulty or missing interval makes it all invalid."""
+    for start in _starts(day, market):
+        if fault := _fault(bids.get(start.time(), ()), unit, market):
+            return msg("{place}: {text}", place=start, text=fault)
+    return None
+
+
+def _offers(folder: Folder, units: Mapping[str, Unit], market: Market) -> tuple[dict[str, list[Offer]], list[date]]:
+    """Each unit's, oldest first and without the late ones; and the trading days."""
 
     def row(record: Record) -> tuple[tuple[str, date, datetime, datetime, Band], None]:
         start = interval_start(record, market)
-        return (record.code("unit"), start.date(), moment(record, "received"), start, _band(record)), None
+        return (record.code("unit"), start.date(), record.instant("received"), start, _band(record)), None
 
     rows, offers = sorted(folder.table(OFFERS, row)), defaultdict(list)
+    refuse_unknown((row[0] for row in rows), folder.place(OFFERS), units, UNITS)
+    starts = {row[3] for row in rows}
+    refuse_hourly(starts, market, folder.place(OFFERS))
+    days = sorted({start.date() for start in starts})
+    folder.report.warnings += map(folder.place(OFFERS).says, _gaps(days, starts, market))
     for (name, day, received), own in groupby(rows, lambda row: row[:3]):
         if received > closing_time(day):
             late = msg(
-                "The bid of {unit} for {day} came at {moment}, after closure, and does not count.",
+                "The bid of {unit} for {day} came on {date} at {time}, after closure, and does not count.",
                 unit=name,
                 day=day,
-                moment=received,
+                date=received.date(),
+                time=received.time(),
             )
             folder.report.warnings.append(late)
             continue
         bids = {start.time(): [row[4] for row in bands] for start, bands in groupby(own, lambda row: row[3])}
-        offers[name].append(Offer(day, received, bids))
-    return offers, sorted({row[3] for row in rows})
+        offers[name].append(Offer(day, bids, _fault_of_day(bids, day, units[name], market)))
+    return offers, days
+
+
+def _gaps(days: Sequence[date], starts: set[datetime], market: Market) -> Iterator[Message]:
+    """What no unit bid for, which points to a faulty export or a stray row rather than to the bidders."""
+    for before, after in pairwise(days):
+        if (first := before + ONE_DAY) < after:
+            skipped = first if first + ONE_DAY == after else Days(first, after).describe()
+            yield msg(
+                "no unit bid for {days}, which the result leaves out. Add the bids, or check the dates.", days=skipped
+            )
+    for day in days:
+        if lacking := [start for start in _starts(day, market) if start not in starts]:
+            yield msg(
+                "no unit bid for {moment} (intervals like this that day: {count}), so the day has only default bids. "
+                "Add the rows, or remove the day's stray ones.",
+                moment=lacking[0],
+                count=len(lacking),
+            )
+
+
+def _defaults(folder: Folder, units: Mapping[str, Unit]) -> dict[str, list[Band]]:
+    defaults = defaultdict(list)
+    for name, band in sorted(folder.table_if_given(DEFAULTS, lambda r: ((r.code("unit"), _band(r)), None))):
+        defaults[name].append(band)
+    if defaults:
+        refuse_unknown(defaults, folder.place(DEFAULTS), units, UNITS)
+    if hydro := [name for name in defaults if not units[name].is_thermal]:
+        problem = msg(
+            "the rows of {names} are not used, since a hydro default comes from the units table. Remove them.",
+            names=some(hydro),
+        )
+        folder.report.warnings.append(folder.place(DEFAULTS).says(problem))
+    return defaults
 
 
 def _in_force(
-    name: str,
-    unit: Unit,
-    offers: Sequence[Offer],
-    default: Bid,
-    starts: Sequence[datetime],
-    market: Market,
-    warnings: list[Message],
+    name: str, unit: Unit, offers: Sequence[Offer], default: Bid, day: date, market: Market, folder: Folder
 ) -> Iterator[tuple[datetime, Bid]]:
-    day = starts[0].date()
-    tried = [(offer, offer.fault(starts, unit, market)) for offer in offers if offer.day <= day]
-    came = bool(tried) and tried[-1][0].day == day
-    if why := tried[-1][1] if came else msg("none came in time"):
-        warnings.append(msg("{unit} gets its default bid for {day} ({why}).", unit=name, day=day, why=why))
-    for start in starts:
-        received: list[Bid] = [() if fault else offer.bids[start.time()] for offer, fault in tried]
+    tried = [offer for offer in offers if offer.day <= day]
+    came = bool(tried) and tried[-1].day == day
+    if why := tried[-1].fault if came else msg("none came in time"):
+        _warn_of_default(name, unit, day, why, folder)
+    for start in _starts(day, market):
+        received = [() if offer.fault else offer.bids[start.time()] for offer in tried]
         try:
             bid = bid_in_force(received if came else [*received, ()], unit, market, monthly_default=default)
         except ValueError:
             problem = msg("the default bid of {unit} needs its declared_mw and bid_cap. Fill them in.", unit=name)
-            raise Place(UNITS.name).error(problem) from None
-        if why and (found := faults(bid, market, unit) if bid else [msg("it has no bands")]):
+            raise folder.place(UNITS).error(problem) from None
+        if why and (fault := _fault(bid, unit, market)):
             problem = msg(
-                "{unit} has no valid bid for {day}, and no valid default ({fault}). Supply one.",
+                "{unit} has no valid bid for {day} ({why}), and {lack}. "
+                "Correct the bid or the unit's row in units, or give a thermal unit a valid bid in defaults.",
                 unit=name,
                 day=day,
-                fault=found[0],
+                why=why,
+                lack=msg("its default is invalid too ({fault})", fault=fault) if bid else msg("no default bid"),
             )
-            raise Place(DEFAULTS.name if unit.is_thermal else UNITS.name).error(problem)
+            raise folder.place(OFFERS).error(problem)
         yield start, bid
+
+
+def _warn_of_default(name: str, unit: Unit, day: date, why: Message, folder: Folder) -> None:
+    warnings = folder.report.warnings
+    warnings.append(msg("{unit} gets its default bid for {day} ({why}).", unit=name, day=day, why=why))
+    if not (unit.is_thermal or unit.runs_with_river) and unit.release_mw is None:
+        problem = msg(
+            "{unit} has no release_mw, so its default bid is all at its cap. Enter the release, or 0.", unit=name
+        )
+        if (warning := folder.place(UNITS).says(problem)) not in warnings:
+            warnings.append(warning)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -45,6 +46,12 @@ class Unit:
         return not self.is_thermal and self.storage_days is not None and self.storage_days < LEAST_STORAGE_DAYS
 
 
+def biddable(cap: Fraction | Decimal) -> Decimal:
+    """The highest price that a bid can name under it."""
+    price = Fraction(cap) // Fraction(PRICE_STEP) * PRICE_STEP
+    return cap if isinstance(cap, Decimal) and cap == price else price
+
+
 def closing_time(day: date) -> datetime:
     return datetime.combine(day - timedelta(days=1), time(11, 30))
 
@@ -65,10 +72,14 @@ def bid_in_force(received: Sequence[Bid], unit: Unit, market: Market, *, monthly
         raise ValueError("A hydro unit's default bid needs its declared capacity and its bid cap.")
     if unit.runs_with_river or unit.bid_cap is None:
         return [Band(unit.declared_mw, HYDRO_FLOOR)]
-    return [
-        Band(min(unit.release_mw or Decimal(0), unit.declared_mw), HYDRO_FLOOR),
-        Band(unit.declared_mw, unit.bid_cap),
-    ]
+    release, cap = min(unit.release_mw or Decimal(0), unit.declared_mw), biddable(unit.bid_cap)
+    if _is_short_step(unit.declared_mw - release):  # Rule 1 leaves room for one band, and rule 7 sets its price.
+        return [Band(unit.declared_mw, HYDRO_FLOOR if release else cap)]
+    return [Band(release, HYDRO_FLOOR), Band(unit.declared_mw, cap)]
+
+
+def _is_short_step(mw: Decimal) -> bool:
+    return 0 < mw < LEAST_STEP_MW
 
 
 def _of_any_bid(bid: Bid, market: Market) -> Iterator[Message]:
@@ -77,7 +88,7 @@ def _of_any_bid(bid: Bid, market: Market) -> Iterator[Message]:
     for lower, upper in pairwise(bid):
         if upper.mw < lower.mw or upper.price < lower.price:
             yield msg("rules 1 and 2: MW are cumulative, and neither they nor prices may fall")
-        elif 0 < upper.mw - lower.mw < LEAST_STEP_MW:
+        elif _is_short_step(upper.mw - lower.mw):
             yield msg("rule 1: a step is at least 3 MW")
     if any(band.price % PRICE_STEP or band.price < 0 for band in bid):
         yield msg("rule 2: a price is a multiple of 0.1, and not negative")
@@ -101,6 +112,8 @@ def _of_unit(bid: Bid, unit: Unit) -> Iterator[Message]:
     at_floor = max((band.mw for band in bid if band.price == unit.floor), default=Decimal(0))
     if unit.release_mw and at_floor < min(unit.release_mw, last.mw):
         yield msg("rule 7: the downstream release is bid at the floor")
-    beyond_release = [band for band in bid if band.mw > (unit.release_mw or 0)]
-    if unit.under_limit_level and any(unit.bid_cap not in (None, band.price) for band in beyond_release):
-        yield msg("rule 8: under its limit level, hydro bids all but the release at its cap")
+    if unit.under_limit_level and unit.bid_cap is not None:
+        release, cap = unit.release_mw or 0, biddable(unit.bid_cap)
+        has_room = not (release and _is_short_step(last.mw - release))
+        if has_room and any(band.price != cap for band in bid if band.mw > release):
+            yield msg("rule 8: under its limit level, hydro bids all but the release at its cap")
