@@ -7,23 +7,23 @@ from fractions import Fraction
 from billing.wholesale.result import Result
 from dppa.language.messages import InputError, msg
 from dppa.settlement.exact import rounded
+from dppa.settlement.rates import LEAST_LIKELY_PRICE
 from dppa.sheets.bounded import CONTRACT_PRICE, Range
 from dppa.sheets.records import Record
-from dppa.sheets.small_tables import Folder, Layout, exact
+from dppa.sheets.small_tables import Folder, Layout, exact, exact_if_given
 from dppa.sheets.wholesale import LONG_ENERGY, POWER
 from dppa.wholesale import caps
-from dppa.wholesale.bids import LEAST_STORAGE_DAYS, PRICE_STEP
+from dppa.wholesale.bids import LEAST_STORAGE_DAYS, biddable
 from dppa.wholesale.market import ZERO, Market
 
-THERMAL = Layout(
-    "thermal",
-    "unit period installed_mw kwh hours",
-    "variable_price main_price main_heat_rate aux_price aux_heat_rate other_price diesel",
-)
-HYDRO = Layout("hydro", "unit storage_days water_value", "special", may_be_absent=True)
+FUEL_COLUMNS = "main_price main_heat_rate aux_price aux_heat_rate other_price"
+THERMAL = Layout("thermal", "unit period installed_mw kwh hours", f"variable_price {FUEL_COLUMNS} diesel")
+HYDRO = Layout("hydro", "unit storage_days", "water_value special", may_be_absent=True)
 PERIODS = {True: ["month", "tháng"], False: ["year", "năm"]}  # by whether the cap is a month's
 HOURS, INSTALLED = Range(3, Decimal(1), Decimal(366 * 24)), replace(POWER, least=Decimal("0.001"))
+MONTH_HOURS = replace(HOURS, most=Decimal(31 * 24))
 FUEL = Range(8, Decimal(0), Decimal(10**9))
+VARIABLE_PRICE = replace(CONTRACT_PRICE, least=Decimal(LEAST_LIKELY_PRICE))
 
 
 @dataclass(frozen=True)
@@ -34,36 +34,43 @@ class Thermal:
     is_diesel: bool
 
 
+@dataclass(frozen=True)
+class Hydro:
+    storage_days: Decimal
+    water_value: Fraction | None  # None too with under two days of storage, where it counts for nothing
+    is_special: bool
+
+
 def bid_caps(folder: Folder, market: Market) -> Result:
     """A `units` table."""
     thermal = folder.table(THERMAL, _thermal)
-    hydro = folder.table_if_given(
-        HYDRO,
-        lambda r: (
-            r.code("unit"),
-            (r.number("storage_days", POWER), exact(r, "water_value", CONTRACT_PRICE), r.yes("special")),
-        ),
-    )
+    hydro = folder.table_if_given(HYDRO, _hydro)
     if both := sorted(thermal.keys() & hydro.keys()):
         raise InputError(msg("{names}: a unit is either thermal or hydro. Keep it in one table.", names=both))
     thermal_caps = [one.cap for one in thermal.values()]
+    rows: list[tuple[object, ...]] = [(unit, "thermal", biddable(one.cap), None) for unit, one in thermal.items()]
+    values = [one.water_value for one in hydro.values() if one.water_value is not None]
     diesel = [one.variable_price for one in thermal.values() if one.is_diesel]
-    rows: list[tuple[object, ...]] = [(unit, "thermal", _biddable(one.cap), None) for unit, one in thermal.items()]
-    for unit, (days, value, is_special) in hydro.items():
-        if days < LEAST_STORAGE_DAYS:
+    for unit, one in hydro.items():
+        if one.storage_days < LEAST_STORAGE_DAYS:
             cap = ZERO
-        elif not is_special:
-            cap = caps.hydro_cap(Fraction(days), value, max(row[1] for row in hydro.values()), thermal_caps)
+        elif not values:
+            problem = msg(
+                "the cap of {unit} needs the market's highest water value. Add the reservoir that has it.", unit=unit
+            )
+            raise folder.place(HYDRO).error(problem)
+        elif one.water_value is None or not one.is_special:
+            cap = caps.hydro_cap(Fraction(one.storage_days), one.water_value, max(values), thermal_caps)
         elif diesel:
-            cap = caps.special_hydro_cap(value, max(diesel))
+            cap = caps.special_hydro_cap(one.water_value, max(diesel))
         else:
             problem = msg(
                 "The special cap of {unit} needs the dearest diesel unit. Mark it in the thermal table.", unit=unit
             )
             raise InputError(problem)
-        rows.append((unit, "hydro", _biddable(cap), days))
+        rows.append((unit, "hydro", biddable(cap), one.storage_days))
     folder.report.notes.append(
-        msg("The market cap may be at most {price} VND/kWh.", price=_biddable(caps.highest_market_cap(thermal_caps)))
+        msg("The market cap may be at most {price} VND/kWh.", price=biddable(caps.highest_market_cap(thermal_caps)))
     )
     folder.report.notes += [
         msg(
@@ -77,26 +84,53 @@ def bid_caps(folder: Folder, market: Market) -> Result:
     return Result(("unit", "kind", "bid_cap", "storage_days"), rows)
 
 
+def _hydro(record: Record) -> tuple[str, Hydro]:
+    unit, days, is_special = record.code("unit"), record.number("storage_days", POWER), record.yes("special")
+    if days < LEAST_STORAGE_DAYS:
+        return unit, Hydro(days, None, is_special)
+    read = exact if is_special or days > caps.WEEK_DAYS else exact_if_given
+    if value := read(record, "water_value", CONTRACT_PRICE):
+        record.doubt_small_price("water_value", rounded(value, CONTRACT_PRICE.places))
+    return unit, Hydro(days, value, is_special)
+
+
 def _thermal(record: Record) -> tuple[str, Thermal]:
+    monthly = record.choice("period", PERIODS)
     energy, installed = exact(record, "kwh", LONG_ENERGY), exact(record, "installed_mw", INSTALLED)
-    factor, price = caps.load_factor(energy, installed, exact(record, "hours", HOURS)), _variable_price(record)
+    factor = caps.load_factor(energy, installed, exact(record, "hours", MONTH_HOURS if monthly else HOURS))
     if factor > 1:
         raise record.error(msg("kwh is more than the unit can make in those hours. Check all three figures."))
-    cap = caps.thermal_cap(price, factor, monthly=record.choice("period", PERIODS))
+    price = _fuel_price(record) if record.has("main_heat_rate") else _contract_price(record)
+    cap = caps.thermal_cap(price, factor, monthly=monthly)
     return record.code("unit"), Thermal(price, factor, cap, record.yes("diesel"))
 
 
-def _variable_price(record: Record) -> Fraction:
-    """The contract's price serves only where there is no heat rate."""
-    if not record.has("main_heat_rate"):
-        return exact(record, "variable_price", CONTRACT_PRICE)
-    fuels = ["main", *(["aux"] if record.has("aux_price") or record.has("aux_heat_rate") else [])]
-    return caps.fuel_price(
-        [(exact(record, f"{fuel}_price", FUEL), exact(record, f"{fuel}_heat_rate", FUEL)) for fuel in fuels],
-        exact(record, "other_price", CONTRACT_PRICE),
-    )
+def _contract_price(record: Record) -> Fraction:
+    if unused := [name for name in FUEL_COLUMNS.split() if record.has(name)]:
+        if not record.has("variable_price"):
+            raise record.error(msg("the cap needs main_heat_rate or variable_price. Fill in one of them."))
+        problem = msg(
+            "main_heat_rate is empty, so variable_price is used in place of {columns}. Fill it in, or clear them.",
+            columns=unused,
+        )
+        record.warn(problem)
+    return exact(record, "variable_price", VARIABLE_PRICE)
 
 
-def _biddable(cap: Fraction) -> Decimal:
-    """The highest price that a bid can name under it."""
-    return cap // Fraction(PRICE_STEP) * PRICE_STEP
+def _fuel_price(record: Record) -> Fraction:
+    if not exact(record, "main_heat_rate", FUEL):
+        raise record.error(msg("main_heat_rate cannot be 0. Correct it, or leave it empty to use variable_price."))
+    names = ["main", *(["aux"] if record.has("aux_price") or record.has("aux_heat_rate") else [])]
+    fuels = [(exact(record, f"{name}_price", FUEL), exact(record, f"{name}_heat_rate", FUEL)) for name in names]
+    for name, fuel, bounds in zip(names, fuels, (VARIABLE_PRICE, CONTRACT_PRICE), strict=False):
+        if not bounds.least <= (cost := rounded(caps.fuel_price([fuel], ZERO), bounds.places)) <= bounds.most:
+            problem = msg(
+                "{fuel}_price × {fuel}_heat_rate is {cost} VND/kWh, outside {least} to {most}. "
+                "Give both for one unit of fuel, such as VND/kg and kg/kWh.",
+                fuel=name,
+                cost=cost,
+                least=bounds.least,
+                most=bounds.most,
+            )
+            raise record.error(problem)
+    return caps.fuel_price(fuels, exact(record, "other_price", CONTRACT_PRICE))

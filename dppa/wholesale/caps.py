@@ -23,9 +23,13 @@ def thermal_cap(variable_price: Fraction, factor: Fraction, *, monthly: bool) ->
 
 
 def hydro_cap(
-    storage_days: Fraction, water_value: Fraction, highest_water_value: Fraction, thermal_caps: Sequence[Fraction]
+    storage_days: Fraction,
+    water_value: Fraction | None,
+    highest_water_value: Fraction,
+    thermal_caps: Sequence[Fraction],
 ) -> Fraction:
     value = water_value if storage_days > WEEK_DAYS else highest_water_value
+    assert value is not None, "Storage of over a week needs its own water value."
     return max(WATER_MARKUP * value, sum(thermal_caps, Fraction()) / len(thermal_caps))
 
 
