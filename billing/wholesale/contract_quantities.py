@@ -1,20 +1,20 @@
 """Contract quantities from tables: a year's into months, and a month's into intervals."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from billing.wholesale.result import Result
 from dppa.language.messages import InputError, msg
 from dppa.settlement.exact import ENERGY_PLACES, WH_PER_KWH, kwh, rounded
 from dppa.settlement.periods import Month
 from dppa.sheets.bounded import QUANTITY, Range
-from dppa.sheets.grid import Place
 from dppa.sheets.records import Record
-from dppa.sheets.small_tables import Folder, Layout, exact, exact_if_given, moment, needed
-from dppa.sheets.wholesale import LONG_ENERGY
+from dppa.sheets.small_tables import Folder, Layout, exact, exact_if_given, needed, refuse_unknown
+from dppa.sheets.wholesale import ENERGY, LONG_ENERGY, interval_start
 from dppa.wholesale.market import ZERO, Market
 from dppa.wholesale.quantities import LEAST_RATIO, cut_to, limited, moved, spread, whole_parts, yearly
 
@@ -24,6 +24,7 @@ MOVES = Layout("moves", "plant from_month to_month kwh", may_be_absent=True)
 TOTALS = Layout("totals", "contract month kwh", "least_kwh most_kwh")
 PROFILE = Layout("profile", "start value", "contract")
 RATIO, COEFFICIENT = Range(4, Decimal(int(100 * LEAST_RATIO)), Decimal(100)), Range(6, Decimal(0), Decimal(10))
+AVERAGE = replace(LONG_ENERGY, least=ENERGY.least)
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,19 @@ class Terms:
         return self.ratio * planned if self.is_entrant else yearly(planned, self.average, self.bounds, self.ratio)
 
 
+class Move(NamedTuple):
+    plant: str
+    source: Month
+    target: Month
+    kwh: Fraction
+
+
+class Total(NamedTuple):
+    kwh: Fraction
+    least: Fraction
+    most: Fraction | None
+
+
 def monthly_quantities(folder: Folder, market: Market) -> Result:
     """A `totals` table."""
     plants = folder.table(PLANTS, _terms)
@@ -56,32 +70,46 @@ def monthly_quantities(folder: Folder, market: Market) -> Result:
             ),
         ),
     )
-    moves = folder.table_if_given(
-        MOVES, lambda r: ((r.code("plant"), r.month("from_month"), r.month("to_month")), exact(r, "kwh", LONG_ENERGY))
-    )
     if len(years := {month.year for _, month in plan}) > 1:
-        raise Place(PLAN.name).error(msg("it covers more than one year. Work out each year apart."))
-    for plant in [key[0] for key in plan] + [key[0] for key in moves]:
-        needed(plants, PLANTS, plant)
+        raise folder.place(PLAN).error(msg("it covers more than one year. Work out each year apart."))
+    refuse_unknown((plant for plant, _ in plan), folder.place(PLAN), plants, PLANTS)
     year, rows = Month(min(years), 1).through(Month(min(years), 12)), list[tuple[object, ...]]()
+    months_of = {
+        plant: min((month for own, month in plan if own == plant and terms.is_entrant), default=year[0]).through(
+            year[-1]
+        )
+        for plant, terms in plants.items()
+    }
+    moves = _moves(folder, months_of)
     for plant, terms in plants.items():
-        first = min((month for own, month in plan if own == plant and terms.is_entrant), default=year[0])
-        months = first.through(year[-1])
-        planned, adjusted, available = zip(*(needed(plan, PLAN, (plant, month)) for month in months), strict=True)
+        months = months_of[plant]
+        if lacking := [month for month in months if (plant, month) not in plan]:
+            problem = msg(
+                "there is no row for {plant}, {months}. Add each, with 0 where nothing is planned. "
+                "For a plant that starts in mid-year, set entrant in plants.",
+                plant=plant,
+                months=lacking,
+            )
+            raise folder.place(PLAN).error(problem)
+        planned, adjusted, available = zip(*(plan[plant, month] for month in months), strict=True)
         total = terms.of_year(sum(planned, ZERO))
-        parts = spread(total, planned)
-        for (_, source, target), amount in (move for move in moves.items() if move[0][0] == plant):
-            try:
-                parts = moved(parts, amount, *(months.index(m) if m in months else -1 for m in (source, target)))
-            except InputError as error:
-                raise _at([MOVES.name, plant, source], error) from None
+        if total and not any(planned) and None in adjusted:
+            problem = msg(
+                "planned_kwh is 0 in every month of {plant}, so its {kwh} kWh for the year cannot be divided. "
+                "Enter the plan, or every month's adjusted_kwh.",
+                plant=plant,
+                kwh=_shown(total),
+            )
+            raise folder.place(PLAN).error(problem)
+        own_moves = [move for move in moves if move.plant == plant]
+        parts = _after_moves(plant, months, spread(total, planned), own_moves, adjusted, folder)
         parts = cut_to([part if own is None else own for part, own in zip(parts, adjusted, strict=True)], available)
         folder.report.notes.append(
             msg(
                 "{plant}: the year's quantity is {kwh} kWh, and {adjusted} kWh after its months' adjustments.",
                 plant=plant,
-                kwh=rounded(total, ENERGY_PLACES),
-                adjusted=rounded(sum(parts, ZERO), ENERGY_PLACES),
+                kwh=_shown(total),
+                adjusted=_shown(sum(parts, ZERO)),
             )
         )
         rows += [(plant, str(month), amount) for month, amount in zip(months, _in_wh(parts), strict=True)]
@@ -90,38 +118,126 @@ def monthly_quantities(folder: Folder, market: Market) -> Result:
 
 def interval_quantities(folder: Folder, market: Market) -> Result:
     """A schedule, in whole Wh that add up to each month's total."""
-    totals = folder.table(
-        TOTALS,
-        lambda r: (
-            (r.code("contract"), r.month("month")),
-            (
-                exact(r, "kwh", LONG_ENERGY),
-                exact_if_given(r, "least_kwh", QUANTITY),
-                exact_if_given(r, "most_kwh", QUANTITY),
-            ),
-        ),
-    )
+    totals = folder.table(TOTALS, _total)
+    # A DPPA schedule is by half-hour, even where the market trades by the hour.
+    grid = replace(market, minutes=30)
+    given = folder.table(PROFILE, lambda r: ((r.optional_text("contract"), interval_start(r, grid)), _weight(r)))
+    refuse_unknown((own for own, _ in given if own), folder.place(PROFILE), [own for own, _ in totals], TOTALS)
     profiles: dict[str, dict[object, Fraction]] = defaultdict(dict)
-    given = folder.table(PROFILE, lambda r: ((r.optional_text("contract"), moment(r)), exact(r, "value", QUANTITY)))
     for (contract, start), value in given.items():
         profiles[contract][start] = value
-    # A DPPA schedule is by half-hour, even where the market trades by the hour.
     step = 2 if market.minutes == 60 and not any(start.minute for _, start in given) else 1
     rows = list[tuple[object, ...]]()
-    for (contract, month), (total, least, most) in sorted(totals.items()):
+    for (contract, month), total in sorted(totals.items()):
         starts = [month.start_of(n) for n in range(0, month.intervals, step)]
         try:
             weights = [needed(profiles[contract] or profiles[""], PROFILE, start) for start in starts]
-            parts = limited(spread(total, weights), [total if most is None else most] * len(starts), least or ZERO)
+            parts = _within_limits(total, weights)
         except InputError as error:
             raise _at([contract, month], error) from None
-        if total and not any(weights):
+        if total.kwh and not any(weights):
             problem = msg(
                 "The profile of {month} is all 0, so {contract} gets none of its total.", month=month, contract=contract
             )
             folder.report.warnings.append(problem)
         rows += [(contract, start, amount) for start, amount in zip(starts, _in_wh(parts), strict=True)]
     return Result(("contract", "start", "kwh"), rows)
+
+
+def _moves(folder: Folder, months_of: Mapping[str, Sequence[Month]]) -> list[Move]:
+    """Every row counts, since two units of a plant may move alike."""
+    moves: list[Move] = []
+
+    def move(record: Record) -> tuple[int, None]:
+        months = record.month("from_month"), record.month("to_month")
+        found = Move(record.code("plant"), *months, exact(record, "kwh", LONG_ENERGY))
+        own = months_of.get(found.plant, months)  # An unknown plant is refused once, below.
+        if outside := [month for month in months if month not in own]:
+            problem = msg(
+                "{month} is outside the plan of {plant}, {first} to {last}. "
+                "A quantity moves only within its year. Correct the month.",
+                month=outside[0],
+                plant=found.plant,
+                first=own[0],
+                last=own[-1],
+            )
+            raise record.error(problem)
+        if found in moves:
+            record.warn(msg("an earlier row has the same move, and both count. Remove one if it is a copy."))
+        moves.append(found)
+        return len(moves), None
+
+    if folder.table_if_given(MOVES, move):
+        refuse_unknown((one.plant for one in moves), folder.place(MOVES), months_of, PLANTS)
+    return moves
+
+
+def _after_moves(
+    plant: str,
+    months: Sequence[Month],
+    before: list[Fraction],
+    moves: Sequence[Move],
+    adjusted: Sequence[Fraction | None],
+    folder: Folder,
+) -> list[Fraction]:
+    """Only the net is checked, so the rows' order does not matter."""
+    after = before
+    for move in moves:
+        after = moved(after, move.kwh, months.index(move.source), months.index(move.target))
+    for month, old, new, own in zip(months, before, after, adjusted, strict=True):
+        if new < 0:
+            problem = msg(
+                "a net {kwh} kWh of {plant} moves out of {month}, which has only {has} kWh. Move less.",
+                kwh=_shown(old - new),
+                plant=plant,
+                month=month,
+                has=_shown(old),
+            )
+            raise folder.place(MOVES).error(problem)
+        if new != old and own is not None:
+            problem = msg(
+                "adjusted_kwh of {plant} for {month} replaces the month's quantity after its moves ({kwh} kWh net). "
+                "Check that it allows for them.",
+                plant=plant,
+                month=month,
+                kwh=_shown(new - old),
+            )
+            folder.report.warnings.append(folder.place(PLAN).says(problem))
+    return after
+
+
+def _total(record: Record) -> tuple[tuple[str, Month], Total]:
+    key, total = (record.code("contract"), record.month("month")), exact(record, "kwh", LONG_ENERGY)
+    least, most = exact_if_given(record, "least_kwh", QUANTITY) or ZERO, exact_if_given(record, "most_kwh", QUANTITY)
+    if most is not None and least > most:
+        raise record.error(msg("least_kwh cannot be over most_kwh. Correct them."))
+    return key, Total(total, least, most)
+
+
+def _weight(record: Record) -> Fraction:
+    """Not rounded, since a profile may be shares of 1."""
+    value = record.number("value")
+    if fault := QUANTITY.fault(record.table.label("value"), value):
+        raise record.error(fault)
+    return Fraction(value)
+
+
+def _within_limits(total: Total, weights: Sequence[Fraction]) -> list[Fraction]:
+    parts, most = spread(total.kwh, weights), total.kwh if total.most is None else total.most
+    count = sum(map(bool, parts))
+    if count and not count * total.least <= total.kwh <= count * most:
+        column, limit = ("least_kwh", total.least) if total.kwh < count * total.least else ("most_kwh", most)
+        problem = msg(
+            "The month's quantity is {kwh} kWh, but {column} of {limit} makes {sum} kWh over the intervals whose "
+            "profile is not 0 ({count}). Change the quantity, the limit or the profile.",
+            kwh=_shown(total.kwh),
+            column=column,
+            limit=_shown(limit),
+            sum=_shown(count * limit),
+            count=Decimal(count),
+        )
+        raise InputError(problem)
+    return limited(parts, [most] * len(parts), total.least)
 
 
 def _terms(record: Record) -> tuple[str, Terms]:
@@ -131,10 +247,14 @@ def _terms(record: Record) -> tuple[str, Terms]:
     ratio = exact(record, "ratio_percent", RATIO) / 100
     if is_entrant:
         return plant, Terms(is_entrant, ratio=ratio)
-    average, a, b = exact(record, "average_kwh", LONG_ENERGY), *(exact(record, name, COEFFICIENT) for name in "ab")
+    average, a, b = exact(record, "average_kwh", AVERAGE), *(exact(record, name, COEFFICIENT) for name in "ab")
     if a > b:
         raise record.error(msg("a is the lower coefficient, and cannot be over b. Correct them."))
     return plant, Terms(is_entrant, ratio=ratio, average=average, bounds=(a, b))
+
+
+def _shown(energy: Fraction) -> Decimal:
+    return rounded(energy, ENERGY_PLACES)
 
 
 def _in_wh(parts: Sequence[Fraction]) -> list[Decimal]:

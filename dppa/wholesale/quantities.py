@@ -47,9 +47,7 @@ def limited(quantities: Sequence[Fraction], most: Sequence[Fraction], least: Fra
 
 
 def moved(months: Sequence[Fraction], kwh: Fraction, source: int, target: int) -> list[Fraction]:
-    """Art. 37: maintenance that is moved takes its quantity along, within the year."""
-    if not (0 <= source < len(months) and 0 <= target < len(months) and 0 <= kwh <= months[source]):
-        raise InputError(msg("A quantity moves only within its year, and is at most its month's. Correct it."))
+    """Art. 37: maintenance that is moved takes its quantity along. A month may be under 0 until all have moved."""
     return [quantity + kwh * ((n == target) - (n == source)) for n, quantity in enumerate(months)]
 
 

@@ -3,16 +3,13 @@
 import pytest
 
 from tests.cases import stamps
+from tests.wholesale.tables import rows
 
 THERMAL = """unit,period,installed_mw,kwh,hours,variable_price,main_price,main_heat_rate,aux_price,aux_heat_rate,other_price,diesel
 BASE,year,100,6000000,100,9,2000,0.5,10000,0.001,5.55,
 MID,month,100,6000000,100,1000,,,,,,
 PEAK,month,100,2500000,100,3000,,,,,,yes"""  # noqa: E501
 HYDRO = "unit,storage_days,water_value,special\nBIG,8,100,\nWEEK,7,100,\nDEAR,30,2000,\nLOW,30,100,yes\nRIVER,1,0,"
-
-
-def rows(outcome):
-    return [line.split(",") for line in outcome.out.splitlines()[1:]]
 
 
 def test_bid_caps(run):
@@ -42,8 +39,10 @@ UNITS = "unit,kind,bid_cap,pmin_mw,declared_mw,release_mw\nT,thermal,900,50,50,\
 FIRST, SECOND = "2025-07-02 00:00", "2025-07-02 00:30"
 
 
-def offer(received, *prices, starts=(FIRST, SECOND)):
-    return [f"T,2025-{received},{start},50,{price}" for start, price in zip(starts, prices, strict=False)]
+def offer(received, first, *rest, day=FIRST):
+    """One price for the day's first interval, and perhaps one for all the others."""
+    prices = [first, *rest * 47]
+    return [f"T,2025-{received},{start},50,{price}" for start, price in zip(stamps(48, day), prices, strict=False)]
 
 
 @pytest.mark.parametrize(
@@ -55,7 +54,7 @@ def offer(received, *prices, starts=(FIRST, SECOND)):
         (offer("07-01 09:00", 5, 6) + offer("07-01 10:00", 7), ["5", "6"], "00:30: it has no bands"),
         (offer("07-01 10:00", 7, 901), ["300", "300"], "T gets its default"),
         (
-            offer("06-30 09:00", 1, 2, starts=stamps(2)) + offer("07-01 12:00", 7, 8),
+            offer("06-30 09:00", 1, 2, day="2025-07-01") + offer("07-01 12:00", 7, 8),
             ["1", "2"],
             "T gets its default bid for 2025-07-02 (none came in time)",
         ),
@@ -64,7 +63,7 @@ def offer(received, *prices, starts=(FIRST, SECOND)):
 def test_the_bid_in_force_at_closure(run, offers, prices, warning):
     table = "\n".join(["unit,received,start,mw,price", *offers])
     outcome = run("final-bids", offers=table, units=UNITS, defaults="unit,mw,price\nT,50,300")
-    assert [price for unit, start, _, price in rows(outcome) if unit == "T" and start >= FIRST] == prices
+    assert [price for unit, start, _, price in rows(outcome) if unit == "T" and start in (FIRST, SECOND)] == prices
     assert [row[2:] for row in rows(outcome) if row[:2] == ["H", FIRST]] == [["20", "0"], ["100", "700"]]
     assert warning in outcome.err
 
@@ -99,7 +98,7 @@ def test_a_years_quantity_goes_into_months_and_is_adjusted(run):
 @pytest.mark.parametrize(
     ("changes", "refusal"),
     [
-        ({"plan": PLAN.replace("P,2025-12,100,,\n", "")}, "plan: there is no row for P, 2025-12"),
+        ({"plan": PLAN.replace("P,2025-12,100,,\n", "")}, "plan.csv: there is no row for P, 2025-12"),
         ({"plants": PLANTS.replace("P,80", "P,59")}, "ratio_percent is 59"),
         ({"moves": "plant,from_month,to_month,kwh\nP,2025-12,2026-01,5"}, "only within its year"),
     ],
