@@ -28,6 +28,7 @@ from billing.models import Document, Draft, Job
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import POWER_CORPORATIONS
 from dppa.accounts.tokens import add_token
+from dppa.cli import collect_garbage_seldom
 from dppa.commands import prepare_database
 from dppa.market.published import published_hours, published_rates
 from dppa.metering.models import Meter, ReadingBlock
@@ -48,6 +49,7 @@ def engine(case: str) -> dict[str, float]:
     inputs = read_case(Path(case), Options(), Report()).inputs(
         national.MONTH, published=published_rates(), hours=published_hours()
     )
+    collect_garbage_seldom()
     started = time.perf_counter()
     expected = plain_totals(inputs)
     plain, times = time.perf_counter() - started, []

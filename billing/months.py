@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Min, OuterRef, QuerySet, Subquery
 
+from billing.models import Document, Draft, Run
 from dppa.accounts.models import Organisation
 from dppa.clock import today
 from dppa.market.models import PriceBlock
@@ -31,3 +32,10 @@ def _months(blocks: "VersionedQuerySet[Any]") -> list[Month]:
 def months_of(rows: QuerySet[Any]) -> list[Month]:
     """Newest first."""
     return [Month.of(day) for day in rows.order_by("-month").values_list("month", flat=True).distinct()]
+
+
+def billed_months(rows: QuerySet[Draft] | QuerySet[Document]) -> list[Month]:
+    """As `months_of`, by one look for each month that was ever run, where a distributor has years of rows."""
+    runs = Run.objects.filter(pk__in=Run.objects.values("month").annotate(first=Min("pk")).values("first"))
+    found = Subquery(rows.filter(month=OuterRef("month")).values("month")[:1])
+    return months_of(runs.alias(found=found).filter(found__isnull=False))

@@ -14,7 +14,7 @@ from django.utils.translation import gettext
 from billing.documents.views import chosen_site
 from billing.jobs import start_run
 from billing.models import Document, Draft, Job, Run
-from billing.months import months_of, months_with_data
+from billing.months import billed_months, months_with_data
 from billing.navigation import RUNNERS
 from billing.staleness import outdated, stale_months
 from billing.statements import cautions, footnotes, rows_of, who_pays
@@ -46,7 +46,7 @@ COLUMNS: Columns = {
 @members()
 def drafts(request: MemberRequest) -> HttpResponse:
     own = Draft.objects.current_for(request.organisation)
-    months, chosen = months_of(own), chosen_months(request)
+    months, chosen = billed_months(own), chosen_months(request)
     listed = _searched(own.of_months(chosen).with_parties(), request).order_by("-month", "kind", "party")
     context = {
         "months": months,
@@ -107,7 +107,7 @@ def runs(request: MemberRequest) -> HttpResponse:
         "form": form,
         "page": page,
         "years": list(
-            dict.fromkeys(month.year for month in months_of(Document.objects.filter(organisation.holds("issuer"))))
+            dict.fromkeys(month.year for month in billed_months(Document.objects.filter(organisation.holds("issuer"))))
         ),
         "stale": stale_months(organisation),
         "rows": [(row, by_run.get(row.pk, {})) for row in page],

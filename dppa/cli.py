@@ -55,7 +55,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # Windows would choose a code page.
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dppa.settings")
-    gc.set_threshold(100_000)  # A national month makes millions of objects, and next to no cycles.
+    collect_garbage_seldom()
     try:
         if arguments[:1] == ["demo"]:
             _run_apart(arguments)
@@ -65,6 +65,10 @@ def main() -> None:
         sys.exit(INTERRUPTED)
     except BrokenPipeError:  # as in `dppa read FILE | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def collect_garbage_seldom() -> None:
+    gc.set_threshold(100_000)  # A national month makes millions of objects, and next to no cycles.
 
 
 def _run(arguments: list[str]) -> None:

@@ -16,7 +16,7 @@ from billing.jobs import start_issue, start_year
 from billing.models import Document, Draft
 from billing.money.balances import balance_of
 from billing.money.disputes import last_day_to_contest
-from billing.months import months_of, months_with_data
+from billing.months import billed_months, months_with_data
 from billing.navigation import RUNNERS, SUPPLIERS
 from billing.statements import cautions
 from contracts.models import Site
@@ -106,7 +106,9 @@ def documents(request: MemberRequest) -> HttpResponse:
         msg("Issued on"): "issued_on",
         msg("Due on"): "due_on",
     }
-    return list_page(request, "billing/documents.html", listed, columns, {"months": months_of(own), "chosen": chosen})
+    return list_page(
+        request, "billing/documents.html", listed, columns, {"months": billed_months(own), "chosen": chosen}
+    )
 
 
 @members()

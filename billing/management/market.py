@@ -35,8 +35,10 @@ class MarketCommand(DppaCommand):
             self._write_example(path)
         files = files_named(path, [t.name for t in tables if not t.may_be_absent], [t.name for t in tables])
         folder = Folder(files, Options(**{name: options[name] for name in self.reader_options}), Report())
-        result = self.calculation.run(folder)
-        self.tell(folder.report)
+        try:
+            result = self.calculation.run(folder)
+        finally:  # How a file was read, or a warning, often explains a refusal.
+            self.tell(folder.report)
         self.deliver(result, options)
 
     def deliver(self, result: Result, options: dict[str, Any]) -> None:

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 
-from contracts.models import Application, Deed, ForwardContract, Plant, Site
+from contracts.models import Application, Deed, ForwardContract, ForwardTerm, Plant, Site
 from contracts.models.deeds import Status
 from dppa.accounts.models import Organisation
 from dppa.accounts.organisations import the_evn
@@ -112,15 +112,20 @@ def listed_for(organisation: Organisation, kind: str) -> QuerySet[Any]:
     if kind == Kind.SPOT:
         plants = Plant.objects.visible_to(organisation).filter(Q(spot_contract__isnull=False) | signing)
         return plants.select_related("spot_contract").distinct()
+    # Subqueries, since joins would need every row of a long list to be made distinct.
+    applications = Application.objects.filter(state__in=SIGNABLE)
     if kind == Kind.AGREEMENT:
-        sites = Site.objects.filter(Q(agreement__isnull=False) | signing)
-        own = (
-            Q(pk__in=Site.objects.visible_to(organisation)) | organisation.holds("applications__distributor") & signing
-        )
-        return (sites if organisation.is_operator else sites.filter(own)).select_related("agreement").distinct()
-    forwards = ForwardContract.objects.filter(Q(terms__isnull=False) | Q(application__state__in=SIGNABLE))
+        sites, live = Site.objects.select_related("agreement"), Q(agreement__isnull=False)
+        if organisation.kind == Organisation.Kind.DISTRIBUTOR:
+            live = organisation.holds("agreement__distributor")
+            applications = applications.filter(organisation.holds("distributor"))
+        elif not organisation.is_operator:
+            sites = sites.visible_to(organisation)
+        return sites.filter(live | Q(pk__in=applications.values("site")))
+    priced = Exists(ForwardTerm.objects.filter(contract=OuterRef("pk")))
+    forwards = ForwardContract.objects.filter(priced | Q(pk__in=applications.values("contract")))
     forwards = forwards if organisation.is_operator else forwards.visible_to(organisation)
-    return forwards.select_related("plant", "site").prefetch_related("terms").distinct()
+    return forwards.select_related("plant", "site").prefetch_related("terms")
 
 
 def subject_of(deed: Deed) -> Subject:

@@ -53,7 +53,9 @@ class Plant(models.Model):
 
 class SiteQuerySet(models.QuerySet["Site"]):
     def visible_to(self, organisation: Organisation) -> Self:
-        return self.filter(Q(owner=organisation) | organisation.holds("agreement__distributor"))
+        if organisation.kind == Organisation.Kind.DISTRIBUTOR:
+            return self.filter(organisation.holds("agreement__distributor"))
+        return self.filter(owner=organisation)
 
     def live(self) -> Self:
         """Those that take part, or have done."""
@@ -100,7 +102,7 @@ class DistributorAgreement(Dated):
 class ForwardContractQuerySet(models.QuerySet["ForwardContract"]):
     def visible_to(self, organisation: Organisation) -> Self:
         """Its two parties alone."""
-        return self.filter(Q(plant__owner=organisation) | Q(site__owner=organisation))
+        return self.filter(Q(plant__in=organisation.plants.all()) | Q(site__in=organisation.sites.all()))
 
 
 class ForwardContract(models.Model):

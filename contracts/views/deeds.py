@@ -6,7 +6,6 @@ from decimal import Decimal
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Q
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
@@ -28,20 +27,18 @@ from dppa.accounts.models import Organisation
 from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
-from dppa.portal.lists import Columns, Joined, list_page
-from dppa.portal.pages import form_page, posted_refusal, reported, say, search_text, submitted
+from dppa.portal.lists import Columns, Joined, list_page, searched
+from dppa.portal.pages import form_page, posted_refusal, reported, say, submitted
 from dppa.portal.templatetags.figures import number, when
 
 
 @members()
 def contracts(request: MemberRequest) -> HttpResponse:
-    own, text = request.organisation, search_text(request)
-    named = Q(name__icontains=text) | Q(code__icontains=text)
-    between = Q(code__icontains=text) | Q(site__name__icontains=text) | Q(plant__name__icontains=text)
+    own = request.organisation
     found = Joined(
-        listed_for(own, Deed.Kind.FORWARD).filter(between).order_by("code"),
-        listed_for(own, Deed.Kind.AGREEMENT).filter(named).order_by("name"),
-        listed_for(own, Deed.Kind.SPOT).filter(named).order_by("name"),
+        searched(request, listed_for(own, Deed.Kind.FORWARD), "code", "site__name", "plant__name").order_by("code"),
+        searched(request, listed_for(own, Deed.Kind.AGREEMENT), "name", "code").order_by("name"),
+        searched(request, listed_for(own, Deed.Kind.SPOT), "name", "code").order_by("name"),
     )
     columns: Columns = {
         msg("Contract"): lambda about: Subject(about).title,

@@ -16,7 +16,7 @@ from dppa.accounts.access import MemberRequest, entitled, members
 from dppa.accounts.models import Organisation
 from dppa.accounts.rights import Right
 from dppa.language.messages import msg
-from dppa.portal.lists import Columns, list_page
+from dppa.portal.lists import Columns, list_page, searched
 from dppa.portal.pages import form_page, reported, search_text, submitted
 from dppa.settlement.parties import PURPOSE_LABELS, TECHNOLOGY_LABELS, Purpose, Technology
 from dppa.settlement.periods import ONE_DAY
@@ -27,8 +27,7 @@ PLANTS_PER_PAGE = 10
 
 @members(_Kind.CUSTOMER, _Kind.ZONE_RETAILER, _Kind.DISTRIBUTOR)
 def sites(request: MemberRequest) -> HttpResponse:
-    text = search_text(request)
-    own = Site.objects.live().visible_to(request.organisation).filter(Q(name__icontains=text) | Q(code__icontains=text))
+    own = searched(request, Site.objects.live().visible_to(request.organisation), "name", "code")
     listed = own.select_related("owner", "agreement__distributor").prefetch_related("meters").order_by("name")
     columns: Columns = {
         msg("Code"): "code",
@@ -50,8 +49,8 @@ def sites(request: MemberRequest) -> HttpResponse:
 
 @members(_Kind.GENERATOR, _Kind.OPERATOR, _Kind.EVN)
 def plants(request: MemberRequest) -> HttpResponse:
-    own, text = request.organisation, search_text(request)
-    found = Plant.objects.visible_to(own).filter(Q(name__icontains=text) | Q(code__icontains=text))
+    own = request.organisation
+    found = searched(request, Plant.objects.visible_to(own), "name", "code")
     shares = Prefetch("forwards__shares", with_parties(Share.objects.all()))
     listed = found.select_related("owner", "spot_contract").prefetch_related(shares, "applications").order_by("name")
     columns = {

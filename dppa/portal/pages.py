@@ -23,6 +23,7 @@ from dppa.sheets.sources import SourceFile
 from dppa.sheets.text import clean
 
 ROWS_PER_PAGE = 50
+PAGES_AHEAD = 9
 LONGEST_REMARK = 500
 CALCULABLE_YEARS = range(FIRST_YEAR + 6, LAST_YEAR - 1)  # Reports look five years back, and rates one ahead.
 
@@ -68,7 +69,20 @@ def report_error(request: HttpRequest, error: InputError) -> None:
 
 
 def page_of(request: HttpRequest, rows: Sequence[Any] | QuerySet[Any], size: int = ROWS_PER_PAGE) -> "Page[Any]":
-    return Paginator(rows, size).get_page(request.GET.get("page"))
+    asked = request.GET.get("page", "")
+    return _Pages(rows, size, int(asked) if asked.isdecimal() and len(asked) < 8 else 1).get_page(asked)
+
+
+class _Pages(Paginator):
+    """Counts no further than a few pages ahead, so that a page's time does not grow with its list."""
+
+    def __init__(self, rows: Sequence[Any] | QuerySet[Any], size: int, number: int) -> None:
+        super().__init__(rows, size)
+        self.has_more = False
+        if isinstance(rows, QuerySet):
+            most = (number + PAGES_AHEAD) * size
+            found = rows.order_by().values("pk")[: most + 1].count()
+            self.has_more, vars(self)["count"] = found > most, min(found, most)
 
 
 def search_text(request: HttpRequest) -> str:

@@ -12,6 +12,7 @@ from contracts.models import Plant, Site
 from dppa.accounts.actions import action_label
 from dppa.accounts.models import AuditEntry, Organisation
 from dppa.portal.lists import Joined
+from dppa.portal.pages import page_of
 from tests.cases import CONTRACT_HEADINGS, DAY, MILL_TOTAL, readings
 from tests.registration.world import World
 
@@ -91,3 +92,12 @@ def test_joined_queries_slice_as_one_list(loaded):
     whole = [row for part in parts for row in part.all()]
     assert all(Joined(*parts)[a:b] == whole[a:b] for a in range(6) for b in range(a, 6))
     assert (len(Joined(*parts)), list(Joined(*parts))) == (4, whole)
+
+
+def test_a_long_list_is_counted_a_few_pages_ahead_and_can_be_paged_to_its_end(db, rf):
+    AuditEntry.objects.bulk_create(AuditEntry(action="try", subject=n) for n in range(25))
+    rows = AuditEntry.objects.order_by("pk")
+    first, last, beyond = (page_of(rf.get("/", {"page": n}), rows, 2) for n in (1, 13, 99))
+    assert (first.paginator.num_pages, first.paginator.has_more) == (10, True)
+    assert [row.subject for row in last] == [row.subject for row in beyond] == ["24"]
+    assert not (last.has_next() or last.paginator.has_more)
