@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from dppa.settlement.exact import Integers
 from dppa.settlement.series import MISSING
-from dppa.sheets.grid import Column
+from dppa.sheets.grid import Column, numbered
 
 Words = NDArray[np.uint64]
 WIDEST_CELL = 64
@@ -54,8 +54,6 @@ def _words(padded: bytes, starts: Integers, lengths: Integers) -> list[Words]:
 
 
 def _column(block: bytes, starts: Integers, lengths: Integers, encoding: str) -> Column | None:
-    from pandas import factorize  # It takes half a second to import, which a small file need not pay.
-
     if lengths.max() > WIDEST_CELL:
         return None
     words = _words(block, starts, lengths)
@@ -66,8 +64,7 @@ def _column(block: bytes, starts: Integers, lengths: Integers, encoding: str) ->
     if _numbers([word[::64] for word in words], lengths[::64])[0].any():
         numbers, shapes, digits = _numbers(words, lengths)
         keys = np.where(numbers, shapes.astype(np.uint64), keys | np.uint64(_SHAPES))
-    codes, distinct = factorize(keys)
-    firsts = np.searchsorted(np.maximum.accumulate(codes), np.arange(len(distinct)))  # Codes are given in order.
+    codes, firsts = numbered(keys)
     if not numbers.all() and any(((word != word[firsts].take(codes)) & ~numbers).any() for word in words):
         return None  # two cells with one key
     spans = zip(starts[firsts].tolist(), lengths[firsts].tolist(), strict=True)

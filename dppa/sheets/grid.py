@@ -81,17 +81,17 @@ class Column:
         """With a cell for each distinct number, for whatever reads `cells` as more than shapes."""
         if self.digits is None:
             return self
-        from pandas import factorize
-
         # Each block of a file brings its own cell for a shape, and any of them spells a row alike.
         shapes: dict[str, int] = {}
         first_alike = narrow([shapes.setdefault(re.sub("[0-9]", "0", str(c)), n) for n, c in enumerate(self.cells)])
         kinds = np.where(self.digits == MISSING, self.codes, self.spread(first_alike))
-        pairs = factorize(factorize(self.digits)[0] * len(self.cells) + kinds)[0]
-        firsts = np.flatnonzero(np.diff(np.maximum.accumulate(pairs), prepend=-1))
+        keys = numbered(self.digits)[0]
+        keys *= len(self.cells)
+        keys += kinds
+        pairs, firsts = numbered(keys)
         merged: dict[Cell, int] = {}
         codes = [merged.setdefault(self[row], len(merged)) for row in firsts.tolist()]
-        return Column(narrow(codes)[pairs], list(merged))
+        return Column(narrow(codes).take(pairs), list(merged))
 
     def where(self, truths: Iterable[bool]) -> Mask:
         """Spread a truth about each distinct cell over the rows."""
@@ -168,6 +168,14 @@ class Grid:
 
     def error(self, text: Message, index: int | None = None) -> InputError:
         return self.place.error(text, None if index is None else self.rows[index])
+
+
+def numbered(keys: NDArray[Any]) -> tuple[Integers, Integers]:
+    """Each row's key as a number, in the order of their first rows; and those rows."""
+    from pandas import factorize  # It takes half a second to import, which a small file need not pay.
+
+    numbers, distinct = factorize(keys, size_hint=1024)  # Its default is room for every row, which no cache holds.
+    return numbers, np.searchsorted(np.maximum.accumulate(numbers), np.arange(len(distinct)))
 
 
 def narrow(codes: Sequence[int] | NDArray[np.intp]) -> NDArray[np.int32]:

@@ -96,6 +96,7 @@ def _from_moment(moment: datetime) -> Stamp | None:
     return Stamp(day, day, minute, native=True)
 
 
+@lru_cache(maxsize=1 << 15)  # A column is read several times over, to find what it holds.
 def _from_text(text: str) -> Stamp | None:
     if _SERIAL.fullmatch(text):
         return parse_stamp(Decimal(text.replace(",", ".")))

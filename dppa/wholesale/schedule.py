@@ -15,6 +15,14 @@ KW_PER_MW, MW_PLACES = 1000, 3
 PUBLISHED_PLACES = 1  # of SMP and CAN, as Circular 16/2025 has it
 
 
+def _cheapest_first(prices: Integers) -> Integers:
+    """Equal prices keep their order. A plain sort of price and place as one number is several times quicker."""
+    bits = len(prices).bit_length()
+    if int(np.abs(prices).max(initial=0)).bit_length() + bits > 62:
+        return np.argsort(prices, kind="stable")
+    return np.sort(prices << bits | np.arange(len(prices))) & (1 << bits) - 1
+
+
 @dataclass(frozen=True, eq=False)
 class MeritOrder:
     """Every band that has a width, cheapest first."""
@@ -28,7 +36,7 @@ class MeritOrder:
         """From bids whose bands stand together, in rising order."""
         widths = np.where(np.diff(units, prepend=-1) != 0, cumulative_kw, np.diff(cumulative_kw, prepend=0))
         order = np.flatnonzero(widths)
-        order = order[np.argsort(prices[order], kind="stable")]
+        order = order[_cheapest_first(prices[order])]
         return cls(units[order], widths[order], prices[order])
 
 

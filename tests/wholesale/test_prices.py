@@ -127,7 +127,7 @@ def test_a_market_cap_over_115_percent_of_the_highest_bid_cap_is_doubted(price, 
 
 def test_a_unit_that_the_units_table_lacks_is_named_once(price):
     outcome = price(**tables([850] * 48), units="unit,kind\nH,hydro\nA,thermal")
-    assert outcome.status == 1 and outcome.err.count("bids.csv") == 1
+    assert outcome.status == 1 and outcome.err.count("no row for B") == 1
     assert "the units table has no row for B. Add it there, or correct the name" in outcome.err
 
 
