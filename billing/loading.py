@@ -22,6 +22,7 @@ from dppa.settlement.shares import overallocations
 from dppa.sheets.cases.case import Case
 from dppa.sheets.cases.checks import describe_overallocation, unknown_meter, unknown_meters
 from dppa.sheets.options import Report
+from dppa.versions.bulk import AT_ONCE, refresh_statistics
 from dppa.versions.ledger import add_version, sole_writer
 from dppa.versions.models import Version
 from dppa.versions.overlay import Change
@@ -73,6 +74,8 @@ def load_case(case: Case, report: Report, *, provisional_prices: bool = False) -
         store_registers(registers, meters, version)
         Retirement.objects.bulk_create(Retirement(version=version, rate=row) for row in retired)
         store_rates(rates, version)
+    if terms_changed > AT_ONCE:
+        refresh_statistics()
     return Loaded(version, terms_changed, values)
 
 

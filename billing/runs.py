@@ -24,7 +24,7 @@ from dppa.settlement.inputs import Terms
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Hold, Kind
 from dppa.settlement.rules import ROUNDINGS, RULES
-from dppa.versions.bulk import batches
+from dppa.versions.bulk import batches, prefer_indexes
 from dppa.versions.ledger import sole_writer
 
 Outcomes = dict[tuple[Kind, str], Figures | Hold]
@@ -60,6 +60,7 @@ def plan_run(
             started_by=user,
         )
         plants, sites = _parties(run)
+        prefer_indexes()
 
         def add(terms: Terms, *, settles_plants: bool) -> None:
             if terms.codes:

@@ -26,7 +26,7 @@ from dppa.language.messages import InputError, in_every_language, msg, some
 from dppa.settlement.dependencies import CAUSE_LABELS
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Kind
-from dppa.versions.bulk import batches
+from dppa.versions.bulk import batches, prefer_indexes
 from dppa.versions.ledger import sole_writer
 
 SERIES = {Kind.BILL: "TD", Kind.SPOT: "GN", Kind.FORWARD: "KH", Kind.ZONE: "KC", Kind.WIRE: "DR", Kind.SURPLUS: "DD"}
@@ -75,6 +75,7 @@ def approve(month: Month, by: User, *, reviewed: str, site: Site | None = None) 
 def issue_month(month: Month, site: Site | None = None) -> tuple[list[Document], Review]:
     """Everyone's documents, as an administrator."""
     with sole_writer():
+        prefer_indexes()
         found = review(month, None, site)
         if not found.items:
             raise InputError(msg("{month} has not been run. Run it first.", month=str(month)))

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TypeVar
 
+from django.db import connection
 from django.db.models import Model
 
 M = TypeVar("M", bound=Model)
@@ -22,3 +23,19 @@ def save_all(rows: Sequence[M], *, by: str, fields: Sequence[str]) -> None:
     if rows:
         manager = type(rows[0])._default_manager
         manager.bulk_create(rows, AT_ONCE, update_conflicts=True, unique_fields=[by], update_fields=fields)
+
+
+def refresh_statistics() -> None:
+    """After many rows are added. Until autovacuum comes round, PostgreSQL plans as for empty tables."""
+    _on_postgresql("ANALYZE (SKIP_LOCKED)")
+
+
+def prefer_indexes() -> None:
+    """For this transaction. At its default cost, for spinning disks, PostgreSQL reads whole tables for each batch."""
+    _on_postgresql("SET LOCAL random_page_cost = 1.1")
+
+
+def _on_postgresql(statement: str) -> None:
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(statement)
