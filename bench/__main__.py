@@ -140,9 +140,13 @@ class Bench:
         for command in ("run", "issue"):
             tenth.dppa(command, "--month", MONTH)
         file = self.folder / "correction.csv"
-        file.write_text(f"meter,start,kwh\n{self.national.meter_code(2)},{MONTH}-01 12:00,1\n")
         steps = (("upload", file), *((command, "--month", MONTH, "--site", SITE) for command in ("run", "issue")))
-        small, large = (sum(timed(one, "dppa", *step)[0] for step in steps) for one in (tenth, site))
+
+        def correct(one: Installation, kwh: int) -> float:
+            file.write_text(f"meter,start,kwh\n{self.national.meter_code(2)},{MONTH}-01 12:00,{kwh}\n")
+            return sum(timed(one, "dppa", *step)[0] for step in steps)
+
+        small, large = (median(correct(one, kwh) for kwh in (1, 2, 3)) for one in (tenth, site))
         report(
             f"{name} one site corrected",
             f"{large:.1f} s, and {small:.1f} s with a tenth of the sites",
