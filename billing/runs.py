@@ -19,12 +19,13 @@ from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import the_operator
 from dppa.inserting import insert_all
 from dppa.language.messages import InputError, msg
+from dppa.metering.models import ReadingBlock
 from dppa.settlement.engine import settle
 from dppa.settlement.inputs import Terms
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Hold, Kind
 from dppa.settlement.rules import ROUNDINGS, RULES
-from dppa.versions.bulk import batches, prefer_indexes
+from dppa.versions.bulk import AT_ONCE, batches, prefer_indexes, study_on_sqlite
 from dppa.versions.ledger import sole_writer
 
 Outcomes = dict[tuple[Kind, str], Figures | Hold]
@@ -69,7 +70,9 @@ def plan_run(
         add(terms_now(month, version, plants, Site.objects.none()), settles_plants=True)
         add(wire_terms_now(month, version, _wires(run)), settles_plants=False)
         by_plant = sites.alias(plant=Min("forwards__plant")).order_by("plant", "pk")  # Each part then reads few plants.
-        for batch in batches(by_plant.values_list("pk", flat=True), settings.DPPA_SITES_PER_PART):
+        if len(keys := by_plant.values_list("pk", flat=True)) > AT_ONCE:
+            study_on_sqlite(ReadingBlock)
+        for batch in batches(keys, settings.DPPA_SITES_PER_PART):
             add(
                 terms_now(month, version, Plant.objects.none(), Site.objects.filter(pk__in=batch)), settles_plants=False
             )

@@ -30,6 +30,13 @@ def refresh_statistics() -> None:
     _on_postgresql("ANALYZE (SKIP_LOCKED)")
 
 
+def study_on_sqlite(model: type[Model]) -> None:
+    """SQLite gathers no statistics by itself, and without them may read a whole month for each batch."""
+    if connection.vendor == "sqlite":
+        with connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE {connection.ops.quote_name(model._meta.db_table)}")
+
+
 def prefer_indexes() -> None:
     """For this transaction. At its default cost, for spinning disks, PostgreSQL reads whole tables for each batch."""
     _on_postgresql("SET LOCAL random_page_cost = 1.1")

@@ -100,3 +100,12 @@ def test_a_statement_that_waits_for_a_distributors_run_blocks_no_other(db, dppa,
     clerk.post(url, {"prepare": page.context["review"].fingerprint})
     chief.post(url, {"approve": page.context["review"].fingerprint})
     assert [document.party for document in Document.objects.all()] == ["F1"]
+
+
+def test_a_large_case_has_the_database_gather_statistics(db, dppa, monkeypatch, tmp_path):
+    for module in ("loading", "runs"):
+        monkeypatch.setattr(f"billing.{module}.AT_ONCE", 2)
+    with CaptureQueriesContext(connection) as made:
+        dppa("load", national.write_case(tmp_path / "case", 3))
+        assert dppa("run", *JULY).status == 0
+    assert sum(query["sql"].startswith("ANALYZE") for query in made) == 1
