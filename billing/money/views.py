@@ -100,13 +100,14 @@ def accounts(request: MemberRequest) -> HttpResponse:
 def new_payment(request: MemberRequest, pk: int) -> HttpResponse:
     document = _document(request, pk)
     balance = balance_of(document)
-    due = Decimal(abs(balance.due)) if balance else None
+    turn = -1 if document.recipient == request.organisation else 1
+    due = Decimal(turn * balance.due) if balance and turn * balance.due > 0 else None
     form = PaymentForm(request.POST or None, initial={"paid_on": today(), "amount": due})
 
     def record() -> None:
         if not payments.record_payment(document, request.user, **form.cleaned_data):
             messages.info(request, gettext("Nothing changed, so nothing was stored."))
-        elif balance and (excess := form.cleaned_data["amount"] - abs(balance.open)) > 0:
+        elif balance and (excess := form.cleaned_data["amount"] - max(turn * balance.open, 0)) > 0:
             problem = msg(
                 "That is {excess} VND more than was open. If it is mistyped, reverse it.", excess=Decimal(excess)
             )

@@ -49,6 +49,8 @@ def test_an_overpayment_is_pointed_out(cycle, member):
     assert f'value="{MILL_TOTAL}"' in clerk.get(f"/documents/{bill.pk}/pay/").text
     page = clerk.get(pay(clerk, bill, MILL_TOTAL + 1000).url).text
     assert "1,000 VND more than was open" in page and "Overpaid" in page
+    assert clerk.get(f"/documents/{bill.pk}/pay/").context["form"].initial["amount"] is None
+    assert "500 VND more than was open" in clerk.get(pay(clerk, bill, 500).url).text
 
 
 def test_a_credit_reduces_the_bill_and_asks_no_one_for_a_transfer(cycle, member):
