@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test lint translations example screenshots bench lock
+.PHONY: install demo test test-all lint mutate release translations example screenshots bench lock
 
 install: $(READY)
 
@@ -19,11 +19,23 @@ demo: $(READY)
 test: $(READY)
 	env -u DATABASE_URL $(BIN)/pytest --numprocesses auto --maxprocesses 4
 
+# With the slow walks too.
+test-all: $(READY)
+	env -u DATABASE_URL $(BIN)/pytest --numprocesses auto --maxprocesses 4 -m "not (browser or postgres or packaging or office)"
+
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
+
+AREAS ?= payments issuing rights engine
+mutate: $(READY)
+	for area in $(AREAS); do $(BIN)/python -m tools.mutation $$area || exit; done
+
+COMMIT ?= HEAD
+release: $(READY)
+	$(BIN)/python -m tools.releases $(COMMIT)
 
 translations: $(READY)
 	$(BIN)/python -m tools.translations

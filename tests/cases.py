@@ -7,11 +7,17 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+RELEASES = sorted(path.parent for path in ROOT.glob("tests/releases/*/commit.txt"))
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference folder ../shared is absent")
 
 DAY = "2025-07-01"
 LEVELS = {"G1": 1000, "G2": 2000, "L1": 300, "L1B": 301, "L2": 700}
+
+
+def seeds(numbers, *, quick):
+    """The first few are part of `make test`, and the rest are left to CI."""
+    return [*numbers[:quick], *(pytest.param(seed, marks=pytest.mark.slow) for seed in numbers[quick:])]
 
 
 def stamps(count=48, start=DAY, minutes=30):

@@ -58,7 +58,12 @@ class Installation(ExitStack):
         return urlsplit(server)._replace(path=f"/{name}").geturl()
 
     def dppa(self, *arguments: object, status: int = 0) -> str:
-        command = [str(BIN / "dppa"), *map(str, arguments)]
+        return self._run([str(BIN / "dppa"), *map(str, arguments)], status)
+
+    def python(self, module: str, *arguments: object) -> str:
+        return self._run([sys.executable, "-m", module, *map(str, arguments)], 0)
+
+    def _run(self, command: list[str], status: int) -> str:
         done = subprocess.run(command, env=self.env, cwd=self.folder, capture_output=True, text=True, timeout=900)
         assert done.returncode == status, done.stderr
         return (done.stderr if status == 1 else done.stdout).strip()

@@ -1,0 +1,68 @@
+"""The second promise: data that a release stored opens, whole, and work that it left can be finished."""
+
+import json
+import sqlite3
+from collections import Counter
+from contextlib import closing
+
+import pytest
+
+from tests.cases import RELEASES, ROOT, restricted
+from tools.installation import Installation
+from tools.releases.stored import SETTINGS, connect, unpack
+
+# A migration that moves or rewrites a column lists it here, as "table.column". The API's answers then hold its values.
+MIGRATED = set()
+POSTGRESQL = pytest.param("postgresql", marks=pytest.mark.postgres)
+
+
+def columns_of(database):
+    if isinstance(database, sqlite3.Connection):
+        query = "SELECT t.name, c.name FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.type = 'table'"
+    else:
+        query = "SELECT table_name, column_name FROM information_schema.columns WHERE table_schema = 'public'"
+    tables = {}
+    for table, column in database.execute(query).fetchall():
+        if f"{table}.{column}" not in MIGRATED and not table.startswith("sqlite_"):
+            tables.setdefault(table, []).append(column)
+    return tables
+
+
+def rows_of(database, tables):
+    rows = {}
+    for table, columns in tables.items():
+        listed = ", ".join(f'{table}."{column}"' for column in columns)
+        rows[table] = Counter(map(repr, database.execute(f"SELECT {listed} FROM {table}").fetchall()))
+    return rows
+
+
+@pytest.mark.parametrize("vendor", ["sqlite", POSTGRESQL])
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+def test_a_releases_data_reads_verifies_and_carries_on(tmp_path, release, vendor):
+    with Installation(tmp_path, postgres=vendor == "postgresql") as site:
+        site.env |= {**SETTINGS, "PYTHONPATH": str(ROOT)}
+        unpack(release / f"{vendor}.tar.xz", site)
+        with closing(connect(site)) as database:
+            tables = columns_of(database)
+            before = rows_of(database, tables)
+            site.dppa("setup")
+            after = rows_of(database, tables)
+        assert [table for table in tables if before[table] - after[table]] == []
+        found = json.loads(site.python("tests.releases.carrying_on", "readout.json"))
+
+    recorded = json.loads((tmp_path / "readout.json").read_text("utf-8"))["answers"]
+    answers = found.pop("answers")
+    for caller, addresses in recorded.items():
+        for address, expected in addresses.items():
+            assert answers[caller][address] is not None, (caller, address)
+            assert restricted(answers[caller][address], expected) == expected, (caller, address)
+    assert found == {
+        "discrepancies": [],
+        "adjustments due": [],
+        "refuses edits": True,
+        "signed in at": "/",
+        "approved": [7, 8],  # Two plants' statements, after those of three months.
+        "imported": "readings",
+        "queued work": {"job": "done", "drafts": True, "enclosed": ["%PDF"]},
+        "application": "review",
+    }
