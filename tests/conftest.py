@@ -1,17 +1,21 @@
+import gc
 import io
 import json
 from dataclasses import dataclass
 
 import pytest
 from django.core.management import call_command
+from django.db import connection
 from django.test import Client
 
 from dppa.accounts.immutability import unprotect
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.rights import Right
 from dppa.accounts.tokens import add_token
+from dppa.cli import collect_garbage_seldom
 from tests.api.caller import Caller
 from tests.cases import write_case
+from tests.databases import built_once, sqlite_copy
 
 
 def pytest_addoption(parser):
@@ -24,6 +28,21 @@ def pytest_runtest_makereport(item):
     if report.skipped and item.config.getoption("--fail-on-skip"):
         report.outcome = "failed"
     return report
+
+
+def pytest_collection_finish():
+    """As the command does. The imported modules never become garbage, and scanning them is a tenth of the time."""
+    gc.freeze()
+    collect_garbage_seldom()
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(request, django_test_environment, django_db_blocker):
+    if connection.vendor != "sqlite":
+        yield request.getfixturevalue("django_db_setup")
+        return
+    with sqlite_copy(django_db_blocker):
+        yield
 
 
 @pytest.fixture(autouse=True)
@@ -79,8 +98,11 @@ def case(tmp_path):
 
 @pytest.fixture
 def loaded(db, dppa, case):
-    outcome = dppa("load", case())
-    assert outcome.status == 0, outcome.err
+    def load():
+        outcome = dppa("load", case())
+        assert outcome.status == 0, outcome.err
+
+    built_once("loaded", load)
 
 
 @pytest.fixture

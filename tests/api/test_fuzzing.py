@@ -49,6 +49,7 @@ headers = {{ Authorization = "Bearer {caller(route.allowed[0]).secret}" }}
     assert "Authentication failed" not in done.stdout, done.stdout
 
 
+@pytest.mark.slow
 def test_every_listed_answer_fits_the_schema(loaded, member, api):
     """Random input seldom names a month with data, so the real figures are held against the schema here."""
     schema, caller = (

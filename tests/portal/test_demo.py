@@ -1,3 +1,5 @@
+import pytest
+
 from billing.demo.cases import write_example
 from billing.demo.fill import fill_demo
 from billing.models import Draft
@@ -6,6 +8,7 @@ from dppa.accounts.models import Organisation
 from tests.cases import ROOT
 
 
+@pytest.mark.slow
 def test_the_demos_files_mend_what_it_leaves_open(db, dppa, tmp_path):
     users = fill_demo(tmp_path, "a password")
     assert {user.organisation.kind for user in users} == set(Organisation.Kind.values)

@@ -40,6 +40,7 @@ def grow(dppa, case, count):
     dppa("run", "--month", "2025-07")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", PAGES)
 def test_queries_do_not_grow_with_rows(db, dppa, case, member, code):
     def counts(size):

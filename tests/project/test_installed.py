@@ -46,6 +46,7 @@ def serving(command, environment, folder):
             server.terminate()
 
 
+@pytest.mark.slow
 def test_settle_writes_nothing_and_load_sets_up_its_own_database(run, case, home, environment, tmp_path):
     assert f"{MILL_TOTAL:,}" in run("settle", case(), "--month", "2025-07").stdout
     assert not home.exists()

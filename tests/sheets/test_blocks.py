@@ -86,6 +86,7 @@ def random_file(seed):
     return SourceFile("a.csv", text.encode(random.choice(["utf-8", "utf-8-sig"])))
 
 
+@pytest.mark.slow
 def test_random_files_read_the_same_both_ways(both_ways):
     outcomes = [both_ways(random_file(seed)) for seed in range(200)]
     assert [seed for seed, (fast, slow) in enumerate(outcomes) if fast != slow] == []

@@ -3,11 +3,12 @@ from random import Random
 import pytest
 
 from dppa.language.messages import LANGUAGES, InputError
+from tests.cases import seeds
 from tests.sheets.habits import Export
 from tests.sheets.reading import read
 
 
-@pytest.mark.parametrize("seed", range(300))
+@pytest.mark.parametrize("seed", seeds(range(300), quick=40))
 def test_a_series_comes_back_unchanged(seed):
     export = Export(seed)
     name, content = export.file()
@@ -29,7 +30,7 @@ def damaged(content, random):
     )
 
 
-@pytest.mark.parametrize("seed", range(1000, 1100))
+@pytest.mark.parametrize("seed", seeds(range(1000, 1100), quick=15))
 def test_a_damaged_file_is_read_or_clearly_refused(seed):
     """Damage can leave a good file, such as a shorter one. What it never gives is any other exception."""
     random, export = Random(seed), Export(seed)

@@ -111,6 +111,7 @@ def test_the_yearly_notices(loaded, api, tables):
     assert [row[1:] for row in tables("NSMO", "prices", "2025-01")[2]] == [(1000, 1000)] * 48
 
 
+@pytest.mark.slow
 def test_every_report_opens_as_a_page_and_in_word(issued, member, settings):
     settings.DPPA_RULES = "draft-2025"
     for key, form in FORMS.items():

@@ -23,6 +23,7 @@ def price(run):
     return command
 
 
+@pytest.mark.slow
 def test_a_whole_leap_year(price):
     outcome = price(YEAR, A=50)
     # It lacks 1,200 − 1,000 a kWh. Equal peaks give each month a twelfth: 200 × 30.5 over the month's days.
@@ -30,6 +31,7 @@ def test_a_whole_leap_year(price):
     assert len(rows(outcome)) == 17_568 and "lacks" not in outcome.err
 
 
+@pytest.mark.slow
 def test_a_leap_year_of_365_days_has_a_gap(price, settings):
     settings.DPPA_MARKET_MINUTES = 60
     outcome = price([at for at in YEAR[::2] if "02-29" not in at], A=50)
