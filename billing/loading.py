@@ -63,7 +63,8 @@ def load_case(case: Case, report: Report, *, provisional_prices: bool = False) -
         ]
         registers, register_change = changed_registers([row.value for row in case.registers], latest)
         retired, rates = _rate_changes(case, latest, report)
-        values, terms_changed = total_change(pending) + register_change, terms_changed + len(retired) + len(rates)
+        values = total_change(pending) + register_change
+        terms_changed += len(retired) + len(rates)
         if not (values or terms_changed):
             return Loaded(None, 0, values)
         notes = [*report.notes, *report.warnings]
@@ -83,8 +84,11 @@ def _rate_changes(case: Case, latest: int, report: Report) -> tuple[list[Entered
     """Within its months, a case's rates replace those of earlier cases. Rates entered in the portal stay."""
     stored = list(EnteredRate.objects.in_force(latest).select_related("version"))
     # Rates for all sites are shared with other cases, so a case without the table says nothing about them.
-    subjects = {site.code for site in case.terms.sites} | ({""} if "rates" in case.tables else set())
-    retired, remainders = [], []
+    subjects = {site.code for site in case.terms.sites}
+    if "rates" in case.tables:
+        subjects.add("")
+    retired = []
+    remainders = []
     for row in stored:
         rate = row.rate
         ours = row.version.kind == Version.Kind.CASE and row.site in subjects
@@ -93,7 +97,8 @@ def _rate_changes(case: Case, latest: int, report: Report) -> tuple[list[Entered
         retired.append(row)
         successors = [new.days for new in case.terms.rates if (new.name, new.site) == (rate.name, rate.site)]
         for side in (Days(None, case.days.start), Days(case.days.end, None)):
-            if (days := rate.days.overlap(side)) and not any(new.overlap(days) == days for new in successors):
+            days = rate.days.overlap(side)
+            if days and not any(new.overlap(days) == days for new in successors):
                 remainders.append(replace(rate, days=days))
         if not successors:
             report.warnings.append(

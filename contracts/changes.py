@@ -18,10 +18,16 @@ def note_change(days: Days, cause: Message, *, plant: Plant | None = None, site:
 
 def clear_days(rows: Iterable[D], days: Days) -> None:
     """Cut these days out of dated rows, keeping what lies on either side."""
-    sides = [*([Days(None, days.start)] if days.start else []), *([Days(days.end)] if days.end else [])]
+    sides = []
+    if days.start:
+        sides.append(Days(None, days.start))
+    if days.end:
+        sides.append(Days(days.end))
     for row in [row for row in rows if row.days.overlap(days)]:
-        kept = [part for side in sides if (part := row.days.overlap(side))]
+        remainders = [row.days.overlap(side) for side in sides]
         row.delete()
-        for part in kept:
-            row.pk, row.start, row.end = None, part.start, part.end
+        for remainder in filter(None, remainders):
+            row.pk = None
+            row.start = remainder.start
+            row.end = remainder.end
             row.save(force_insert=True)

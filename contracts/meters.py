@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, assert_never
 
 from django.db.models import Q
 
@@ -22,8 +22,14 @@ class Metering:
     custodian: Organisation
 
     def meter(self, code: str, backup: Meter | None = None) -> Meter:
-        output, owner = isinstance(self.party, Plant), self.party.owner
-        return Meter(code=code, measures_output=output, owner=owner, custodian=self.custodian, backup=backup)
+        match self.party:
+            case Plant():
+                output = True
+            case Site():
+                output = False
+            case _:
+                assert_never(self.party)
+        return Meter(code=code, measures_output=output, owner=self.party.owner, custodian=self.custodian, backup=backup)
 
 
 def set_meters(party: Plant | Site, codes: Sequence[str], backups: Mapping[str, str], custodian: Organisation) -> None:

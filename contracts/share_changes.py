@@ -28,7 +28,8 @@ def propose_share(contract: ForwardContract, percent: Decimal, days: Days, by: U
         refuse_if_terminated(contract.plant, contract.site, on=days.start)
         if contract.share_changes.filter(status__in=OPEN).exists():
             raise InputError(msg("A proposal is already waiting. It must be answered first."))
-        if problem := lack_of_room(contract.plant, percent, days, contract):
+        problem = lack_of_room(contract.plant, percent, days, contract)
+        if problem:
             raise InputError(problem)
         change = contract.share_changes.create(percent=percent, start=days.start, end=days.end, proposer=by.member_of)
         audit(by, "propose share", f"contract {contract.code}", after={"percent": percent, "days": days})
@@ -46,13 +47,19 @@ def answer_share(change: ShareChange, by: User, *, refusal: str | None = None) -
     """Its proposer may take it back, as a refusal."""
     with sole_writer():
         change.refresh_from_db()
-        contract, before = change.contract, change.status
+        contract = change.contract
+        before = change.status
         retracts = refusal is not None and by.organisation == change.proposer and before in OPEN
         if by.organisation != awaited(change) and not retracts:
             raise InputError(msg("This proposal is not waiting for your organisation. Nothing was changed."))
         if refusal == "":
             raise InputError(msg("Give the reason."))
-        change.status = Status.DECLINED if refusal else Status.CONSENTED if before == Status.PROPOSED else Status.AGREED
+        if refusal:
+            change.status = Status.DECLINED
+        elif before == Status.PROPOSED:
+            change.status = Status.CONSENTED
+        else:
+            change.status = Status.AGREED
         change.reason = refusal or ""
         change.save()
         if change.status == Status.AGREED:
@@ -66,13 +73,19 @@ def answer_share(change: ShareChange, by: User, *, refusal: str | None = None) -
 
 
 def _ask(change: ShareChange) -> None:
-    contract, party = change.contract, awaited(change)
+    """Whoever answers next gets a task. When no one is left, both parties are told the outcome."""
+    contract = change.contract
     values = {"code": contract.code, "percent": change.percent, "days": change.days.describe()}
     path = reverse("contract", args=["forward", contract.pk])
-    title = msg("Answer the new share for {code}: {percent}%, {days}", **values)
-    assign(f"share change {change.pk}", [Duty(party, title, path)] if party else [])
-    for told in () if party else contract.parties:
-        accepted = msg("The new share for {code} is accepted: {percent}%, {days}", **values)
-        write_to(
-            told, accepted if not change.reason else msg("The new share for {code} is declined", **values), path=path
-        )
+    topic = f"share change {change.pk}"
+    party = awaited(change)
+    if party:
+        assign(topic, [Duty(party, msg("Answer the new share for {code}: {percent}%, {days}", **values), path)])
+        return
+    assign(topic)
+    if change.reason:
+        outcome = msg("The new share for {code} is declined", **values)
+    else:
+        outcome = msg("The new share for {code} is accepted: {percent}%, {days}", **values)
+    for told in contract.parties:
+        write_to(told, outcome, path=path)

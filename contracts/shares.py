@@ -48,17 +48,28 @@ def with_parties(shares: QuerySet[Share]) -> QuerySet[Share]:
 
 
 def stretches_of(shares: list[Share]) -> list[Stretch]:
-    counted = [(share, days) for share in shares if (days := _counted_days(share))]
-    edges = sorted({edge for _, days in counted for edge in (days.start, days.end) if edge})
-    return [
-        Stretch(Days(start, end), {s.contract: s.percent for s, days in counted if (start or date.min) in days})
-        for start, end in pairwise([None, *edges, None])
-    ]
+    counted = []
+    edges: set[date] = set()
+    for share in shares:
+        days = _counted_days(share)
+        if days:
+            counted.append((share, days))
+            edges.update(edge for edge in (days.start, days.end) if edge)
+    found = []
+    for start, end in pairwise([None, *sorted(edges), None]):
+        first_day = start or date.min
+        percents = {share.contract: share.percent for share, days in counted if first_day in days}
+        found.append(Stretch(Days(start, end), percents))
+    return found
 
 
 def fullest(plant: Plant, days: Days, *, without: ForwardContract | None = None) -> Stretch:
     """The stretch within these days that has the least room."""
-    within = [Stretch(part, s.shares) for s in stretches(plant, without=without) if (part := s.days.overlap(days))]
+    within = []
+    for stretch in stretches(plant, without=without):
+        part = stretch.days.overlap(days)
+        if part:
+            within.append(Stretch(part, stretch.shares))
     return max(within, key=lambda stretch: stretch.taken)
 
 
@@ -79,7 +90,8 @@ def lack_of_room(plant: Plant, percent: Decimal, days: Days, contract: ForwardCo
 def set_share(contract: ForwardContract, percent: Decimal, days: Days, by: User) -> None:
     """A share of 0 frees those days."""
     with sole_writer():
-        if percent and (problem := lack_of_room(contract.plant, percent, days, contract)):
+        problem = lack_of_room(contract.plant, percent, days, contract) if percent else None
+        if problem:
             raise InputError(problem)
         before = _listed(contract)
         clear_days(contract.shares.all(), days)
@@ -90,7 +102,8 @@ def set_share(contract: ForwardContract, percent: Decimal, days: Days, by: User)
 
 def refuse_excess(plant: Plant) -> None:
     """After a change of dates, which can bring a share back to life."""
-    if (tightest := fullest(plant, Days())).taken > WHOLE:
+    tightest = fullest(plant, Days())
+    if tightest.taken > WHOLE:
         raise InputError(
             msg(
                 "The shares of {plant} would total {percent}% ({days}). Lower a share first (art. 26).",
@@ -107,7 +120,7 @@ def _listed(contract: ForwardContract) -> list[dict[str, object]]:
 
 def _counted_days(share: Share) -> Days | None:
     """A share counts only while its site takes part, or is about to, and until its contract expires."""
-    ends = [term.end or date.max for term in share.contract.terms.all()]
-    days = share.days.overlap(Days(None, max(ends) if ends and max(ends) < date.max else None))
+    expiry = max((term.end or date.max for term in share.contract.terms.all()), default=date.max)
+    days = share.days.overlap(Days(None, None if expiry == date.max else expiry))
     agreement = getattr(share.contract.site, "agreement", None)
     return days.overlap(agreement.days) if days and agreement else days

@@ -53,7 +53,8 @@ class Standing:
 
 
 def standings(distributor: Organisation, year: int) -> list[Standing]:
-    first, november = Month(year - 1, 11), date(year, 11, 1)
+    first = Month(year - 1, 11)
+    november = date(year, 11, 1)
     least = in_force(LEAST_MONTHLY_KWH, november, settings.DPPA_RULES).value
     own = Site.objects.live().visible_to(distributor).select_related("owner", "agreement__distributor")
     sites = list(own.prefetch_related("meters").order_by("owner__name"))
@@ -62,11 +63,13 @@ def standings(distributor: Organisation, year: int) -> list[Standing]:
         standing = found.setdefault(_key(site), Standing(site.owner, site.agreement.distributor, least))
         standing.long_enough |= first.first_day in site.agreement.days
     sites = [site for site in sites if _key(site) in found]
-    meters, version = [meter for site in sites for meter in site.meters.all()], latest_version()
+    meters = [meter for site in sites for meter in site.meters.all()]
+    version = latest_version()
     for month in (first.plus(n) for n in range(MONTHS)):
         readings = stored_readings(meters, month, version)
         for site in sites:
-            supplied, standing = month.mask(site.agreement.days), found[_key(site)]
+            supplied = month.mask(site.agreement.days)
+            standing = found[_key(site)]
             for meter in site.meters.all():
                 series = readings.get(meter.code) or Series.empty(month)
                 usable = supplied & series.present & ~series.negative
@@ -108,23 +111,37 @@ def decide_listing(listing: Listing, by: User, *, suspend: bool, remark: str) ->
             raise InputError(msg("This proposal is not waiting for your organisation. Nothing was changed."))
         if not remark:
             raise InputError(msg("Give the decision's number, or the reason."))
-        listing.suspended, listing.remark = suspend, remark
+        listing.suspended = suspend
+        listing.remark = remark
         listing.save()
-        start, end = (datetime(listing.year + n, 1, 1) for n in (1, 2))
-        sites = Site.objects.filter(owner=listing.customer, agreement__distributor=listing.distributor)
-        for site in sites.exclude(agreement__end__lte=start.date()) if suspend else ():
-            ground = Decision.Ground.THRESHOLD
-            running = site.suspensions.exclude(end__lte=aware(start)).exclude(start__gt=aware(start)).first()
-            since = (wall_clock(running.end) if running.end else end) if running else start
-            if since >= end:
-                continue
-            record_decision(
-                Decision.Kind.SUSPEND, site, by, ground=ground, document=remark[:100], effective=since, until=end
-            )
+        if suspend:
+            _suspend_for_next_year(listing, by)
         audit(
             by, "decide on listing", f"customer {listing.customer.code}", after={"suspended": suspend, "remark": remark}
         )
         assign(f"listing {listing.pk}")
+
+
+def _suspend_for_next_year(listing: Listing, by: User) -> None:
+    """Each of the customer's sites under that distributor, from when any suspension that is running then ends."""
+    start = datetime(listing.year + 1, 1, 1)
+    end = datetime(listing.year + 2, 1, 1)
+    sites = Site.objects.filter(owner=listing.customer, agreement__distributor=listing.distributor)
+    for site in sites.exclude(agreement__end__lte=start.date()):
+        since = start
+        running = site.suspensions.exclude(end__lte=aware(start)).exclude(start__gt=aware(start)).first()
+        if running:
+            since = wall_clock(running.end) if running.end else end
+        if since < end:
+            record_decision(
+                Decision.Kind.SUSPEND,
+                site,
+                by,
+                ground=Decision.Ground.THRESHOLD,
+                document=listing.remark[:100],
+                effective=since,
+                until=end,
+            )
 
 
 def _key(site: Site) -> tuple[int, int]:

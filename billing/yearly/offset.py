@@ -82,16 +82,26 @@ def _market_values(
             return None
         return series.values
 
-    found, fmp = [], prices.fmp.filled()
+    fmp = prices.fmp.filled()
+    found = []
     for group in groups:
-        if (group in metered or (f"{group}_kwh", str(month)) not in figures) and (wh := whole(group)) is not None:
+        has_monthly_total = (f"{group}_kwh", str(month)) in figures
+        if has_monthly_total and group not in metered:
+            continue
+        wh = whole(group)
+        if wh is not None:
             found.append((group, GROUPS[group], market_value(wh, fmp)))
-    for key, spread in ((key, spread) for key, spread in SPREADS.items() if spread.group in groups):
+    for key, spread in SPREADS.items():
+        if spread.group not in groups:
+            continue
         total = figures.get((key, str(month)))
         if total is None and spread.required:
             working.lacks(ITEMS[key].label, month)
-        elif total and (profile := whole(spread.profile)) is not None:
+        profile = whole(spread.profile) if total else None
+        if total and profile is not None:
             found.append((spread.group, ITEMS[key].label, spread_value(total, profile, fmp)))
-    for _, label, value in found:
+    by_group = dict.fromkeys(groups, Fraction())
+    for group, label, value in found:
+        by_group[group] += value
         working.show(msg("{name}, at FMP, {month}", name=label, month=month), value, VND, is_detail=True)
-    return {group: sum((value for owner, _, value in found if owner == group), Fraction()) for group in groups}
+    return by_group

@@ -1,6 +1,7 @@
 """Warning both parties before a contract expires."""
 
 from datetime import date, timedelta
+from typing import assert_never
 
 from contracts.deeds.subjects import Subject
 from contracts.inbox import Duty, assign
@@ -18,12 +19,22 @@ def expires_soon(subject: Subject, today: date) -> date | None:
 
 
 def warn_of_expiry(subject: Subject, today: date) -> None:
-    about, last = subject.about, expires_soon(subject, today)
-    parties: list[Plant | Site] = [about.plant, about.site] if isinstance(about, ForwardContract) else [about]
-    ended = last and any(party.decisions.filter(kind=Decision.Kind.TERMINATE).exists() for party in parties)
-    title = msg("Extend it, or it ends on {day}. {contract}", day=last, contract=subject.title)
-    duties = [Duty(party, title, subject.path, due_on=last) for party in subject.parties] if last and not ended else []
-    assign(f"{TOPIC} {subject.kind} {about.pk}", duties)
+    last = expires_soon(subject, today)
+    duties = []
+    if last and not _is_terminated(subject.about):
+        title = msg("Extend it, or it ends on {day}. {contract}", day=last, contract=subject.title)
+        duties = [Duty(party, title, subject.path, due_on=last) for party in subject.parties]
+    assign(f"{TOPIC} {subject.kind} {subject.about.pk}", duties)
+
+
+def _is_terminated(about: Plant | Site | ForwardContract) -> bool:
+    match about:
+        case Plant() | Site():
+            return about.decisions.filter(kind=Decision.Kind.TERMINATE).exists()
+        case ForwardContract():
+            return _is_terminated(about.plant) or _is_terminated(about.site)
+        case _:
+            assert_never(about)
 
 
 def warn_of_expiries(today: date) -> None:

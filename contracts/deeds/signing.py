@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from typing import assert_never
 
 import msgspec
 from django.conf import settings
@@ -20,6 +21,7 @@ from contracts.meters import refuse_taken
 from contracts.models import Deed, ForwardContract, Plant, Site
 from contracts.models.deeds import Status
 from contracts.participation import LEAST_COMMITTED_PERCENT, in_force
+from contracts.party_kinds import plant_and_site
 from contracts.registration.eligibility import monthly_kwh
 from contracts.registration.machine import contracts_changed
 from dppa.accounts.audit import audit
@@ -84,8 +86,10 @@ def answer_deed(deed: Deed, by: User, *, refusal: str | None = None) -> None:
         if refusal == "":
             raise InputError(msg("Give the reason."))
         earlier = subject.agreed.last()
-        deed.status, deed.reason = (Status.DECLINED, refusal) if refusal else (Status.AGREED, "")
-        deed.answered_by, deed.answered_at = by, timezone.now()
+        deed.status = Status.DECLINED if refusal else Status.AGREED
+        deed.reason = refusal or ""
+        deed.answered_by = by
+        deed.answered_at = timezone.now()
         if refusal:
             text = msg("{number} was declined. {contract}", number=deed.number, contract=subject.title)
             write_to(deed.proposer, text, msg("{text}", text=refusal), path=subject.path)
@@ -116,7 +120,7 @@ def _refuse_incomplete(party: Organisation) -> None:
 
 
 def _check(subject: Subject, days: Days, terms: Terms) -> None:
-    about, live = subject.about, subject.live_days
+    live = subject.live_days
     if live and live.start and days.end and days.end <= live.start:
         raise InputError(msg("The last day is before the contract went live."))
     signed = subject.signed_days
@@ -127,15 +131,21 @@ def _check(subject: Subject, days: Days, terms: Terms) -> None:
                 day=signed.last,
             )
         )
-    if isinstance(about, ForwardContract) and isinstance(terms, ForwardTerms):
-        refuse_if_terminated(about.plant, about.site, on=days.start)
-        _check_forward(subject, days, terms)
-    elif not isinstance(about, ForwardContract) and not isinstance(terms, ForwardTerms):
-        refuse_if_terminated(about if isinstance(about, Plant) else None, about if isinstance(about, Site) else None)
-        if not live:
-            refuse_taken([*terms.meters, *terms.backup_meters], about.owner, days, about)
-        elif set(terms.meters) != {meter.code for meter in about.meters.all()}:
-            raise InputError(msg("An amendment cannot change the meters, because earlier bills rest on them."))
+    about = subject.about
+    match about:
+        case ForwardContract():
+            assert isinstance(terms, ForwardTerms)
+            refuse_if_terminated(about.plant, about.site, on=days.start)
+            _check_forward(subject, days, terms)
+        case Plant() | Site():
+            assert not isinstance(terms, ForwardTerms)
+            refuse_if_terminated(*plant_and_site(about))
+            if not live:
+                refuse_taken([*terms.meters, *terms.backup_meters], about.owner, days, about)
+            elif set(terms.meters) != {meter.code for meter in about.meters.all()}:
+                raise InputError(msg("An amendment cannot change the meters, because earlier bills rest on them."))
+        case _:
+            assert_never(about)
 
 
 def _check_forward(subject: Subject, days: Days, terms: ForwardTerms) -> None:

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import Any, assert_never
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 
 from contracts.models import Application, Deed, ForwardContract, ForwardTerm, Plant, Site
 from contracts.models.deeds import Status
+from contracts.party_kinds import supply_of
 from dppa.accounts.models import Organisation
 from dppa.accounts.organisations import the_evn
 from dppa.language.messages import Message, msg
@@ -34,7 +35,15 @@ class Subject:
 
     @property
     def kind(self) -> str:
-        return next(str(kind) for kind, model in MODELS.items() if isinstance(self.about, model))
+        match self.about:
+            case Plant():
+                return Kind.SPOT.value
+            case Site():
+                return Kind.AGREEMENT.value
+            case ForwardContract():
+                return Kind.FORWARD.value
+            case _:
+                assert_never(self.about)
 
     @property
     def title(self) -> Message:
@@ -46,18 +55,31 @@ class Subject:
 
     @property
     def applications(self) -> QuerySet[Application]:
-        field = {Plant: "plant", Site: "site", ForwardContract: "contract"}[type(self.about)]
-        return Application.objects.filter(Q(**{field: self.about}))
+        match self.about:
+            case Plant():
+                return Application.objects.filter(plant=self.about)
+            case Site():
+                return Application.objects.filter(site=self.about)
+            case ForwardContract():
+                return Application.objects.filter(contract=self.about)
+            case _:
+                assert_never(self.about)
 
     @property
     def parties(self) -> tuple[Organisation, ...]:
-        about = self.about
-        if isinstance(about, ForwardContract):
-            return about.parties
-        if isinstance(about, Plant):
-            return about.owner, the_evn()
-        source = getattr(about, "agreement", None) or self.applications.last()
-        return (about.owner, source.distributor) if source and source.distributor else (about.owner,)
+        match self.about:
+            case Plant():
+                return self.about.owner, the_evn()
+            case Site():
+                # Until the site is live, its application names the distributor.
+                source = getattr(self.about, "agreement", None) or self.applications.last()
+                if source and source.distributor:
+                    return self.about.owner, source.distributor
+                return (self.about.owner,)
+            case ForwardContract():
+                return self.about.parties
+            case _:
+                assert_never(self.about)
 
     def side_of(self, organisation: Organisation) -> Organisation | None:
         """The party that it is, or that it acts for."""
@@ -89,17 +111,25 @@ class Subject:
     @property
     def live_days(self) -> Days | None:
         """The days that billing follows, or None before it has gone live."""
-        about = self.about
-        if isinstance(about, ForwardContract):
-            terms = sorted(about.terms.all(), key=lambda term: term.start or date.min)
-            return Days(terms[0].start, terms[-1].end) if terms else None
-        supply = getattr(about, "spot_contract" if isinstance(about, Plant) else "agreement", None)
-        return supply.days if supply else None
+        match self.about:
+            case Plant() | Site():
+                supply = supply_of(self.about)
+                return supply.days if supply else None
+            case ForwardContract():
+                terms = sorted(self.about.terms.all(), key=lambda term: term.start or date.min)
+                return Days(terms[0].start, terms[-1].end) if terms else None
+            case _:
+                assert_never(self.about)
 
     @property
     def signed_days(self) -> Days | None:
+        live = self.live_days
+        if live:
+            return live
         deeds = list(self.agreed)
-        return self.live_days or (Days(min(d.start or date.min for d in deeds), deeds[-1].end) if deeds else None)
+        if not deeds:
+            return None
+        return Days(min(deed.start or date.min for deed in deeds), deeds[-1].end)
 
     @property
     def is_open_for_deeds(self) -> bool:
@@ -108,23 +138,42 @@ class Subject:
 
 def listed_for(organisation: Organisation, kind: str) -> QuerySet[Any]:
     """The contracts of one kind that are live or being signed."""
-    signing = Q(applications__state__in=SIGNABLE)
-    if kind == Kind.SPOT:
-        plants = Plant.objects.visible_to(organisation).filter(Q(spot_contract__isnull=False) | signing)
-        return plants.select_related("spot_contract").distinct()
-    # Subqueries, since joins would need every row of a long list to be made distinct.
-    applications = Application.objects.filter(state__in=SIGNABLE)
-    if kind == Kind.AGREEMENT:
-        sites, live = Site.objects.select_related("agreement"), Q(agreement__isnull=False)
-        if organisation.kind == Organisation.Kind.DISTRIBUTOR:
-            live = organisation.holds("agreement__distributor")
-            applications = applications.filter(organisation.holds("distributor"))
-        elif not organisation.is_operator:
-            sites = sites.visible_to(organisation)
-        return sites.filter(live | Q(pk__in=applications.values("site")))
+    known = Deed.Kind(kind)
+    match known:
+        case Deed.Kind.SPOT:
+            return _spot_contracts(organisation)
+        case Deed.Kind.AGREEMENT:
+            return _agreements(organisation)
+        case Deed.Kind.FORWARD:
+            return _forward_contracts(organisation)
+        case _:
+            assert_never(known)
+
+
+def _spot_contracts(organisation: Organisation) -> QuerySet[Plant]:
+    live_or_signing = Q(spot_contract__isnull=False) | Q(applications__state__in=SIGNABLE)
+    return Plant.objects.visible_to(organisation).filter(live_or_signing).select_related("spot_contract").distinct()
+
+
+def _agreements(organisation: Organisation) -> QuerySet[Site]:
+    """By subqueries, since joins would need every row of a long list to be made distinct."""
+    sites = Site.objects.select_related("agreement")
+    live = Q(agreement__isnull=False)
+    signing = Application.objects.filter(state__in=SIGNABLE)
+    if organisation.kind == Organisation.Kind.DISTRIBUTOR:
+        live = organisation.holds("agreement__distributor")
+        signing = signing.filter(organisation.holds("distributor"))
+    elif not organisation.is_operator:
+        sites = sites.visible_to(organisation)
+    return sites.filter(live | Q(pk__in=signing.values("site")))
+
+
+def _forward_contracts(organisation: Organisation) -> QuerySet[ForwardContract]:
     priced = Exists(ForwardTerm.objects.filter(contract=OuterRef("pk")))
-    forwards = ForwardContract.objects.filter(priced | Q(pk__in=applications.values("contract")))
-    forwards = forwards if organisation.is_operator else forwards.visible_to(organisation)
+    signing = Application.objects.filter(state__in=SIGNABLE)
+    forwards = ForwardContract.objects.filter(priced | Q(pk__in=signing.values("contract")))
+    if not organisation.is_operator:
+        forwards = forwards.visible_to(organisation)
     return forwards.select_related("plant", "site").prefetch_related("terms")
 
 

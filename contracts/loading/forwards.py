@@ -68,14 +68,15 @@ def _no_longer_listed(case: Case, stored: dict[str, Contract], report: Report) -
     parties = {row.value[0].code for row in case.parties}
     # Loading an earlier month must not end a contract that later, stored months rely on.
     later = ReadingBlock.objects.filter(month__gte=case.days.end).exists()
-    sides = [Days(None, case.days.start), *([Days(case.days.end, None)] if later else [])]
+    sides = [Days(None, case.days.start)]
+    if later:
+        sides.append(Days(case.days.end, None))
     registered = set(models.Application.objects.values_list("contract__code", flat=True))
     ended = []
     for contract in stored.values():
         absent = contract.code not in listed | registered and {contract.plant, contract.site} <= parties
         if absent and any(period.days.overlap(case.days) for period in contract.periods):
-            kept = (replace(p, days=days) for p in contract.periods for side in sides if (days := p.days.overlap(side)))
-            ended.append(replace(contract, periods=tuple(kept)))
+            ended.append(_kept_within(contract, sides))
             report.warnings.append(
                 msg(
                     "Contract {code} is stored but not in the case, so it no longer applies: {days}.",
@@ -102,3 +103,13 @@ def _save(contracts: list[Contract]) -> None:
         model.objects.filter(contract__in=rows).delete()
     insert_all(shares)
     insert_all(terms)
+
+
+def _kept_within(contract: Contract, sides: list[Days]) -> Contract:
+    periods = []
+    for period in contract.periods:
+        for side in sides:
+            days = period.days.overlap(side)
+            if days:
+                periods.append(replace(period, days=days))
+    return replace(contract, periods=tuple(periods))

@@ -1,7 +1,7 @@
 """The organisations that own a case's plants and sites."""
 
 from collections import Counter
-from itertools import count
+from typing import assert_never
 
 from contracts import models
 from dppa.accounts.audit import audit_all, entry
@@ -27,29 +27,17 @@ class Owners:
 
     def of(self, party: Plant | Site, details: Details, current: Organisation | None) -> Organisation:
         """By tax code, else by name. A party that names neither is its own owner."""
-        kind = Organisation.Kind.GENERATOR if isinstance(party, Plant) else Organisation.Kind.CUSTOMER
-        if isinstance(party, Site) and party.purpose is Purpose.ZONE_RETAILER:
-            kind = Organisation.Kind.ZONE_RETAILER
-        owner = current
-        if details.tax_code:
-            owner = self._find(kind, "tax_code", details.tax_code)
-            # A tax code that is given for the first time belongs to the owner that users already sign in for.
-            if not owner and current and not current.tax_code:
-                alone = self._holdings[current.pk] == 1
-                owner = current if current.name == details.owner or (alone and current.name == party.name) else None
-        elif details.owner:
-            owner = self._find(kind, "name", details.owner)
-            if not owner and current and not current.tax_code and current.name == party.name:
-                owner = current
-        before = {"name": owner.name, "tax_code": owner.tax_code} if owner else None
-        if owner is None:
-            codes = (party.code if n == 1 else f"{party.code}-{n}" for n in count(1))
-            owner = Organisation(
-                kind=kind, code=next(c for c in codes if not self._find(kind, "code", c)), name=party.name
-            )
+        kind = _kind_of_owner(party)
+        owner = self._stored_owner(kind, party, details, current)
+        before = None
+        if owner:
+            before = {"name": owner.name, "tax_code": owner.tax_code}
+        else:
+            owner = Organisation(kind=kind, code=self._unused_code(kind, party.code), name=party.name)
         after = {"name": details.owner or owner.name, "tax_code": details.tax_code or owner.tax_code}
         if before != after:
-            owner.name, owner.tax_code = after["name"], after["tax_code"]
+            owner.name = after["name"]
+            owner.tax_code = after["tax_code"]
             self._remember(owner)
             self._changed[owner.kind, owner.code] = owner
             self._entries.append(entry(None, "load", f"{kind} {owner.code}", before=before, after=after))
@@ -61,11 +49,57 @@ class Owners:
         Organisation.objects.bulk_create([one for one in changed if not one.pk], AT_ONCE)
         audit_all(self._entries)
 
+    def _stored_owner(
+        self, kind: str, party: Plant | Site, details: Details, current: Organisation | None
+    ) -> Organisation | None:
+        if details.tax_code:
+            named = self._find(kind, "tax_code", details.tax_code)
+        elif details.owner:
+            named = self._find(kind, "name", details.owner)
+        else:
+            return current
+        if named:
+            return named
+        if current and self._is_first_described(current, party, details):
+            return current
+        return None
+
+    def _is_first_described(self, current: Organisation, party: Plant | Site, details: Details) -> bool:
+        """A tax code or a name that is given for the first time belongs to the owner that users already sign in for."""
+        if current.tax_code:
+            return False
+        named_after_party = current.name == party.name
+        if not details.tax_code:
+            return named_after_party
+        owns_nothing_else = self._holdings[current.pk] == 1
+        return current.name == details.owner or (named_after_party and owns_nothing_else)
+
+    def _unused_code(self, kind: str, wanted: str) -> str:
+        code = wanted
+        number = 1
+        while self._find(kind, "code", code):
+            number += 1
+            code = f"{wanted}-{number}"
+        return code
+
     def _remember(self, organisation: Organisation) -> None:
         for field in ("code", "name", "tax_code"):
-            if not self._find(organisation.kind, field, value := getattr(organisation, field)):
+            value = getattr(organisation, field)
+            if not self._find(organisation.kind, field, value):
                 self._known[organisation.kind, field, value] = organisation
 
     def _find(self, kind: str, field: str, value: str) -> Organisation | None:
         found = self._known.get((kind, field, value))
         return found if found and getattr(found, field) == value else None  # It may have been renamed since.
+
+
+def _kind_of_owner(party: Plant | Site) -> Organisation.Kind:
+    match party:
+        case Plant():
+            return Organisation.Kind.GENERATOR
+        case Site():
+            if party.purpose is Purpose.ZONE_RETAILER:
+                return Organisation.Kind.ZONE_RETAILER
+            return Organisation.Kind.CUSTOMER
+        case _:
+            assert_never(party)

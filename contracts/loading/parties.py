@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import assert_never
 
 from contracts import models
 from contracts.loading.owners import Owners
@@ -16,7 +17,9 @@ from dppa.metering.models import Meter
 from dppa.settlement.inputs import Terms
 from dppa.settlement.parties import Plant, Site
 from dppa.sheets.cases.case import Case
+from dppa.sheets.cases.parties import Details
 from dppa.sheets.options import Report
+from dppa.sheets.records import Row
 from dppa.versions.bulk import save_all
 
 _OF_PLANT = ("name", "technology", "capacity_mw")
@@ -32,43 +35,62 @@ class Snapshot:
     backups: dict[str, str]
 
 
+class _Stored:
+    """The parties as they stand before the load."""
+
+    def __init__(self) -> None:
+        self._live = {party.code: party for party in all_terms().parties}
+        self._plant_owners = dict(models.Plant.objects.values_list("code", "owner"))
+        self._site_owners = dict(models.Site.objects.values_list("code", "owner"))
+        self._backups = dict(Meter.objects.exclude(backup=None).values_list("code", "backup__code"))
+
+    def owner_of(self, code: str) -> int | None:
+        return self._plant_owners.get(code) or self._site_owners.get(code)
+
+    def clash(self, party: Plant | Site) -> Message | None:
+        """Why a case may not use that code."""
+        match party:
+            case Plant():
+                is_of_another_kind = party.code in self._site_owners
+            case Site():
+                is_of_another_kind = party.code in self._plant_owners
+            case _:
+                assert_never(party)
+        if is_of_another_kind:
+            return msg("the code {code} is stored for another kind of party. Choose another.", code=party.code)
+        if self.owner_of(party.code) and party.code not in self._live:
+            return msg("{code} is still being registered in the portal. Choose another code.", code=party.code)
+        return None
+
+    def snapshot(self, code: str, owner: Organisation) -> Snapshot:
+        party = self._live[code]
+        backups = {meter: self._backups[meter] for meter in party.meters if meter in self._backups}
+        return Snapshot(party, owner.code, backups)
+
+
 def store_parties(case: Case, report: Report) -> int:
     """Returns how many were added or changed."""
     distributors = _distributors(case, report)
-    owners, live = Owners(), {party.code: party for party in all_terms().parties}
-    plants, sites = (dict(model.objects.values_list("code", "owner")) for model in (models.Plant, models.Site))
-    stored_backups = dict(Meter.objects.exclude(backup=None).values_list("code", "backup__code"))
-    changed, entries = [], []
+    owners = Owners()
+    stored = _Stored()
+    changed = []
+    entries = []
     for row in case.parties:
         party, details = row.value
-        if party.code in (sites if isinstance(party, Plant) else plants):
-            raise InputError(
-                row.says(msg("the code {code} is stored for another kind of party. Choose another.", code=party.code))
-            )
+        clash = stored.clash(party)
+        if clash:
+            raise InputError(row.says(clash))
         if isinstance(party, Site):
             party = replace(party, distributor=distributors[party.distributor].code)
-        current = owners.by_pk.get(plants.get(party.code) or sites.get(party.code))
-        if current and party.code not in live:
-            raise InputError(
-                row.says(msg("{code} is still being registered in the portal. Choose another code.", code=party.code))
-            )
-        try:
-            details = replace(details, tax_code=checked_tax_code(details.tax_code)) if details.tax_code else details
-        except InputError as error:
-            report.warnings.append(row.says(error.problems[0]))
-        owner, before = owners.of(party, details, current), None
-        if current:
-            stored = live[party.code]
-            before = Snapshot(
-                stored, current.code, {m: stored_backups[m] for m in stored.meters if m in stored_backups}
-            )
+        current = owners.by_pk.get(stored.owner_of(party.code))
+        owner = owners.of(party, _with_checked_tax_code(row, report), current)
+        before = stored.snapshot(party.code, current) if current else None
         backups = dict(zip(party.meters, details.backup_meters, strict=False))
         after = Snapshot(replace(party, meters=tuple(sorted(party.meters))), owner.code, backups)
         if before != after:
             changed.append((after, owner))
-            entries.append(
-                entry(None, "load", f"{type(party).__name__.lower()} {party.code}", before=before, after=after)
-            )
+            subject = f"{type(party).__name__.lower()} {party.code}"
+            entries.append(entry(None, "load", subject, before=before, after=after))
     owners.save()
     _save(changed, distributors)
     audit_all(entries)
@@ -97,6 +119,18 @@ def shared_meters(case: Case, terms: Terms) -> Iterator[Message]:
                     yield row.says(problem)
 
 
+def _with_checked_tax_code(row: Row[tuple[Plant, Details]] | Row[tuple[Site, Details]], report: Report) -> Details:
+    """One that fails its check is kept as it was typed, with a warning."""
+    _, details = row.value
+    if not details.tax_code:
+        return details
+    try:
+        return replace(details, tax_code=checked_tax_code(details.tax_code))
+    except InputError as error:
+        report.warnings.append(row.says(error.problems[0]))
+        return details
+
+
 def _distributors(case: Case, report: Report) -> dict[str, Organisation]:
     """By the code as the case spells it, and as it is stored."""
     distributors: dict[str, Organisation] = {}
@@ -114,22 +148,32 @@ def _distributors(case: Case, report: Report) -> dict[str, Organisation]:
 
 
 def _save(changed: list[tuple[Snapshot, Organisation]], distributors: dict[str, Organisation]) -> None:
-    plants, sites, spot_contracts, agreements, meters = [], [], [], [], []
+    plants = []
+    sites = []
+    spot_contracts = []
+    agreements = []
+    meters = []
     for snapshot, owner in changed:
-        party, days = snapshot.party, {"start": snapshot.party.days.start, "end": snapshot.party.days.end}
-        if isinstance(party, Plant):
-            plants.append(models.Plant(code=party.code, owner=owner, **{n: getattr(party, n) for n in _OF_PLANT}))
-            spot_contracts.append(models.SpotContract(plant=plants[-1], **days))
-            meters.append(Metering(plants[-1], party.meters, snapshot.backups, owner))
-        else:
-            distributor = distributors[party.distributor]
-            sites.append(models.Site(code=party.code, owner=owner, **{n: getattr(party, n) for n in _OF_SITE}))
-            agreements.append(
-                models.DistributorAgreement(
-                    site=sites[-1], distributor=distributor, buys_reactive=party.buys_reactive, **days
+        party = snapshot.party
+        days = {"start": party.days.start, "end": party.days.end}
+        match party:
+            case Plant():
+                plant = models.Plant(code=party.code, owner=owner, **{name: getattr(party, name) for name in _OF_PLANT})
+                plants.append(plant)
+                spot_contracts.append(models.SpotContract(plant=plant, **days))
+                meters.append(Metering(plant, party.meters, snapshot.backups, owner))
+            case Site():
+                distributor = distributors[party.distributor]
+                site = models.Site(code=party.code, owner=owner, **{name: getattr(party, name) for name in _OF_SITE})
+                sites.append(site)
+                agreements.append(
+                    models.DistributorAgreement(
+                        site=site, distributor=distributor, buys_reactive=party.buys_reactive, **days
+                    )
                 )
-            )
-            meters.append(Metering(sites[-1], party.meters, snapshot.backups, distributor))
+                meters.append(Metering(site, party.meters, snapshot.backups, distributor))
+            case _:
+                assert_never(party)
     save_all(plants, by="code", fields=["owner", *_OF_PLANT])
     save_all(sites, by="code", fields=["owner", *_OF_SITE])
     save_all(spot_contracts, by="plant", fields=["start", "end"])

@@ -17,8 +17,9 @@ def store_suspensions(case: Case, report: Report) -> int:
     """Returns how many were added or removed."""
     stored = {suspension_terms(row): row for row in models.Suspension.objects.select_related("plant", "site")}
     wanted = list(case.terms.suspensions)
-    # The market is shared with other cases, so a case without the table says nothing about it.
-    parties = {row.value[0].code for row in case.parties} | ({MARKET} if "suspensions" in case.tables else set())
+    parties = {row.value[0].code for row in case.parties}
+    if "suspensions" in case.tables:  # The market is shared with other cases, so one without the table says nothing.
+        parties.add(MARKET)
     removed = 0
     for suspension, row in stored.items():
         rest = _outside(suspension, case)
@@ -54,9 +55,15 @@ def store_suspensions(case: Case, report: Report) -> int:
 def _outside(suspension: Suspension, case: Case) -> list[Suspension]:
     if not case.days or not case.days.start or not case.days.end:
         return [suspension]
-    first, end = midnight(case.days.start), midnight(case.days.end)
-    begins, ends = suspension.start or datetime.min, suspension.end or datetime.max
+    first = midnight(case.days.start)
+    end = midnight(case.days.end)
+    begins = suspension.start or datetime.min
+    ends = suspension.end or datetime.max
     if ends <= first or begins >= end:
         return [suspension]
-    before = [Suspension(suspension.party, suspension.start, first)] if begins < first else []
-    return before + ([Suspension(suspension.party, end, suspension.end)] if ends > end else [])
+    parts = []
+    if begins < first:
+        parts.append(Suspension(suspension.party, suspension.start, first))
+    if ends > end:
+        parts.append(Suspension(suspension.party, end, suspension.end))
+    return parts

@@ -62,13 +62,18 @@ def approve_share(application: Application, by: User, answer: Answer) -> None:
         )
     site = application.site or Site(code=unused_party_code("DD"), owner=application.applicant)
     if not hasattr(site, "agreement"):
-        site.name, site.address, site.purpose = application.site_name, application.address, application.purpose
-        site.voltage_kv, site.zone_mva = application.voltage_kv or 0, application.zone_mva
+        site.name = application.site_name
+        site.address = application.address
+        site.purpose = application.purpose
+        site.voltage_kv = application.voltage_kv or 0
+        site.zone_mva = application.zone_mva
         site.save()
     contract = application.contract or ForwardContract(code=_unused_contract_code(application))
-    contract.plant, contract.site = application.plant, site
+    contract.plant = application.plant
+    contract.site = site
     contract.save()
-    application.site, application.contract = site, contract
+    application.site = site
+    application.contract = contract
     _reserve(application, by)
 
 

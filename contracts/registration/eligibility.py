@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from django.conf import settings
 from django.db.models import Q
@@ -18,6 +18,8 @@ from dppa.clock import today
 from dppa.language.messages import Message, msg
 from dppa.settlement.parties import PURPOSE_LABELS, TECHNOLOGY_LABELS, Purpose, Technology
 from dppa.settlement.periods import Days
+
+_T = TypeVar("_T")
 
 
 @dataclass(frozen=True)
@@ -92,69 +94,79 @@ def _at_least(name: Message, provision: Provision[int], value: Decimal | Fractio
     return Test(name, requirement, provision, msg("{value} {unit}", value=shown, unit=unit), value >= provision.value)
 
 
+def _in_force(provisions: list[Provision[_T]], day: date) -> Provision[_T]:
+    return in_force(provisions, day, settings.DPPA_RULES)
+
+
 def _customer_tests(application: Application, day: date, shows_load: bool) -> Iterator[Test]:
-    rules = settings.DPPA_RULES
-    least = in_force(law.LEAST_MONTHLY_KWH, day, rules)
-    yield _at_least(msg("Voltage"), in_force(law.LEAST_SITE_KV, day, rules), application.voltage_kv, msg("kV"))
+    yield _at_least(msg("Voltage"), _in_force(law.LEAST_SITE_KV, day), application.voltage_kv, msg("kV"))
     if application.purpose == Purpose.ZONE_RETAILER:
-        needed = in_force(law.ZONE_NEEDS_AUTHORISATION, day, rules)
-        large = ZoneSupply.objects.agreed().filter(retailer=application.applicant, monthly_kwh__gte=least.value)
-        count = sum(day in supply.days for supply in large)
-        requirement = msg("at least one") if needed.value else msg("none: it may join in its own right")
-        yield Test(
-            msg("Authorising large customers"),
-            requirement,
-            needed,
-            msg("{count}", count=count),
-            bool(count) or not needed.value,
-        )
+        yield _authorisation_test(application, day)
     else:
-        purposes = in_force(law.PURPOSES, day, rules)
-        requirement = msg("{names}", names=[PURPOSE_LABELS[purpose] for purpose in purposes.value])
-        purpose = Purpose(application.purpose) if application.purpose else None
-        yield Test(
-            msg("Purpose"),
-            requirement,
-            purposes,
-            PURPOSE_LABELS[purpose] if purpose else None,
-            purpose in purposes.value if purpose else None,
-        )
-    name = (
-        msg("Registered consumption")
-        if application.last_year_kwh is None and application.registered_kwh
-        else msg("Average consumption")
-    )
-    size = _at_least(name, least, monthly_kwh(application), msg("kWh a month"))
+        yield _purpose_test(application, day)
+    size = _size_test(application, day)
     yield size if shows_load else replace(size, finding=msg("confidential"))
 
 
+def _authorisation_test(application: Application, day: date) -> Test:
+    name = msg("Authorising large customers")
+    needed = _in_force(law.ZONE_NEEDS_AUTHORISATION, day)
+    least_kwh = _in_force(law.LEAST_MONTHLY_KWH, day).value
+    large = ZoneSupply.objects.agreed().filter(retailer=application.applicant, monthly_kwh__gte=least_kwh)
+    count = sum(day in supply.days for supply in large)
+    finding = msg("{count}", count=count)
+    if needed.value:
+        return Test(name, msg("at least one"), needed, finding, passed=count > 0)
+    return Test(name, msg("none: it may join in its own right"), needed, finding, passed=True)
+
+
+def _purpose_test(application: Application, day: date) -> Test:
+    allowed = _in_force(law.PURPOSES, day)
+    test = Test(msg("Purpose"), msg("{names}", names=[PURPOSE_LABELS[name] for name in allowed.value]), allowed)
+    if not application.purpose:
+        return test
+    purpose = Purpose(application.purpose)
+    return replace(test, finding=PURPOSE_LABELS[purpose], passed=purpose in allowed.value)
+
+
+def _size_test(application: Application, day: date) -> Test:
+    name = msg("Average consumption")
+    if application.last_year_kwh is None and application.registered_kwh:
+        name = msg("Registered consumption")
+    return _at_least(name, _in_force(law.LEAST_MONTHLY_KWH, day), monthly_kwh(application), msg("kWh a month"))
+
+
 def _plant_tests(application: Application, day: date) -> Iterator[Test]:
-    plant, percent, rules = application.plant, application.share_percent, settings.DPPA_RULES
-    allowed = in_force(law.TECHNOLOGIES, day, rules)
-    technology = Technology(plant.technology) if plant else None
-    requirement = msg("{names}", names=[TECHNOLOGY_LABELS[name] for name in allowed.value])
-    yield Test(
-        msg("Technology"),
-        requirement,
-        allowed,
-        TECHNOLOGY_LABELS[technology] if technology else None,
-        technology in allowed.value if technology else None,
-    )
-    yield _at_least(
-        msg("Capacity"), in_force(law.LEAST_PLANT_MW, day, rules), plant.capacity_mw if plant else None, msg("MW")
-    )
-    member = plant.in_market if plant else None
-    finding = None if member is None else msg("yes") if member else msg("no")
-    yield Test(msg("Wholesale market"), msg("the plant is, or will be, a direct member"), allowed, finding, member)
-    name, requirement, provision = msg("Share"), msg("a plant's shares total at most 100%"), Provision(100, "26")
-    if plant and percent:
-        free = fullest(plant, Days(day), without=application.contract).free
-        yield Test(
-            name,
-            requirement,
-            provision,
-            msg("{percent}% asked for, {free}% free", percent=percent, free=free),
-            percent <= free,
-        )
-    else:
-        yield Test(name, requirement, provision)
+    plant = application.plant
+    capacity_mw = plant.capacity_mw if plant else None
+    yield _technology_test(plant, day)
+    yield _at_least(msg("Capacity"), _in_force(law.LEAST_PLANT_MW, day), capacity_mw, msg("MW"))
+    yield _membership_test(plant, day)
+    yield _share_test(application, day)
+
+
+def _technology_test(plant: Plant | None, day: date) -> Test:
+    allowed = _in_force(law.TECHNOLOGIES, day)
+    test = Test(msg("Technology"), msg("{names}", names=[TECHNOLOGY_LABELS[name] for name in allowed.value]), allowed)
+    if not plant:
+        return test
+    technology = Technology(plant.technology)
+    return replace(test, finding=TECHNOLOGY_LABELS[technology], passed=technology in allowed.value)
+
+
+def _membership_test(plant: Plant | None, day: date) -> Test:
+    provision = _in_force(law.TECHNOLOGIES, day)
+    test = Test(msg("Wholesale market"), msg("the plant is, or will be, a direct member"), provision)
+    if not plant:
+        return test
+    return replace(test, finding=msg("yes") if plant.in_market else msg("no"), passed=plant.in_market)
+
+
+def _share_test(application: Application, day: date) -> Test:
+    test = Test(msg("Share"), msg("a plant's shares total at most 100%"), Provision(100, "26"))
+    percent = application.share_percent
+    if not application.plant or not percent:
+        return test
+    free = fullest(application.plant, Days(day), without=application.contract).free
+    finding = msg("{percent}% asked for, {free}% free", percent=percent, free=free)
+    return replace(test, finding=finding, passed=percent <= free)
