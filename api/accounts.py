@@ -12,11 +12,10 @@ from api.forms import body_of, checked
 from api.resource import Listed, Readable, Resource, operation
 from contracts.inbox import deadline
 from contracts.models import Task
-from dppa.accounts import joining
+from dppa.accounts import audiences, joining
 from dppa.accounts.forms import InvitationForm, OrganisationForm, PowerCompanyForm, UserForm
 from dppa.accounts.models import AccountRequest, AuditEntry, Organisation, Token, User
 from dppa.accounts.organisations import DETAILS, add_power_company, save_details, standing_organisations
-from dppa.accounts.rights import Right
 from dppa.accounts.tokens import revoke_token
 from dppa.market.calendar import Calendar
 
@@ -37,6 +36,7 @@ class OwnOrganisation(s.ModelSerializer):
 
 
 class OwnDetails(Resource):
+    audience = audiences.USE_PORTAL
     pagination_class = None
 
     @operation(gives=OwnOrganisation)
@@ -44,7 +44,11 @@ class OwnDetails(Resource):
         return self.own
 
     @operation(
-        Right.ADMINISTER, body=body_of(OrganisationForm, "Details"), gives=OwnOrganisation, method="put", detail=False
+        audiences.ADMINISTER_ORGANISATION,
+        body=body_of(OrganisationForm, "Details"),
+        gives=OwnOrganisation,
+        method="put",
+        detail=False,
     )
     def details(self, values: Values) -> Organisation:
         changed = checked(OrganisationForm(instance=Organisation.objects.get(pk=self.own.pk)), values).instance
@@ -55,19 +59,22 @@ class OwnDetails(Resource):
 class Parties(Readable):
     """The operator sees every organisation. Others see their own, and those that an application can name."""
 
-    queryset, serializer_class, filterset_fields = Organisation.objects.all(), Party, ("kind", "code")
+    audience = audiences.USE_PORTAL
+    queryset = Organisation.objects.all()
+    serializer_class = Party
+    filterset_fields = ("kind", "code")
 
     def visible(self) -> Any:
         standing_organisations()
         named = Q(kind__in=(_K.DISTRIBUTOR, _K.ZONE_RETAILER, _K.OPERATOR, _K.EVN)) | Q(pk=self.own.pk)
         return Organisation.objects.all() if self.own.is_operator else Organisation.objects.filter(named)
 
-    @operation(Right.ADMINISTER, _K.DISTRIBUTOR, body=body_of(PowerCompanyForm, "PowerCompany"), gives=Party)
+    @operation(audiences.ADD_POWER_COMPANIES, body=body_of(PowerCompanyForm, "PowerCompany"), gives=Party)
     def create(self, values: Values) -> Organisation:
         """A corporation adds one of its power companies."""
         return add_power_company(self.own, self.user, **checked(PowerCompanyForm(), values).cleaned_data)
 
-    @operation(Right.ADMINISTER, body=body_of(InvitationForm, "Invitation"))
+    @operation(audiences.ADMINISTER_ORGANISATION, body=body_of(InvitationForm, "Invitation"))
     def invite(self, invited: Organisation, values: Values) -> None:
         if not joining.may_invite(self.user, invited):
             raise Http404
@@ -84,12 +91,18 @@ class Colleague(s.ModelSerializer):
 
 
 class Users(Readable):
-    queryset, serializer_class = User.objects.all(), Colleague
+    audience = audiences.USE_PORTAL
+    queryset = User.objects.all()
+    serializer_class = Colleague
 
     def visible(self) -> Any:
         return self.own.people
 
-    @operation(Right.ADMINISTER, body=body_of(UserForm, "UserChange", active=s.BooleanField()), gives=Colleague)
+    @operation(
+        audiences.ADMINISTER_ORGANISATION,
+        body=body_of(UserForm, "UserChange", active=s.BooleanField()),
+        gives=Colleague,
+    )
     def update(self, user: User, values: Values) -> User:
         joining.change_user(user, self.user, **checked(UserForm(), values).cleaned_data)
         return user
@@ -106,13 +119,15 @@ class TokenState(s.ModelSerializer):
 class Tokens(Resource):
     """Tokens are made in the portal, or by `dppa addtoken`."""
 
-    queryset, pagination_class = Token.objects.select_related("user").order_by("pk"), None
+    audience = audiences.ADMINISTER_ORGANISATION
+    queryset = Token.objects.select_related("user").order_by("pk")
+    pagination_class = None
 
-    @operation(Right.ADMINISTER, gives=[TokenState])
+    @operation(audiences.ADMINISTER_ORGANISATION, gives=[TokenState])
     def list(self) -> Any:
         return self.visible()
 
-    @operation(Right.ADMINISTER, gives=TokenState)
+    @operation(audiences.ADMINISTER_ORGANISATION, gives=TokenState)
     def revoke(self, token: Token) -> Token:
         revoke_token(token, self.user)
         return token
@@ -125,12 +140,14 @@ class Asked(s.ModelSerializer):
 
 
 class AccountRequests(Listed):
-    queryset, serializer_class, kinds = AccountRequest.objects.all(), Asked, (_K.OPERATOR,)
+    audience = audiences.SEE_ACCOUNT_REQUESTS
+    queryset = AccountRequest.objects.all()
+    serializer_class = Asked
 
     def visible(self) -> Any:
         return AccountRequest.objects.all()
 
-    @operation(Right.ADMINISTER, body=Reply)
+    @operation(audiences.ANSWER_ACCOUNT_REQUESTS, body=Reply)
     def answer(self, asked: AccountRequest, reply: Values) -> None:
         joining.decide_request(asked.pk, self.user, **reply)
 
@@ -147,7 +164,9 @@ class Duty(s.ModelSerializer):
 
 
 class Tasks(Listed):
-    queryset, serializer_class = Task.objects.all(), Duty
+    audience = audiences.USE_PORTAL
+    queryset = Task.objects.all()
+    serializer_class = Duty
 
 
 class Change(s.ModelSerializer):
@@ -159,7 +178,10 @@ class Change(s.ModelSerializer):
 
 
 class AuditTrail(Listed):
-    queryset, serializer_class, filterset_fields = AuditEntry.objects.all(), Change, ("action", "subject")
+    audience = audiences.USE_PORTAL
+    queryset = AuditEntry.objects.all()
+    serializer_class = Change
+    filterset_fields = ("action", "subject")
 
     def visible(self) -> Any:
         return AuditEntry.objects.filter(actor__organisation=self.own).select_related("actor")

@@ -20,9 +20,8 @@ from billing.analysis.replays import BASES, MOST_MONTHS, replay_of
 from billing.analysis.studies import add_study
 from billing.analysis.subjects import checkable
 from billing.models import Study
-from billing.navigation import BUYERS, PLANNERS, TRADERS
 from contracts.models import Site
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
 from dppa.language.messages import InputError, msg
 from dppa.portal.language import get_language
 from dppa.portal.pages import download, source_file
@@ -62,7 +61,9 @@ class CheckResult(Printed):
 
 
 class Checks(Resource):
-    @operation(Right.READ, *TRADERS, body=Claim, gives=CheckResult, status=200)
+    audience = audiences.CHECK_BILLS
+
+    @operation(body=Claim, gives=CheckResult, status=200)
     def create(self, values: Values) -> Values:
         """Compares figures from elsewhere with ours. Nothing is stored."""
         subject = checkable(self.own, values["kind"], values["party"])
@@ -114,7 +115,9 @@ class SimulationResult(Printed):
 
 
 class Simulations(Resource):
-    @operation(Right.READ, *PLANNERS, body=OtherTerms, gives=SimulationResult, status=200)
+    audience = audiences.SIMULATE
+
+    @operation(body=OtherTerms, gives=SimulationResult, status=200)
     def create(self, values: Values) -> Values:
         """Replays months on other terms. Nothing is stored."""
         replay, months = replay_of(self.own, values.pop("base"), values.pop("id")), values.pop("months")
@@ -138,9 +141,11 @@ class UploadedYear(s.ModelSerializer):
 class Studies(Listed):
     """Uploaded years of load and output, to simulate with."""
 
-    queryset, serializer_class, kinds = Study.objects.all(), UploadedYear, BUYERS
+    audience = audiences.SEE_STUDIES
+    queryset = Study.objects.all()
+    serializer_class = UploadedYear
 
-    @operation(Right.DATA, body=body_of(StudyForm, "Study"), gives=UploadedYear)
+    @operation(audiences.KEEP_STUDIES, body=body_of(StudyForm, "Study"), gives=UploadedYear)
     def create(self, values: Values) -> Study:
         data = checked(StudyForm(), values).cleaned_data
         data.update(
@@ -148,7 +153,7 @@ class Studies(Listed):
         )
         return add_study(self.own, **data)
 
-    @operation(Right.DATA)
+    @operation(audiences.KEEP_STUDIES)
     def destroy(self, study: Study) -> None:
         study.delete()
 
@@ -170,7 +175,8 @@ class MatchingReport(s.Serializer):
 
 
 class Renewables(Resource):
-    kinds, pagination_class = BUYERS, None
+    audience = audiences.SEE_RENEWABLES
+    pagination_class = None
 
     def _matching(self, asked: Values) -> Matching:
         if len(asked["months"]) > MOST_MONTHS:

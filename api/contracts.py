@@ -17,7 +17,7 @@ from contracts.deeds.subjects import MODELS, Subject, listed_for, subject_of
 from contracts.forms import ShareForm
 from contracts.models import Deed, ForwardContract, ShareChange
 from contracts.share_changes import answer_share, propose_share
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
 
 Values = dict[str, Any]
 
@@ -82,6 +82,7 @@ class ForwardDetail(ContractDetail):
 
 
 class Contracts(Readable):
+    audience = audiences.SEE_CONTRACTS
     kind: str
     detail_class: type[Contract] = ContractDetail
     filterset_fields = ("code",)
@@ -92,16 +93,22 @@ class Contracts(Readable):
     def get_serializer_class(self) -> Any:
         return Contract if self.action == "list" else self.detail_class
 
-    def record(self, about: Any, values: Values) -> Deed:
-        if not Subject(about).side_of(self.own):
+    def get_object(self) -> Any:
+        about = super().get_object()
+        if self.action == "deeds" and not Subject(about).side_of(self.own):
             raise Http404
+        return about
+
+    def record(self, about: Any, values: Values) -> Deed:
         form = checked(FORMS[self.kind](), values)
         details = {name: form.cleaned_data[name] for name in ("number", "signed_on", "copy")}
         return record_deed(Subject(about), self.user, days=form.days, terms=form.terms, **details)
 
 
 def _recording(kind: str) -> Any:
-    @operation(Right.CONTRACTS, body=body_of(FORMS[kind], f"{kind.title()}Deed"), gives=SignedText, status=201)
+    @operation(
+        audiences.ACT_ON_CONTRACTS, body=body_of(FORMS[kind], f"{kind.title()}Deed"), gives=SignedText, status=201
+    )
     def deeds(self: Contracts, about: Any, values: Values) -> Deed:
         """Records the signed contract or an amendment, for the other party to confirm."""
         return self.record(about, values)
@@ -128,10 +135,12 @@ class Agreements(Contracts):
 class ForwardContracts(Contracts):
     """The operator sees their shares, and never their terms."""
 
-    kind, queryset, deeds = Deed.Kind.FORWARD, ForwardContract.objects.all(), _recording(Deed.Kind.FORWARD)
+    kind = Deed.Kind.FORWARD
+    queryset = ForwardContract.objects.all()
+    deeds = _recording(Deed.Kind.FORWARD)
     detail_class = ForwardDetail
 
-    @operation(Right.CONTRACTS, body=body_of(ShareForm, "NewShare"), gives=ProposedShare, status=201)
+    @operation(audiences.ACT_ON_CONTRACTS, body=body_of(ShareForm, "NewShare"), gives=ProposedShare, status=201)
     def share_changes(self, forward: ForwardContract, values: Values) -> ShareChange:
         if self.own not in forward.parties:
             raise Http404
@@ -140,6 +149,7 @@ class ForwardContracts(Contracts):
 
 
 class Deeds(Resource):
+    audience = audiences.SEE_CONTRACTS
     queryset = Deed.objects.all()
 
     def get_object(self) -> Deed:
@@ -148,19 +158,22 @@ class Deeds(Resource):
             raise Http404
         return deed
 
-    @operation(Right.CONTRACTS, body=Reply, gives=SignedText)
+    @operation(audiences.ACT_ON_CONTRACTS, body=Reply, gives=SignedText)
     def answer(self, deed: Deed, reply: Values) -> Deed:
         answer_deed(deed, self.user, **reply)
         return self.get_object()
 
 
 class ShareChanges(Readable):
-    queryset, serializer_class, filterset_fields = ShareChange.objects.all(), ProposedShare, ("status",)
+    audience = audiences.SEE_CONTRACTS
+    queryset = ShareChange.objects.all()
+    serializer_class = ProposedShare
+    filterset_fields = ("status",)
 
     def visible(self) -> Any:
         return ShareChange.objects.filter(contract__in=listed_for(self.own, Deed.Kind.FORWARD))
 
-    @operation(Right.CONTRACTS, body=Reply, gives=ProposedShare)
+    @operation(audiences.ACT_ON_CONTRACTS, body=Reply, gives=ProposedShare)
     def answer(self, change: ShareChange, reply: Values) -> ShareChange:
         answer_share(change, self.user, **reply)
         return self.get_object()

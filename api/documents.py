@@ -19,12 +19,10 @@ from billing.documents.review import review
 from billing.jobs import start_issue
 from billing.models import DayStatement, Document, Job
 from billing.money.disputes import confirm
-from billing.navigation import SUPPLIERS, TRADERS
 from billing.spot.days import answer_day, publish, published
 from billing.spot.forms import sums
-from billing.spot.views import READERS
 from contracts.models import Plant
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
 from dppa.portal.forms import DayField
 from dppa.sheets.writing import XLSX_TYPE
 
@@ -53,18 +51,19 @@ class Reviewed(MonthOfSite):
 class Reviews(Resource):
     """One token or user prepares a month, and another approves it."""
 
-    kinds, pagination_class = SUPPLIERS, None
+    audience = audiences.SEE_REVIEWS
+    pagination_class = None
 
     @operation(query=MonthOfSite, gives=MonthReview)
     def list(self, asked: Values) -> Values:
         found = review(asked["month"], self.own, site_of(asked, self.own))
         return {"review": found, "prepared_by": preparer_of(found, self.user)}
 
-    @operation(Right.BILLING, body=Reviewed, detail=False)
+    @operation(audiences.PREPARE_MONTHS, body=Reviewed, detail=False)
     def prepare(self, values: Values) -> None:
         prepare(values["month"], self.user, reviewed=values["fingerprint"], site=site_of(values, self.own))
 
-    @operation(Right.APPROVE, body=Reviewed, gives=JobState, status=202, detail=False)
+    @operation(audiences.APPROVE_MONTHS, body=Reviewed, gives=JobState, status=202, detail=False)
     def approve(self, values: Values) -> Job:
         return start_issue(values["month"], self.user, reviewed=values["fingerprint"], site=site_of(values, self.own))
 
@@ -96,7 +95,9 @@ class InvoiceSeries(Input):
 
 
 class Documents(Readable):
-    queryset, filterset_class, kinds = Document.objects.all(), DocumentFilter, TRADERS
+    audience = audiences.SEE_DOCUMENTS
+    queryset = Document.objects.all()
+    filterset_class = DocumentFilter
 
     def get_serializer_class(self) -> Any:
         return DocumentSummary if self.action == "list" else DocumentDetail
@@ -119,7 +120,7 @@ class Documents(Readable):
         """One sheet for the accounts."""
         return downloads.accounts(self.own, asked["months"])
 
-    @operation(Right.MONEY)
+    @operation(audiences.HANDLE_MONEY)
     def confirm(self, document: Document) -> None:
         confirm(document, self.user)
 
@@ -152,7 +153,8 @@ class PlantDay(s.ModelSerializer):
 
 
 class DayStatements(Resource):
-    kinds, pagination_class = READERS, None
+    audience = audiences.SEE_PLANT_DAYS
+    pagination_class = None
 
     def _plant(self, values: Values) -> Plant:
         return get_object_or_404(Plant.objects.visible_to(self.own).live(), pk=values["plant"])
@@ -161,12 +163,12 @@ class DayStatements(Resource):
     def list(self, asked: Values) -> Any:
         return published(self._plant(asked), asked["month"]).values()
 
-    @operation(Right.BILLING, body=Publication, gives=[PlantDay])
+    @operation(audiences.PUBLISH_PLANT_DAYS, body=Publication, gives=[PlantDay])
     def create(self, values: Values) -> Any:
         """The operator publishes every day that has all its input."""
         publish(self._plant(values), values["month"], self.user, final=values["final"], reply=values["reply"])
         return published(self._plant(values), values["month"]).values()
 
-    @operation(Right.MONEY, body=DayAnswer, detail=False)
+    @operation(audiences.ANSWER_PLANT_DAYS, body=DayAnswer, detail=False)
     def answer(self, values: Values) -> None:
         answer_day(self._plant(values), values["day"], self.user, objection=values["refusal"])

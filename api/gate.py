@@ -13,7 +13,6 @@ from rest_framework.throttling import BaseThrottle
 from dppa.accounts.access import admit
 from dppa.accounts.limits import client_address, seconds_to_wait
 from dppa.accounts.models import Token, User
-from dppa.accounts.rights import Right
 from dppa.accounts.tokens import valid_token
 
 
@@ -32,14 +31,12 @@ class BearerToken(BaseAuthentication):
 
 
 class Admitted(BasePermission):
-    """An operation names its right and kinds of organisation. One that does not is a read, or an administrator's."""
-
     def has_permission(self, request: Request, view: Any) -> bool:
         if not isinstance(request.user, User):
             return False
-        if handler := getattr(view, view.action or "", None):
-            right = getattr(handler, "needs", Right.READ if request.method in ("GET", "HEAD") else Right.ADMINISTER)
-            admit(request.user, getattr(handler, "kinds", ()) or view.kinds, right, names_object="pk" in view.kwargs)
+        if hasattr(view, view.action or ""):  # Any other method is answered with 405.
+            audience = view.audience_for(request.method)
+            admit(request.user, audience.kinds, audience.right, names_object="pk" in view.kwargs)
         return True
 
 

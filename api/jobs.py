@@ -5,6 +5,7 @@ from rest_framework import serializers as s
 from api.fields import MonthField, Text
 from api.resource import Readable
 from billing.models import Job
+from dppa.accounts import audiences
 
 
 class JobResult(s.Serializer):
@@ -22,4 +23,7 @@ class JobState(s.ModelSerializer):
 
 
 class Jobs(Readable):
-    queryset, serializer_class, filterset_fields = Job.objects.all(), JobState, ("kind", "finished")
+    audience = audiences.USE_PORTAL
+    queryset = Job.objects.all()
+    serializer_class = JobState
+    filterset_fields = ("kind", "finished")

@@ -15,8 +15,7 @@ from billing.money import disputes, payments
 from billing.money.balances import Balance, owing
 from billing.money.bank_statements import import_statement
 from billing.money.views import DisputeForm, PaymentForm, StatementForm
-from billing.navigation import TRADERS
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
 from dppa.clock import today
 from dppa.language.messages import InputError, msg
 from dppa.portal.pages import source_file
@@ -49,7 +48,9 @@ class OwedWithInterest(Owed):
 class Balances(Readable):
     """Each is an original document with its adjustments, and has the original's id."""
 
-    queryset, filterset_class, kinds = Document.objects.all(), DocumentFilter, TRADERS
+    audience = audiences.SEE_MONEY
+    queryset = Document.objects.all()
+    filterset_class = DocumentFilter
 
     def visible(self) -> Any:
         return owing(super().visible())
@@ -57,7 +58,7 @@ class Balances(Readable):
     def get_serializer_class(self) -> Any:
         return Owed if self.action == "list" else OwedWithInterest
 
-    @operation(Right.MONEY, gives=Owed)
+    @operation(audiences.HANDLE_MONEY, gives=Owed)
     def credit(self, original: Document) -> Document:
         """Sets what the issuer owes the same recipient on other documents against this one."""
         payments.apply_credit(original, self.user)
@@ -69,7 +70,8 @@ class OfDocument(filters.FilterSet):
 
 
 class OfDocuments(Readable):
-    filterset_class, kinds = OfDocument, TRADERS
+    audience = audiences.SEE_MONEY
+    filterset_class = OfDocument
 
     def visible(self) -> Any:
         return self.queryset.filter(document__in=Document.objects.visible_to(self.own))  # type: ignore[union-attr]
@@ -91,10 +93,13 @@ class Matched(s.Serializer):
 
 
 class Payments(OfDocuments):
-    queryset, serializer_class = Payment.objects.all(), Received
+    queryset = Payment.objects.all()
+    serializer_class = Received
 
     @operation(
-        Right.MONEY, body=body_of(PaymentForm, "Payment", document=s.IntegerField(), amount=Dong()), gives=Received
+        audiences.HANDLE_MONEY,
+        body=body_of(PaymentForm, "Payment", document=s.IntegerField(), amount=Dong()),
+        gives=Received,
     )
     def create(self, values: Values) -> Payment:
         """Records money that your organisation has received."""
@@ -103,12 +108,12 @@ class Payments(OfDocuments):
             return payment
         raise InputError(msg("A payment with the same day, amount and reference is already recorded."))
 
-    @operation(Right.MONEY, gives=Received, status=201)
+    @operation(audiences.HANDLE_MONEY, gives=Received, status=201)
     def reverse(self, payment: Payment) -> Payment:
         payments.reverse_payment(payment, self.user)
         return Payment.objects.get(reverses=payment)
 
-    @operation(Right.MONEY, body=body_of(StatementForm, "BankStatement"), gives=Matched, detail=False)
+    @operation(audiences.HANDLE_MONEY, body=body_of(StatementForm, "BankStatement"), gives=Matched, detail=False)
     def bank_statement(self, values: Values) -> Values:
         options = Options(decimal=values.get("decimal"))
         recorded, unmatched = import_statement(source_file(values["statement"]), self.user, options)
@@ -135,10 +140,13 @@ class Contested(s.ModelSerializer):
 
 
 class Disputes(OfDocuments):
-    queryset, serializer_class = Dispute.objects.all(), Contested
+    queryset = Dispute.objects.all()
+    serializer_class = Contested
 
     @operation(
-        Right.MONEY, body=body_of(DisputeForm, "Dispute", document=s.IntegerField(), amount=Dong()), gives=Contested
+        audiences.HANDLE_MONEY,
+        body=body_of(DisputeForm, "Dispute", document=s.IntegerField(), amount=Dong()),
+        gives=Contested,
     )
     def create(self, values: Values) -> Dispute:
         """Name a `component` of the document's amounts, or a first and a last day."""
@@ -146,7 +154,7 @@ class Disputes(OfDocuments):
         data = checked(DisputeForm(document), values).cleaned_data
         return disputes.raise_dispute(document, self.user, **data)
 
-    @operation(Right.MONEY, body=Reply, gives=Contested)
+    @operation(audiences.HANDLE_MONEY, body=Reply, gives=Contested)
     def close(self, dispute: Dispute, reply: Values) -> Dispute:
         """To agree, first issue the adjustment."""
         disputes.close_dispute(dispute, self.user, **reply)

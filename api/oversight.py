@@ -8,21 +8,21 @@ from api.fields import Input, Kwh, Number, Text
 from api.forms import body_of, checked
 from api.parties import Named
 from api.resource import Listed, Resource, operation
-from billing.navigation import RUNNERS
 from contracts.decisions import record_decision
 from contracts.forms import CalendarDayForm, DecisionForm, PlanLimitForm
 from contracts.models import Decision, Listing
 from contracts.plants import set_plan_limit
 from contracts.registration.eligibility import plan_use
 from contracts.threshold import decide_listing, list_customer, standings
+from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
 from dppa.market.calendar import set_day, special_days
 from dppa.settlement.parties import Technology
 from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR
 
 Values = dict[str, Any]
-OPERATOR, DISTRIBUTOR = Organisation.Kind.OPERATOR, Organisation.Kind.DISTRIBUTOR
+OPERATOR = Organisation.Kind.OPERATOR  # a released name
+DISTRIBUTOR = Organisation.Kind.DISTRIBUTOR  # a released name
 
 
 class Year(Input):
@@ -38,9 +38,11 @@ class Ruling(s.ModelSerializer):
 
 
 class Decisions(Listed):
-    queryset, serializer_class = Decision.objects.select_related("plant", "site"), Ruling
+    audience = audiences.SEE_DECISIONS
+    queryset = Decision.objects.select_related("plant", "site")
+    serializer_class = Ruling
 
-    @operation(Right.CONTRACTS, OPERATOR, body=body_of(DecisionForm, "Decision"), gives=Ruling)
+    @operation(audiences.RECORD_DECISIONS, body=body_of(DecisionForm, "Decision"), gives=Ruling)
     def create(self, values: Values) -> Decision:
         """`party` is a plant's or a site's code, or "market"."""
         return record_decision(by=self.user, **checked(DecisionForm(), values).arguments)
@@ -70,21 +72,19 @@ class Outcome(Input):
 class Listings(Listed):
     """Customers that were found under the threshold in November."""
 
-    queryset, serializer_class, kinds = (
-        Listing.objects.select_related("customer", "distributor"),
-        ListedCustomer,
-        RUNNERS,
-    )
+    audience = audiences.SEE_LISTINGS
+    queryset = Listing.objects.select_related("customer", "distributor")
+    serializer_class = ListedCustomer
 
-    @operation(Right.READ, DISTRIBUTOR, query=Year, gives=[Standing], detail=False)
+    @operation(audiences.SEE_STANDINGS, query=Year, gives=[Standing], detail=False)
     def standings(self, asked: Values) -> Any:
         return standings(self.own, asked["year"])
 
-    @operation(Right.CONTRACTS, DISTRIBUTOR, body=NewListing, gives=ListedCustomer)
+    @operation(audiences.LIST_CUSTOMERS, body=NewListing, gives=ListedCustomer)
     def create(self, values: Values) -> Listing:
         return list_customer(by=self.user, **values)
 
-    @operation(Right.CONTRACTS, OPERATOR, body=Outcome, gives=ListedCustomer)
+    @operation(audiences.DECIDE_LISTINGS, body=Outcome, gives=ListedCustomer)
     def decide(self, listing: Listing, values: Values) -> Listing:
         decide_listing(listing, self.user, **values)
         return listing
@@ -99,13 +99,14 @@ class PlanUse(s.Serializer):
 
 
 class NationalPlan(Resource):
-    kinds, pagination_class = (OPERATOR,), None
+    audience = audiences.SEE_PLAN
+    pagination_class = None
 
     @operation(gives=[PlanUse])
     def list(self) -> Any:
         return [plan_use(technology) for technology in Technology]
 
-    @operation(Right.CONTRACTS, body=body_of(PlanLimitForm, "PlanLimit"))
+    @operation(audiences.SET_PLAN, body=body_of(PlanLimitForm, "PlanLimit"))
     def create(self, values: Values) -> None:
         set_plan_limit(checked(PlanLimitForm(), values).instance, self.user)
 
@@ -115,12 +116,13 @@ class SpecialDay(s.Serializer):
 
 
 class WorkingDays(Resource):
+    audience = audiences.USE_PORTAL
     pagination_class = None
 
     @operation(query=Year, gives=[SpecialDay])
     def list(self, asked: Values) -> Any:
         return special_days(asked["year"])
 
-    @operation(Right.CONTRACTS, OPERATOR, body=body_of(CalendarDayForm, "CalendarDay"))
+    @operation(audiences.SET_CALENDAR, body=body_of(CalendarDayForm, "CalendarDay"))
     def create(self, values: Values) -> None:
         set_day(by=self.user, **checked(CalendarDayForm(), values).arguments)

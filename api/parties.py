@@ -7,18 +7,15 @@ from rest_framework import serializers as s
 from api.fields import Input, Names, Number, Text
 from api.forms import body_of, checked
 from api.resource import Readable, operation
-from billing.navigation import BUYERS
 from contracts.forms import AuthorisationForm, LastDayForm, PlantForm
 from contracts.models import Plant, Site, ZoneSupply
 from contracts.plants import save_plant
 from contracts.views.pictures import share_picture
 from contracts.zones import answer_authorisation, ask_authorisation, end_supply
-from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
 from dppa.settlement.periods import ONE_DAY
 
 Values = dict[str, Any]
-_K = Organisation.Kind
 
 
 class Period(s.Serializer):
@@ -51,14 +48,16 @@ PlantBody = body_of(PlantForm, "Plant")
 
 
 class Plants(Readable):
+    audience = audiences.SEE_PLANTS
     queryset = Plant.objects.select_related("owner", "spot_contract").prefetch_related("meters")
-    serializer_class, filterset_fields, kinds = PlantFacts, ("code",), (_K.GENERATOR, _K.OPERATOR, _K.EVN)
+    serializer_class = PlantFacts
+    filterset_fields = ("code",)
 
-    @operation(Right.CONTRACTS, _K.GENERATOR, body=PlantBody, gives=PlantFacts)
+    @operation(audiences.EDIT_PLANTS, body=PlantBody, gives=PlantFacts)
     def create(self, values: Values) -> Plant:
         return self._save(Plant(), values)
 
-    @operation(Right.CONTRACTS, _K.GENERATOR, body=PlantBody, gives=PlantFacts)
+    @operation(audiences.EDIT_PLANTS, body=PlantBody, gives=PlantFacts)
     def update(self, plant: Plant, values: Values) -> Plant:
         return self._save(plant, values)
 
@@ -66,7 +65,7 @@ class Plants(Readable):
     def shares(self, plant: Plant) -> Any:
         return share_picture(plant, self.own)
 
-    @operation(Right.READ, *BUYERS, gives=[Named], detail=False)
+    @operation(audiences.SEE_OFFERED_PLANTS, gives=[Named], detail=False)
     def offered(self) -> Any:
         """The plants that an application can name."""
         return Plant.objects.order_by("pk")
@@ -86,8 +85,10 @@ class SiteFacts(s.ModelSerializer):
 
 
 class Sites(Readable):
+    audience = audiences.SEE_SITES
     queryset = Site.objects.live().select_related("owner", "agreement__distributor").prefetch_related("meters")
-    serializer_class, filterset_fields, kinds = SiteFacts, ("code",), (*BUYERS, _K.DISTRIBUTOR)
+    serializer_class = SiteFacts
+    filterset_fields = ("code",)
 
 
 class Supply(s.ModelSerializer):
@@ -103,23 +104,22 @@ class Consent(Input):
 
 
 class ZoneSupplies(Readable):
-    queryset, serializer_class, kinds = ZoneSupply.objects.select_related("retailer", "customer"), Supply, BUYERS
+    audience = audiences.SEE_ZONES
+    queryset = ZoneSupply.objects.select_related("retailer", "customer")
+    serializer_class = Supply
 
     @operation(
-        Right.CONTRACTS,
-        _K.ZONE_RETAILER,
-        body=body_of(AuthorisationForm, "Authorisation", optional=["site"]),
-        gives=Supply,
+        audiences.ASK_AUTHORISATIONS, body=body_of(AuthorisationForm, "Authorisation", optional=["site"]), gives=Supply
     )
     def create(self, values: Values) -> ZoneSupply:
         return ask_authorisation(self.user, **checked(AuthorisationForm(self.own), values).cleaned_data)
 
-    @operation(Right.CONTRACTS, body=Consent, gives=Supply)
+    @operation(audiences.ACT_ON_ZONE_SUPPLIES, body=Consent, gives=Supply)
     def answer(self, supply: ZoneSupply, values: Values) -> ZoneSupply:
         answer_authorisation(supply, self.user, **values)
         return supply
 
-    @operation(Right.CONTRACTS, body=body_of(LastDayForm, "LastDay"), gives=Supply)
+    @operation(audiences.ACT_ON_ZONE_SUPPLIES, body=body_of(LastDayForm, "LastDay"), gives=Supply)
     def end(self, supply: ZoneSupply, values: Values) -> ZoneSupply:
         end_supply(supply, checked(LastDayForm(), values).cleaned_data["last"] + ONE_DAY, self.user)
         return self.get_object()

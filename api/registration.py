@@ -12,7 +12,6 @@ from api.fields import Input, Number, Text
 from api.forms import body_of, checked
 from api.parties import Named
 from api.resource import Readable, Resource, operation
-from billing.navigation import BUYERS
 from contracts.models import Application, Attachment, Site, Step
 from contracts.registration import dossier
 from contracts.registration.eligibility import eligibility
@@ -21,7 +20,7 @@ from contracts.registration.machine import open_steps, take_step
 from contracts.registration.roles import role_of
 from contracts.registration.transitions import DATE_LABELS, TRANSITIONS
 from contracts.views.deeds import attachment_download
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
 
 Values = dict[str, Any]
 
@@ -106,31 +105,33 @@ FirstAnswers = body_of(
 
 
 class Applications(Readable):
-    queryset, filterset_fields = Application.objects.select_related("applicant", "plant"), ("state",)
+    audience = audiences.SEE_CONTRACTS
+    queryset = Application.objects.select_related("applicant", "plant")
+    filterset_fields = ("state",)
 
     def get_serializer_class(self) -> Any:
         return ApplicationSummary if self.action == "list" else ApplicationDetail
 
-    @operation(Right.CONTRACTS, *BUYERS, body=FirstAnswers, gives=ApplicationDetail)
+    @operation(audiences.APPLY, body=FirstAnswers, gives=ApplicationDetail)
     def create(self, values: Values) -> Application:
         """A draft, in which any answer may be left out."""
         own = Site.objects.live().filter(owner=self.own)
         draft = dossier.new_draft(self.own, get_object_or_404(own, pk=values.pop("site")) if "site" in values else None)
         return self._save(draft, values)
 
-    @operation(Right.CONTRACTS, *BUYERS, body=Answers, gives=ApplicationDetail)
+    @operation(audiences.APPLY, body=Answers, gives=ApplicationDetail)
     def update(self, draft: Application, values: Values) -> Application:
         """Answers that are left out stay as they are."""
         return self._save(draft, values)
 
-    @operation(Right.CONTRACTS, *BUYERS, body=Enclosure, gives=ApplicationDetail)
+    @operation(audiences.APPLY, body=Enclosure, gives=ApplicationDetail)
     def attachments(self, draft: Application, values: Values) -> Application:
         with transaction.atomic():
             dossier.save_draft(draft, self.user)  # which refuses anyone but its applicant, and one that is submitted
             dossier.attach(draft, dossier.SLOTS[values["slot"]], values["file"], self.user)
         return draft
 
-    @operation(Right.CONTRACTS, body=NewStep, gives=ApplicationDetail)
+    @operation(audiences.ACT_ON_CONTRACTS, body=NewStep, gives=ApplicationDetail)
     def steps(self, application: Application, values: Values) -> Application:
         form = checked(StepForm(TRANSITIONS[values["action"]], role_of(application, self.own)), values)
         return take_step(application.pk, values["action"], self.user, stage=values["stage"], answer=form.answer)
@@ -143,6 +144,7 @@ class Applications(Readable):
 
 
 class Attachments(Resource):
+    audience = audiences.SEE_CONTRACTS
     queryset = Attachment.objects.all()
 
     def visible(self) -> Any:

@@ -10,7 +10,6 @@ from api.forms import body_of, checked
 from api.resource import Listed, Resource, operation
 from api.yearly import year_field
 from billing.models import SentReport
-from billing.navigation import REPORTERS
 from billing.reports.catalogue import FORMS
 from billing.reports.duties import STATES, duties
 from billing.reports.forms import SentForm, TextForm
@@ -18,7 +17,7 @@ from billing.reports.report import Report, record_sent, report_of, save_text
 from billing.reports.views import file_download
 from billing.reports.word import DOCX_TYPE
 from contracts.attachments import kept_download
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
 from dppa.clock import today
 from dppa.sheets.writing import XLSX_TYPE
 
@@ -54,7 +53,8 @@ class SentCopy(s.ModelSerializer):
 
 
 class Reports(Resource):
-    kinds, pagination_class = REPORTERS, None
+    audience = audiences.SEE_REPORTS
+    pagination_class = None
 
     def _report(self, values: Values) -> Report:
         return report_of(self.own, values["form"], values["period"])
@@ -72,15 +72,17 @@ class Reports(Resource):
     def excel(self, asked: Values) -> HttpResponse:
         return file_download(self._report(asked).excel(), XLSX_TYPE)
 
-    @operation(Right.CONTRACTS, body=body_of(TextForm, "ReportText", **_naming()), method="put", detail=False)
+    @operation(audiences.WRITE_REPORTS, body=body_of(TextForm, "ReportText", **_naming()), method="put", detail=False)
     def text(self, values: Values) -> None:
         save_text(self._report(values), self.user, **checked(TextForm(), values).cleaned_data)
 
 
 class SentReports(Listed):
-    queryset, serializer_class, kinds = SentReport.objects.select_related("sent_by"), SentCopy, REPORTERS
+    audience = audiences.SEE_REPORTS
+    queryset = SentReport.objects.select_related("sent_by")
+    serializer_class = SentCopy
 
-    @operation(Right.APPROVE, body=body_of(SentForm, "SentReport", **_naming()), gives=SentCopy)
+    @operation(audiences.SEND_REPORTS, body=body_of(SentForm, "SentReport", **_naming()), gives=SentCopy)
     def create(self, values: Values) -> SentReport:
         return record_sent(report_of(self.own, values["form"], values["period"]), self.user, values.get("signed"))
 

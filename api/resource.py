@@ -1,7 +1,8 @@
 """What every resource shares."""
 
 from collections.abc import Callable, Collection
-from functools import wraps
+from dataclasses import dataclass
+from functools import partial, wraps
 from typing import Any, cast
 
 from django.http import HttpResponseBase
@@ -21,6 +22,7 @@ from api.errors import speak_as_asked
 from api.fields import Input
 from api.idempotency import HEADER, KEY_PATTERN, once
 from billing.models import Job
+from dppa.accounts.audiences import USE_PORTAL, Audience
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.rights import Right
 
@@ -39,7 +41,8 @@ class AlwaysJson(DefaultContentNegotiation):
 
 
 class Resource(viewsets.GenericViewSet):
-    kinds: Collection[str] = ()
+    audience = USE_PORTAL  # of its reads
+    kinds: Collection[str] = ()  # Released: in place of the audience's.
     lookup_value_regex = "[0-9]{1,18}"
     content_negotiation_class = AlwaysJson
     metadata_class = None
@@ -51,6 +54,13 @@ class Resource(viewsets.GenericViewSet):
     @property
     def own(self) -> Organisation:
         return self.user.member_of
+
+    def audience_for(self, method: str) -> Audience:
+        """Of the operation that is being called. One that declares none is a read, or an administrator's."""
+        handler = getattr(self, self.action)
+        usual_right = self.audience.right if method in ("GET", "HEAD") else Right.ADMINISTER
+        kinds = getattr(handler, "kinds", ()) or self.kinds or self.audience.kinds
+        return Audience(tuple(kinds), getattr(handler, "needs", usual_right))
 
     def visible(self) -> Any:
         """The one place that scopes this resource."""
@@ -87,8 +97,45 @@ class Readable(mixins.RetrieveModelMixin, Listed):
     pass
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Operation:
+    status: int
+    body: type[Input] | None
+    query: type[Input] | None
+    gives: Any
+    file: str
+    takes_key: bool  # A write that is sent again with the same key is done once.
+
+    def respond(self, work: Method, view: Resource, request: Request) -> Any:
+        arguments = []
+        if "pk" in view.kwargs:
+            arguments.append(view.get_object())
+        if self.body:
+            arguments.append(_validated(self.body, request.data))
+        elif self.query:
+            arguments.append(_validated(self.query, request.query_params))
+        result = work(view, *arguments)
+        if self.file:
+            return result
+        return _response(view, result, self.gives, self.status)
+
+    def described(self, handler: Method) -> Any:
+        parameters: list[Any] = [self.query] if self.query else []
+        if self.takes_key:
+            parameters.append(KEY)
+        request = {_media_type(self.body): self.body} if self.body else None
+        return extend_schema(request=request, parameters=parameters, responses=self._answers(), filters=False)(handler)
+
+    def _answers(self) -> dict[Any, Any]:
+        if self.file:
+            return {(self.status, self.file): OpenApiTypes.BINARY}
+        if isinstance(self.gives, list):
+            return {self.status: self.gives[0](many=True)}
+        return {self.status: self.gives}
+
+
 def operation(
-    needs: Right = Right.READ,
+    needs: Audience | Right = Right.READ,
     *kinds: str,
     body: type[Input] | None = None,
     query: type[Input] | None = None,
@@ -100,48 +147,71 @@ def operation(
 ) -> Callable[[Method], Any]:
     """Declares an operation once, for the router, the gate and the schema.
 
-    Its method gets the object, where the address names one, and then the checked body or query. It returns
-    what `gives` serialises, or for a `file` of that media type, a response.
+    With no audience, it is a read for its resource's. Its method gets the object, where the address names one, and
+    then the checked body or query. It returns what `gives` serialises, or for a `file` of that media type, a response.
     """
+    audience = needs if isinstance(needs, Audience) else Audience(kinds, needs)
+    writes = audience.right is not Right.READ
 
     def decorate(work: Method) -> Any:
         name = work.__name__
-        verb = method or ROUTED.get(name) or ("get" if needs is Right.READ and not body else "post")
-        code = status or (204 if not (gives or file) else 201 if name == "create" else 200)
+        verb = method or _usual_verb(name, is_sent=writes or bool(body))
+        declared = _Operation(
+            status=status or _usual_status(name, has_content=bool(gives or file)),
+            body=body,
+            query=query,
+            gives=gives,
+            file=file,
+            takes_key=writes and verb == "post",
+        )
 
         @wraps(work)
         def handler(view: Resource, request: Request, **kwargs: Any) -> HttpResponseBase:
-            def respond() -> Any:
-                arguments = [view.get_object()] if "pk" in kwargs else []
-                if reader := body or query:
-                    given = reader(data=request.data if body else request.query_params)
-                    given.is_valid(raise_exception=True)
-                    arguments.append(dict(given.validated_data))
-                result = work(view, *arguments)
-                return result if file else _response(view, result, gives, code)
+            respond = partial(declared.respond, work, view, request)
+            if declared.takes_key:
+                return once(request, view.user, respond)
+            return respond()
 
-            return once(request, view.user, respond) if verb == "post" and needs is not Right.READ else respond()
-
-        vars(handler).update(needs=needs, kinds=kinds)
-        routed = handler if name in ROUTED else decorators.action([verb], detail, name.replace("_", "-"))(handler)  # type: ignore[list-item]
-        shown = gives[0](many=True) if isinstance(gives, list) else gives
-        multipart = body and any(
-            isinstance(getattr(f, "child", f), serializers.FileField) for f in body().fields.values()
-        )
-        return extend_schema(
-            request={"multipart/form-data" if multipart else "application/json": body} if body else None,
-            parameters=[*([query] if query else []), *([KEY] if verb == "post" and needs is not Right.READ else [])],
-            responses={(code, file): OpenApiTypes.BINARY} if file else {code: shown},
-            filters=False,
-        )(routed)
+        vars(handler).update(needs=audience.right, kinds=audience.kinds)
+        if name in ROUTED:
+            return declared.described(handler)
+        as_action = decorators.action([verb], detail, name.replace("_", "-"))  # type: ignore[list-item]
+        return declared.described(as_action(handler))
 
     return decorate
+
+
+def _usual_verb(name: str, *, is_sent: bool) -> str:
+    if name in ROUTED:
+        return ROUTED[name]
+    return "post" if is_sent else "get"
+
+
+def _usual_status(name: str, *, has_content: bool) -> int:
+    if not has_content:
+        return 204
+    return 201 if name == "create" else 200
+
+
+def _media_type(body: type[Input]) -> str:
+    for field in body().fields.values():
+        item = getattr(field, "child", field)  # A list holds its items' field.
+        if isinstance(item, serializers.FileField):
+            return "multipart/form-data"
+    return "application/json"
+
+
+def _validated(reader: type[Input], data: Any) -> dict[str, Any]:
+    given = reader(data=data)
+    given.is_valid(raise_exception=True)
+    return dict(given.validated_data)
 
 
 def _response(view: Resource, result: Any, gives: Any, status: int) -> Response:
     if not gives:
         return Response(status=status)
     many = isinstance(gives, list)
-    data = (gives[0] if many else gives)(result, many=many, context=view.get_serializer_context()).data
+    serializer = gives[0] if many else gives
+    data = serializer(result, many=many, context=view.get_serializer_context()).data
     location = {"Location": reverse("api-jobs-detail", [result.pk])} if isinstance(result, Job) else None
     return Response(data, status, headers=location)

@@ -18,10 +18,9 @@ from billing.analysis.origins import origins_of
 from billing.analysis.variance import variance
 from billing.jobs import start_run, start_year
 from billing.models import Draft, Job, Run
-from billing.navigation import RUNNERS, TRADERS
 from contracts.models import Site
+from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
 from dppa.settlement.periods import INTERVAL, Month, midnight
 
 Values = dict[str, Any]
@@ -44,15 +43,17 @@ class RunFacts(s.ModelSerializer):
 
 
 class Runs(Readable):
+    audience = audiences.SEE_RUNS
     queryset = Run.objects.select_related("started_by").defer("warnings")
-    serializer_class, filterset_class, kinds = RunFacts, Monthly, RUNNERS
+    serializer_class = RunFacts
+    filterset_class = Monthly
 
-    @operation(Right.BILLING, body=MonthOfSite, gives=JobState, status=202)
+    @operation(audiences.RUN_MONTHS, body=MonthOfSite, gives=JobState, status=202)
     def create(self, values: Values) -> Job:
         ways = {"rules": settings.DPPA_RULES, "rounding": settings.DPPA_ROUNDING}
         return start_run(values["month"], self.user, **ways, site=site_of(values, self.own))
 
-    @operation(Right.BILLING, body=Year, gives=[JobState], status=202, detail=False)
+    @operation(audiences.RUN_MONTHS, body=Year, gives=[JobState], status=202, detail=False)
     def year(self, values: Values) -> list[Job]:
         """Runs every issued month of a year again."""
         return start_year(values["year"], self.user)
@@ -133,7 +134,9 @@ class Effect(s.Serializer):
 
 
 class Drafts(Readable):
-    queryset, filterset_class, kinds = Draft.objects.select_related("site", "plant"), DraftFilter, TRADERS
+    audience = audiences.SEE_DRAFTS
+    queryset = Draft.objects.select_related("site", "plant")
+    filterset_class = DraftFilter
 
     def get_serializer_class(self) -> Any:
         return DraftSummary if self.action == "list" else DraftDetail

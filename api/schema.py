@@ -10,6 +10,7 @@ from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from drf_spectacular.openapi import AutoSchema
 
 from api.errors import Error
+from dppa.accounts.audiences import EVERYONE
 
 ERRORS = {
     "400": "The request is malformed.",
@@ -44,10 +45,11 @@ class Schema(AutoSchema):
         return f"{self.view.basename}_{self.view.action}".removeprefix("api-").replace("-", "_")  # type: ignore[attr-defined]
 
     def get_description(self) -> str:  # type: ignore[override]
-        handler = getattr(self.view, self.view.action)  # type: ignore[attr-defined]
-        kinds = ", ".join(getattr(handler, "kinds", ()) or self.view.kinds)  # type: ignore[attr-defined]
-        who = f"Scope `{getattr(handler, 'needs', 'read')}`" + (f", for: {kinds}." if kinds else ".")
-        return f"{super().get_description()}\n\n{who}".strip()
+        audience = self.view.audience_for(self.method)  # type: ignore[attr-defined]
+        who = f"Scope `{audience.right}`"
+        if audience.kinds != EVERYONE:
+            who += f", for: {', '.join(audience.kinds)}"
+        return f"{super().get_description()}\n\n{who}.".strip()
 
 
 class Bearer(OpenApiAuthenticationExtension):

@@ -19,9 +19,8 @@ from billing.intake.importing import import_files
 from billing.intake.permissions import refuse_kind
 from billing.intake.rate_entry import enter_rate
 from billing.intake.rate_rows import rate_rows
-from billing.navigation import RUNNERS, SUPPLIERS, TRADERS
-from dppa.accounts.models import Organisation, User
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
+from dppa.accounts.models import User
 from dppa.market.prices import stored_prices
 from dppa.metering.models import Meter, ReadingBlock
 from dppa.metering.readings import stored_readings
@@ -78,7 +77,9 @@ class NewReadings(Input):
 
 
 class Readings(Resource):
-    @operation(Right.DATA, *SUPPLIERS, body=NewReadings, gives=Stored)
+    audience = audiences.SUPPLY_READINGS
+
+    @operation(audiences.SUPPLY_READINGS, body=NewReadings, gives=Stored)
     def create(self, values: Values) -> Values:
         reactive = any("kvarh" in one for one in values["series"])
         rows = [
@@ -103,7 +104,10 @@ class Reading(s.Serializer):
 
 
 class Meters(Readable):
-    queryset, serializer_class, filterset_fields, kinds = Meter.objects.all(), MeterFacts, ("code",), TRADERS
+    audience = audiences.SEE_METERS
+    queryset = Meter.objects.all()
+    serializer_class = MeterFacts
+    filterset_fields = ("code",)
 
     @operation(query=OneMonth, gives=[Reading])
     def readings(self, meter: Meter, asked: Values) -> list[Values]:
@@ -139,6 +143,7 @@ Price = type(
 
 
 class Prices(Resource):
+    audience = audiences.SEE_PRICES_AND_RATES
     pagination_class = None
 
     @operation(query=OneMonth, gives=[Price])
@@ -155,7 +160,7 @@ class Prices(Resource):
             for n, provisional in enumerate(prices.provisional.tolist())
         ]
 
-    @operation(Right.DATA, Organisation.Kind.OPERATOR, body=NewPrices, gives=Stored)
+    @operation(audiences.ENTER_PRICES, body=NewPrices, gives=Stored)
     def create(self, values: Values) -> Values:
         """Each list has a value for each half-hour from `start`. Those that follow from the others may be left out."""
         given = [name for name in PRICE_CHANNELS if name in values]
@@ -180,13 +185,14 @@ class Entered(s.Serializer):
 
 
 class Rates(Resource):
+    audience = audiences.SEE_PRICES_AND_RATES
     pagination_class = None
 
     @operation(query=OneMonth, gives=[DatedRate])
     def list(self, asked: Values) -> Any:
         return rate_rows(self.own, asked["month"], latest_version())
 
-    @operation(Right.DATA, *RUNNERS, body=body_of(RateForm, "Rate"), gives=Entered)
+    @operation(audiences.ENTER_RATES, body=body_of(RateForm, "Rate"), gives=Entered)
     def create(self, values: Values) -> Values:
         version = enter_rate(checked(RateForm(self.own), values).rate, self.user)
         return {"version": version and version.number}

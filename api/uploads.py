@@ -18,8 +18,7 @@ from billing.intake.uploads import discard_files, read_upload, start_upload
 from billing.intake.views.imports import original_download
 from billing.jobs import start_import
 from billing.models import Job, Upload
-from billing.navigation import TRADERS
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
 from dppa.language.messages import MOST_PROBLEMS_SHOWN, InputError
 from dppa.sheets.options import chosen
 from dppa.versions.ledger import latest_version, withdraw
@@ -66,9 +65,11 @@ NewUpload = body_of(
 
 
 class Uploads(Listed):
-    queryset, serializer_class, kinds = Upload.objects.prefetch_related("files"), Waiting, TRADERS
+    audience = audiences.SEE_UPLOADS
+    queryset = Upload.objects.prefetch_related("files")
+    serializer_class = Waiting
 
-    @operation(Right.DATA, body=NewUpload, gives=Preview)
+    @operation(audiences.UPLOAD_FILES, body=NewUpload, gives=Preview)
     def create(self, values: Values) -> Values:
         """Nothing is imported until it is confirmed. The other fields settle what a file leaves in doubt."""
         options = chosen(checked(OptionsForm(values["kind"]), values).options)
@@ -83,12 +84,12 @@ class Uploads(Listed):
     def retrieve(self, upload: Upload) -> Values:
         return _preview(upload)
 
-    @operation(Right.DATA, body=Confirmation, gives=JobState, status=202)
+    @operation(audiences.UPLOAD_FILES, body=Confirmation, gives=JobState, status=202)
     def confirm(self, upload: Upload, values: Values) -> Job:
         """A schedule then waits for the contract's other party to confirm it too."""
         return start_import(upload, self.user, previewed=values["fingerprint"])
 
-    @operation(Right.DATA)
+    @operation(audiences.UPLOAD_FILES)
     def destroy(self, upload: Upload) -> None:
         discard_files(upload, list(upload.files.all()))
 
@@ -131,16 +132,19 @@ class Withdrawal(Input):
 
 
 class Imports(Readable):
+    audience = audiences.SEE_IMPORTS
     queryset = Version.objects.select_related("author", "withdrawal").prefetch_related("originals")
-    serializer_class, filterset_fields = Import, ("kind",)
+    serializer_class = Import
+    filterset_fields = ("kind",)
 
-    @operation(Right.DATA, body=Withdrawal, gives=Import)
+    @operation(audiences.WITHDRAW_IMPORTS, body=Withdrawal, gives=Import)
     def withdraw(self, version: Version, values: Values) -> Version:
         withdraw(version, self.user, **values)
         return self.get_object()
 
 
 class Originals(Resource):
+    audience = audiences.SEE_IMPORTS
     queryset = Original.objects.all()
 
     def visible(self) -> Any:

@@ -14,8 +14,7 @@ from billing.models import BidSet
 from billing.wholesale.bid_sets import Priced, add_bid_set, publish_prices
 from billing.wholesale.calculations import CALCULATIONS, Calculation
 from billing.wholesale.forms import BidsForm, form_of
-from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
 from dppa.portal.language import get_language
 from dppa.sheets.writing import plain_cell
 
@@ -52,9 +51,11 @@ class PricePublication(Input):
 
 
 class BidSets(Readable):
-    queryset, serializer_class, kinds = BidSet.objects.all(), UploadedBids, (Organisation.Kind.OPERATOR,)
+    audience = audiences.SEE_BIDS
+    queryset = BidSet.objects.all()
+    serializer_class = UploadedBids
 
-    @operation(Right.DATA, body=body_of(BidsForm, "Bids"), gives=UploadedBids)
+    @operation(audiences.HANDLE_BIDS, body=body_of(BidsForm, "Bids"), gives=UploadedBids)
     def create(self, values: Values) -> BidSet:
         form = checked(BidsForm(), values)
         return add_bid_set(form.tables, form.options, self.user)
@@ -71,7 +72,7 @@ class BidSets(Readable):
             raise Http404
         return priced.merit_order(starts.index(asked["start"]))
 
-    @operation(Right.DATA, body=PricePublication, gives=PublishedRates)
+    @operation(audiences.HANDLE_BIDS, body=PricePublication, gives=PublishedRates)
     def publish(self, stored: BidSet, values: Values) -> Values:
         version = publish_prices(stored, self.user, **values)
         return {"version": version.number if version else None}
@@ -105,6 +106,5 @@ def _calculating(calculation: Calculation) -> Any:
     return operation(body=body, gives=Calculated, detail=False)(work)
 
 
-Calculations = type(
-    "Calculations", (Resource,), {one.__name__: one for one in map(_calculating, CALCULATIONS.values())}
-)
+_OPERATIONS = {one.__name__: one for one in map(_calculating, CALCULATIONS.values())}
+Calculations = type("Calculations", (Resource,), {"audience": audiences.CALCULATE_MARKET, **_OPERATIONS})

@@ -19,12 +19,13 @@ from contracts.models import WireContract
 from contracts.wires.forms import LimitForm, WireForm
 from contracts.wires.limits import enter_limit, limits_of
 from contracts.wires.recording import answer_wire, end_wire, record_wire
+from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
 from dppa.settlement.periods import ONE_DAY
 
 Values = dict[str, Any]
-GENERATOR, OPERATOR = Organisation.Kind.GENERATOR, Organisation.Kind.OPERATOR
+GENERATOR = Organisation.Kind.GENERATOR  # a released name
+OPERATOR = Organisation.Kind.OPERATOR  # a released name
 
 
 class WireTerms(s.ModelSerializer):
@@ -57,23 +58,25 @@ class WireAnswer(Input):
 
 
 class Wires(Readable):
-    queryset, serializer_class = WireContract.objects.select_related("seller", "buyer"), PrivateWire
+    audience = audiences.SEE_CONTRACTS
+    queryset = WireContract.objects.select_related("seller", "buyer")
+    serializer_class = PrivateWire
 
-    @operation(Right.CONTRACTS, GENERATOR, body=body_of(WireForm, "NewWire"), gives=PrivateWire)
+    @operation(audiences.RECORD_WIRES, body=body_of(WireForm, "NewWire"), gives=PrivateWire)
     def create(self, values: Values) -> WireContract:
         return record_wire(self.user, **checked(WireForm(), values).terms)
 
-    @operation(Right.CONTRACTS, body=WireAnswer, gives=PrivateWire)
+    @operation(audiences.ACT_ON_CONTRACTS, body=WireAnswer, gives=PrivateWire)
     def answer(self, contract: WireContract, values: Values) -> WireContract:
         answer_wire(contract, self.user, **values)
         return contract
 
-    @operation(Right.CONTRACTS, body=body_of(LastDayForm, "WireEnd"), gives=PrivateWire)
+    @operation(audiences.ACT_ON_CONTRACTS, body=body_of(LastDayForm, "WireEnd"), gives=PrivateWire)
     def end(self, contract: WireContract, values: Values) -> WireContract:
         end_wire(contract, checked(LastDayForm(), values).cleaned_data["last"] + ONE_DAY, self.user)
         return contract
 
-    @operation(Right.BILLING, GENERATOR, body=OneMonth, gives=JobState, status=202, detail=False)
+    @operation(audiences.RUN_WIRES, body=OneMonth, gives=JobState, status=202, detail=False)
     def run(self, values: Values) -> Job:
         """Settles all the generator's private wires into drafts, which it then reviews and issues."""
         return start_run(values["month"], self.user, rules=settings.DPPA_RULES, rounding=settings.DPPA_ROUNDING)
@@ -85,12 +88,13 @@ class KnownLimit(s.Serializer):
 
 
 class WireLimits(Resource):
+    audience = audiences.SEE_PRICES_AND_RATES
     pagination_class = None
 
     @operation(query=Year, gives=[KnownLimit])
     def list(self, asked: Values) -> Any:
         return limits_of(asked["year"]).values()
 
-    @operation(Right.DATA, OPERATOR, body=body_of(LimitForm, "WireLimit"))
+    @operation(audiences.ENTER_WIRE_LIMITS, body=body_of(LimitForm, "WireLimit"))
     def create(self, values: Values) -> None:
         enter_limit(self.user, **checked(LimitForm(), values).cleaned_data)

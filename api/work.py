@@ -13,8 +13,7 @@ from api.series import Entered
 from billing.intake.coverage import meter_months, with_parties
 from billing.intake.permissions import own_meters
 from billing.intake.worklist import WorkItem, acknowledge, acknowledgements, work_list
-from billing.navigation import SUPPLIERS
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
 from dppa.clock import wall_clock
 from dppa.metering import estimates
 from dppa.metering.models import Meter
@@ -40,12 +39,13 @@ class Checked(OneMonth):
 
 
 class WorkList(Resource):
-    kinds, pagination_class = SUPPLIERS, None
+    audience = audiences.SEE_WORK_LIST
+    pagination_class = None
 
     def _items(self, month: Month) -> list[WorkItem]:
         return work_list(self.own, month, latest_version(), wall_clock(timezone.now()))
 
-    @operation(Right.DATA, body=Checked, detail=False)
+    @operation(audiences.SUPPLY_READINGS, body=Checked, detail=False)
     def acknowledge(self, values: Values) -> None:
         """Says that a warning has been checked."""
         warnings = {item.fingerprint: item for item in self._items(values["month"]) if not item.check.holds}
@@ -75,7 +75,8 @@ class Estimate(Gap):
 
 
 class Estimates(Resource):
-    kinds, pagination_class = SUPPLIERS, None
+    audience = audiences.SEE_WORK_LIST
+    pagination_class = None
 
     def _gap(self, values: Values) -> tuple[Meter, Month, Mask]:
         meter, month = (
@@ -89,7 +90,7 @@ class Estimates(Resource):
     def list(self, asked: Values) -> Any:
         return estimates.proposals(*self._gap(asked), latest_version())
 
-    @operation(Right.DATA, body=Estimate, gives=Entered)
+    @operation(audiences.SUPPLY_READINGS, body=Estimate, gives=Entered)
     def create(self, values: Values) -> Values:
         """Approves one of the proposals."""
         gap = self._gap(values)

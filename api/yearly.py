@@ -16,8 +16,8 @@ from billing.yearly.entering import IMPORTERS, enter_figures, submit_losses
 from billing.yearly.forms import FigureForm, InputsForm, LossesForm, PublicationForm
 from billing.yearly.publishing import publish
 from billing.yearly.workbooks import working_xlsx
+from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
 from dppa.portal.language import get_language
 from dppa.portal.pages import CALCULABLE_YEARS, download, source_file
 from dppa.settlement.rules import RULES
@@ -25,7 +25,8 @@ from dppa.sheets.options import Report
 from dppa.sheets.writing import XLSX_TYPE
 
 Values = dict[str, Any]
-EVN, DISTRIBUTOR = Organisation.Kind.EVN, Organisation.Kind.DISTRIBUTOR
+EVN = Organisation.Kind.EVN  # a released name
+DISTRIBUTOR = Organisation.Kind.DISTRIBUTOR  # a released name
 
 
 def year_field() -> s.IntegerField:
@@ -47,10 +48,13 @@ class SubmittedLosses(s.ModelSerializer):
 class Losses(Listed):
     """A corporation's latest submission for a year counts."""
 
-    queryset, serializer_class = LossRates.objects.select_related("distributor"), SubmittedLosses
-    kinds = (EVN, DISTRIBUTOR)
+    audience = audiences.SEE_LOSS_RATES
+    queryset = LossRates.objects.select_related("distributor")
+    serializer_class = SubmittedLosses
 
-    @operation(Right.DATA, DISTRIBUTOR, body=body_of(LossesForm, "Losses", year=year_field()), gives=SubmittedLosses)
+    @operation(
+        audiences.SUBMIT_LOSS_RATES, body=body_of(LossesForm, "Losses", year=year_field()), gives=SubmittedLosses
+    )
     def create(self, values: Values) -> LossRates:
         return submit_losses(self.user, year=values["year"], **checked(LossesForm(), values).cleaned_data)
 
@@ -80,7 +84,8 @@ Publication = body_of(PublicationForm, "RatePublication", year=year_field(), rul
 
 
 class YearlyRates(Resource):
-    kinds, pagination_class = (EVN,), None
+    audience = audiences.SEE_YEARLY_RATES
+    pagination_class = None
 
     @operation(query=RatesOfYear, gives=[Calculation])
     def list(self, asked: Values) -> Any:
@@ -90,17 +95,17 @@ class YearlyRates(Resource):
     def workbook(self, asked: Values) -> HttpResponse:
         return download(working_xlsx(workings(**asked), get_language()), f"rates-{asked['year']}.xlsx", XLSX_TYPE)
 
-    @operation(Right.DATA, body=body_of(FigureForm, "RateFigure"), gives=StoredInputs, detail=False)
+    @operation(audiences.ENTER_YEARLY_FIGURES, body=body_of(FigureForm, "RateFigure"), gives=StoredInputs, detail=False)
     def figures(self, values: Values) -> Values:
         return {"changed": enter_figures(checked(FigureForm(), values).figures, self.user), "notes": []}
 
-    @operation(Right.DATA, body=body_of(InputsForm, "RateInputs"), gives=StoredInputs, detail=False)
+    @operation(audiences.ENTER_YEARLY_FIGURES, body=body_of(InputsForm, "RateInputs"), gives=StoredInputs, detail=False)
     def files(self, values: Values) -> Values:
         form, report = checked(InputsForm(), values), Report()
         changed = IMPORTERS[values["kind"]](source_file(values["file"]), self.user, form.options, report)
         return {"changed": changed, "notes": [*report.warnings, *report.notes]}
 
-    @operation(Right.APPROVE, body=Publication, gives=PublishedRates, detail=False)
+    @operation(audiences.PUBLISH_YEARLY_RATES, body=Publication, gives=PublishedRates, detail=False)
     def publish(self, values: Values) -> Values:
         version = publish(self.user, **values)
         return {"version": version.number if version else None}

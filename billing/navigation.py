@@ -7,17 +7,19 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from contracts.models import Task
-from dppa.accounts.models import Organisation
+from dppa.accounts import audiences
+from dppa.accounts.audiences import Audience
+from dppa.accounts.models import User
 from dppa.accounts.rights import Right
 from dppa.accounts.two_factor import owes_code
 
-_K = Organisation.Kind
-RUNNERS = (_K.DISTRIBUTOR, _K.OPERATOR)
-BUYERS = (_K.CUSTOMER, _K.ZONE_RETAILER)
-SUPPLIERS = (_K.DISTRIBUTOR, _K.GENERATOR, _K.OPERATOR, _K.ZONE_RETAILER)
-TRADERS = (*SUPPLIERS, _K.CUSTOMER)
-REPORTERS = (*RUNNERS, _K.EVN, _K.CUSTOMER)
-PLANNERS = (*BUYERS, _K.GENERATOR)
+# Released names.
+BUYERS = audiences.BUYERS
+PLANNERS = audiences.PLANNERS
+REPORTERS = audiences.REPORTERS
+RUNNERS = audiences.RUNNERS
+SUPPLIERS = audiences.SUPPLIERS
+TRADERS = audiences.TRADERS
 
 
 @dataclass(frozen=True)
@@ -25,91 +27,112 @@ class Entry:
     label: Any
     route: str
     under: str = ""  # other routes on which it is the current page
-    kinds: tuple[str, ...] = ()
+    kinds: tuple[str, ...] = audiences.EVERYONE
     needs: Right = Right.READ
 
     def is_current(self, route: str | None) -> bool:
         return route in (self.route, *self.under.split())
 
+    def is_shown_to(self, user: User) -> bool:
+        return Audience(self.kinds, self.needs).includes(user)
+
+
+def _entry(label: Any, route: str, audience: Audience, under: str = "") -> Entry:
+    return Entry(label, route, under, audience.kinds, audience.right)
+
 
 SECTIONS = (
-    (_("Overview"), [Entry(_("Overview"), "home")]),
-    (_("Inbox"), [Entry(_("Inbox"), "inbox")]),
+    (_("Overview"), [_entry(_("Overview"), "home", audiences.USE_PORTAL)]),
+    (_("Inbox"), [_entry(_("Inbox"), "inbox", audiences.USE_PORTAL)]),
     (
         _("Billing"),
         [
-            Entry(_("Monthly runs"), "runs", "run", RUNNERS),
-            Entry(_("Bills and statements"), "drafts", "draft why line line-day half-hour", TRADERS),
-            Entry(_("Review and issue"), "latest-review", "review", SUPPLIERS),
-            Entry(_("Issued documents"), "documents", "document new-payment new-dispute"),
-            Entry(_("Money owed"), "balances", "bank-statement", (*BUYERS, _K.DISTRIBUTOR, _K.GENERATOR, _K.EVN)),
+            _entry(_("Monthly runs"), "runs", audiences.SEE_RUNS, "run"),
+            _entry(_("Bills and statements"), "drafts", audiences.SEE_DRAFTS, "draft why line line-day half-hour"),
+            _entry(_("Review and issue"), "latest-review", audiences.SEE_REVIEWS, "review"),
+            _entry(_("Issued documents"), "documents", audiences.SEE_DOCUMENTS, "document new-payment new-dispute"),
+            _entry(_("Money owed"), "balances", audiences.HOLD_DEBTS, "bank-statement"),
         ],
     ),
     (
         _("Analysis"),
         [
-            Entry(_("Check a bill"), "check", "", TRADERS),
-            Entry(_("Simulate"), "replays", "simulate new-study", PLANNERS),
-            Entry(_("Renewable matching"), "renewables", "", BUYERS),
-            Entry(_("Wholesale market"), "calculations", "calculation"),
+            _entry(_("Check a bill"), "check", audiences.CHECK_BILLS),
+            _entry(_("Simulate"), "replays", audiences.SIMULATE, "simulate new-study"),
+            _entry(_("Renewable matching"), "renewables", audiences.SEE_RENEWABLES),
+            _entry(_("Wholesale market"), "calculations", audiences.CALCULATE_MARKET, "calculation"),
         ],
     ),
     (
         _("Data"),
         [
-            Entry(_("Meters"), "latest-completeness", "completeness meter meter-day", TRADERS),
-            Entry(_("Work list"), "latest-work", "work estimate", SUPPLIERS),
-            Entry(_("Spot prices"), "latest-prices", "prices price-day"),
-            Entry(_("Bids"), "bid-sets", "new-bid-set bid-set merit-order", (_K.OPERATOR,)),
-            Entry(_("Rates"), "latest-rates", "rates new-rate"),
-            Entry(_("Loss rates"), "losses", "", (_K.DISTRIBUTOR, _K.EVN)),
-            Entry(_("Yearly rates"), "yearly-rates", "new-figure import-inputs", (_K.EVN,)),
-            Entry(_("Upload"), "uploads", "upload", TRADERS, Right.DATA),
-            Entry(_("Imports"), "imports", "import"),
+            _entry(_("Meters"), "latest-completeness", audiences.SEE_METERS, "completeness meter meter-day"),
+            _entry(_("Work list"), "latest-work", audiences.SEE_WORK_LIST, "work estimate"),
+            _entry(_("Spot prices"), "latest-prices", audiences.SEE_PRICES_AND_RATES, "prices price-day"),
+            _entry(_("Bids"), "bid-sets", audiences.SEE_BIDS, "new-bid-set bid-set merit-order"),
+            _entry(_("Rates"), "latest-rates", audiences.SEE_PRICES_AND_RATES, "rates new-rate"),
+            _entry(_("Loss rates"), "losses", audiences.SEE_LOSS_RATES),
+            _entry(_("Yearly rates"), "yearly-rates", audiences.SEE_YEARLY_RATES, "new-figure import-inputs"),
+            _entry(_("Upload"), "uploads", audiences.UPLOAD_FILES, "upload"),
+            _entry(_("Imports"), "imports", audiences.SEE_IMPORTS, "import"),
         ],
     ),
     (
         _("Taking part"),
         [
-            Entry(_("Applications"), "applications", "application new-application edit-application"),
-            Entry(_("Contracts"), "contracts", "contract new-deed new-share"),
-            Entry(_("Sites"), "sites", "", (*BUYERS, _K.DISTRIBUTOR)),
-            Entry(_("Plants"), "plants", "new-plant edit-plant spot spot-day", (_K.GENERATOR, _K.OPERATOR, _K.EVN)),
-            Entry(_("Industrial zone"), "zones", "new-authorisation end-supply", BUYERS),
-            Entry(_("Private wires"), "wires", "new-wire end-wire run-wires wire-limits new-wire-limit"),
-            Entry(_("Reports"), "duties", "report", REPORTERS),
-            Entry(_("Decisions"), "decisions", "new-decision"),
-            Entry(_("November review"), "threshold", "", RUNNERS),
-            Entry(_("National plan"), "plan", "", (_K.OPERATOR,)),
+            _entry(
+                _("Applications"),
+                "applications",
+                audiences.SEE_CONTRACTS,
+                "application new-application edit-application",
+            ),
+            _entry(_("Contracts"), "contracts", audiences.SEE_CONTRACTS, "contract new-deed new-share"),
+            _entry(_("Sites"), "sites", audiences.SEE_SITES),
+            _entry(_("Plants"), "plants", audiences.SEE_PLANTS, "new-plant edit-plant spot spot-day"),
+            _entry(_("Industrial zone"), "zones", audiences.SEE_ZONES, "new-authorisation end-supply"),
+            _entry(
+                _("Private wires"),
+                "wires",
+                audiences.SEE_CONTRACTS,
+                "new-wire end-wire run-wires wire-limits new-wire-limit",
+            ),
+            _entry(_("Reports"), "duties", audiences.SEE_REPORTS, "report"),
+            _entry(_("Decisions"), "decisions", audiences.SEE_DECISIONS, "new-decision"),
+            _entry(_("November review"), "threshold", audiences.SEE_LISTINGS),
+            _entry(_("National plan"), "plan", audiences.SEE_PLAN),
         ],
     ),
     (
         _("Organisation"),
         [
-            Entry(
-                _("Organisation"), "organisation", "details invite new-power-company password switch-user two-factor"
+            _entry(
+                _("Organisation"),
+                "organisation",
+                audiences.USE_PORTAL,
+                "details invite new-power-company password switch-user two-factor",
             ),
-            Entry(_("API tokens"), "tokens", needs=Right.ADMINISTER),
-            Entry(_("Parties"), "parties", "", (_K.OPERATOR,)),
-            Entry(_("Calendar"), "calendar"),
-            Entry(_("Audit trail"), "audit"),
+            _entry(_("API tokens"), "tokens", audiences.ADMINISTER_ORGANISATION),
+            _entry(_("Parties"), "parties", audiences.SEE_ACCOUNT_REQUESTS),
+            _entry(_("Calendar"), "calendar", audiences.USE_PORTAL),
+            _entry(_("Audit trail"), "audit", audiences.USE_PORTAL),
         ],
     ),
 )
 
 
 def menu(request: HttpRequest) -> dict[str, Any]:
-    organisation = getattr(request.user, "organisation", None)
-    if organisation is None or owes_code(request.user):
+    user = request.user
+    if not isinstance(user, User) or user.organisation is None or owes_code(user):
         return {}
     route = request.resolver_match.url_name if request.resolver_match else None
-    sections, pages = [], []
+    sections = []
+    pages = []
     for label, entries in SECTIONS:
-        own = [entry for entry in entries if not entry.kinds or organisation.kind in entry.kinds]
-        own = [entry for entry in own if entry.needs in getattr(request.user, "rights", ())]
-        current = any(entry.is_current(route) for entry in own)
-        if own:
-            sections.append((label, own[0].route, current))
-        if current and len(own) > 1:
-            pages = [(entry.label, entry.route, entry.is_current(route)) for entry in own]
-    return {"menu_sections": sections, "menu_pages": pages, "open_tasks": Task.objects.visible_to(organisation).count()}
+        shown = [entry for entry in entries if entry.is_shown_to(user)]
+        is_current = any(entry.is_current(route) for entry in shown)
+        if shown:
+            sections.append((label, shown[0].route, is_current))
+        if is_current and len(shown) > 1:
+            pages = [(entry.label, entry.route, entry.is_current(route)) for entry in shown]
+    open_tasks = Task.objects.visible_to(user.organisation).count()
+    return {"menu_sections": sections, "menu_pages": pages, "open_tasks": open_tasks}

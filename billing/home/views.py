@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from operator import attrgetter
-from typing import Any
+from typing import Any, assert_never
 
 from django.db.models import Count, Q, QuerySet, Sum
 from django.http import HttpResponse
@@ -15,10 +15,10 @@ from billing.inputs import stored_inputs
 from billing.models import Document, Draft
 from billing.money.balances import accounts_of
 from billing.months import months_of, months_with_data, months_with_readings
-from billing.navigation import BUYERS, RUNNERS
 from contracts.inbox import by_deadline
 from contracts.models import Application, Plant, Site, Task
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, page_for
 from dppa.accounts.models import Organisation
 from dppa.clock import today
 from dppa.language.messages import msg
@@ -32,16 +32,23 @@ MOST_TASKS = 5
 Context = dict[str, Any]
 
 
-@members()
+@page_for(audiences.USE_PORTAL)
 def home(request: MemberRequest) -> HttpResponse:
     own = request.organisation
     tasks = by_deadline(list(Task.objects.visible_to(own)))
-    if own.kind in BUYERS:
-        page, context = "customer", _customer(own, chosen_month(request))
-    elif own.kind == Organisation.Kind.GENERATOR:
-        page, context = "generator", _generator(own, chosen_month(request))
-    else:
-        page, context = "office", _office(own)
+    kind = Organisation.Kind(own.kind)
+    match kind:
+        case Organisation.Kind.CUSTOMER | Organisation.Kind.ZONE_RETAILER:
+            page = "customer"
+            context = _customer(own, chosen_month(request))
+        case Organisation.Kind.GENERATOR:
+            page = "generator"
+            context = _generator(own, chosen_month(request))
+        case Organisation.Kind.DISTRIBUTOR | Organisation.Kind.OPERATOR | Organisation.Kind.EVN:
+            page = "office"
+            context = _office(own)
+        case _:
+            assert_never(kind)
     return render(request, f"home/{page}.html", {**context, "tasks": tasks[:MOST_TASKS], "today": today()})
 
 
@@ -100,7 +107,7 @@ def _open_month(own: Organisation, meters: QuerySet[Meter]) -> Month | None:
 
 def _office(own: Organisation) -> Context:
     """Counts and sums alone, since a distributor has thousands of sites."""
-    months = months_with_data(own)[:TREND_MONTHS] if own.kind in RUNNERS else []
+    months = months_with_data(own)[:TREND_MONTHS] if audiences.SEE_RUNS.includes_kind(own) else []
     drafts = Draft.objects.filter(own.holds("issuer"), is_current=True).of_months(months[::-1]).values("month")
     tallies = drafts.annotate(settled=Count("total"), held=Count("pk", filter=Q(total=None)), amount=Sum("total"))
     documents = Document.objects.filter(own.holds("issuer")).of_months(months[::-1]).values("month")

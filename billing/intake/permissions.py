@@ -1,6 +1,7 @@
 """What an organisation may supply. None stands for an administrator at the command line."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import assert_never
 
 from django.db.models import QuerySet
 
@@ -12,20 +13,27 @@ from dppa.settlement.rates import Rate
 from dppa.versions.bulk import batches
 from dppa.versions.models import Version
 
-_Kind, _Of = Version.Kind, Organisation.Kind
+_Kind = Version.Kind
 UPLOAD_KINDS = (_Kind.READINGS, _Kind.REGISTERS, _Kind.PRICES, _Kind.SCHEDULES, _Kind.RATES)
-_KINDS: dict[str, Sequence[Version.Kind]] = {
-    _Of.DISTRIBUTOR: (_Kind.READINGS, _Kind.REGISTERS, _Kind.RATES),
-    _Of.GENERATOR: (_Kind.READINGS, _Kind.SCHEDULES),
-    _Of.OPERATOR: (_Kind.PRICES, _Kind.READINGS, _Kind.RATES),
-    _Of.CUSTOMER: (_Kind.SCHEDULES,),
-    _Of.ZONE_RETAILER: (_Kind.READINGS, _Kind.SCHEDULES),
-    _Of.EVN: (),
-}
 
 
 def upload_kinds(organisation: Organisation | None) -> Sequence[Version.Kind]:
-    return _KINDS[organisation.kind] if organisation else UPLOAD_KINDS
+    if organisation is None:
+        return UPLOAD_KINDS
+    kind = Organisation.Kind(organisation.kind)
+    match kind:
+        case Organisation.Kind.DISTRIBUTOR:
+            return (_Kind.READINGS, _Kind.REGISTERS, _Kind.RATES)
+        case Organisation.Kind.GENERATOR | Organisation.Kind.ZONE_RETAILER:
+            return (_Kind.READINGS, _Kind.SCHEDULES)
+        case Organisation.Kind.OPERATOR:
+            return (_Kind.PRICES, _Kind.READINGS, _Kind.RATES)
+        case Organisation.Kind.CUSTOMER:
+            return (_Kind.SCHEDULES,)
+        case Organisation.Kind.EVN:
+            return ()
+        case _:
+            assert_never(kind)
 
 
 def refuse_kind(kind: str, organisation: Organisation | None) -> None:
@@ -47,24 +55,24 @@ def sets_all_rates(organisation: Organisation | None) -> bool:
 
 def rated_sites(organisation: Organisation | None) -> QuerySet[Site]:
     """The sites whose own rates it may see."""
-    return (
-        Site.objects.visible_to(organisation) if organisation and not organisation.is_operator else Site.objects.all()
-    )
+    if organisation is None or organisation.is_operator:
+        return Site.objects.all()
+    return Site.objects.visible_to(organisation)
 
 
 def rate_refusal(rate: Rate, organisation: Organisation | None) -> Message | None:
-    if rate.site is None:
-        return (
-            None if sets_all_rates(organisation) else msg("Only the operator enters rates for all sites. Name a site.")
-        )
-    if rated_sites(organisation).filter(code=rate.site).exists():
-        return None
-    return msg("{code} is not one of your sites. Correct the code.", code=rate.site)
+    if rate.site is None and not sets_all_rates(organisation):
+        return msg("Only the operator enters rates for all sites. Name a site.")
+    if rate.site is not None and not rated_sites(organisation).filter(code=rate.site).exists():
+        return msg("{code} is not one of your sites. Correct the code.", code=rate.site)
+    return None
 
 
 def foreign_codes(places: Mapping[str, Message], own: QuerySet[Meter] | QuerySet[ForwardContract]) -> Iterator[Message]:
     """Another party's code gets the same answer as an unknown one, so that nothing is learnt from it."""
-    known = {code for batch in batches(places) for code in own.filter(code__in=batch).values_list("code", flat=True)}
+    known: set[str] = set()
+    for batch in batches(places):
+        known.update(own.filter(code__in=batch).values_list("code", flat=True))
     for code in places.keys() - known:
         if own.model is Meter:
             problem = msg("meter {code} is not one that your organisation answers for. Correct the code.", code=code)

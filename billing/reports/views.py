@@ -10,15 +10,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST
 
 from billing.models import SentReport
-from billing.navigation import REPORTERS
 from billing.reports.content import Section
 from billing.reports.duties import duties
 from billing.reports.forms import SentForm, TextForm
 from billing.reports.report import record_sent, report_of, save_text
 from billing.reports.word import DOCX_TYPE, cell_text, is_figure
 from contracts.attachments import kept_download
-from dppa.accounts.access import MemberRequest, entitled, members
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.clock import today
 from dppa.portal.language import get_language
 from dppa.portal.pages import ROWS_PER_PAGE, download, reported, submitted
@@ -26,13 +25,13 @@ from dppa.settlement.periods import Month
 from dppa.sheets.writing import XLSX_TYPE
 
 
-@members(*REPORTERS)
+@page_for(audiences.SEE_REPORTS)
 def calendar(request: MemberRequest, year: int | None = None) -> HttpResponse:
     year = year or today().year
     return render(request, "reports/duties.html", {"year": year, "duties": duties(request.organisation, year, today())})
 
 
-@members(*REPORTERS, writes=Right.CONTRACTS)
+@page_for(audiences.SEE_REPORTS, posts=audiences.WRITE_REPORTS)
 def report(request: MemberRequest, key: str, period: Month) -> HttpResponse:
     shown = report_of(request.organisation, key, period)
     if "word" in request.GET:
@@ -56,7 +55,7 @@ def report(request: MemberRequest, key: str, period: Month) -> HttpResponse:
     return render(request, "reports/report.html", context)
 
 
-@entitled(Right.APPROVE, *REPORTERS)
+@form_for(audiences.SEND_REPORTS)
 @require_POST
 def send(request: MemberRequest, key: str, period: Month) -> HttpResponse:
     shown = report_of(request.organisation, key, period)
@@ -65,7 +64,7 @@ def send(request: MemberRequest, key: str, period: Month) -> HttpResponse:
     return redirect(shown.path)
 
 
-@members(*REPORTERS)
+@page_for(audiences.SEE_REPORTS)
 def sent_file(request: MemberRequest, pk: int) -> HttpResponse:
     sent = get_object_or_404(SentReport.objects.visible_to(request.organisation), pk=pk)
     return kept_download(sent.tables if "excel" in request.GET else sent.text)

@@ -12,9 +12,9 @@ from django.utils.translation import gettext
 from billing.models import BidSet
 from billing.wholesale.bid_sets import Compared, Priced, add_bid_set, publish_prices
 from billing.wholesale.forms import BidsForm
-from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
 from dppa.language.formats import format_number
 from dppa.language.messages import msg
 from dppa.portal.charts import Chart, Trace, steps_chart
@@ -24,10 +24,10 @@ from dppa.portal.pages import form_page, reported, submitted
 from dppa.settlement.exact import PRICE_PLACES, scaled, unscaled
 from dppa.wholesale.schedule import MW_PLACES, Schedule
 
-OPERATOR = Organisation.Kind.OPERATOR
+OPERATOR = Organisation.Kind.OPERATOR  # a released name
 
 
-@members(OPERATOR)
+@page_for(audiences.SEE_BIDS)
 def bid_sets(request: MemberRequest) -> HttpResponse:
     listed = BidSet.objects.select_related("author").order_by("-first", "-pk")
     columns: Columns = {
@@ -39,7 +39,7 @@ def bid_sets(request: MemberRequest) -> HttpResponse:
     return list_page(request, "wholesale/bid_sets.html", listed, columns)
 
 
-@entitled(Right.DATA, OPERATOR)
+@form_for(audiences.HANDLE_BIDS)
 def upload(request: MemberRequest) -> HttpResponse:
     form, made = BidsForm(request.POST or None, request.FILES or None), []
     if submitted(form, lambda: made.append(add_bid_set(form.tables, form.options, request.user))):
@@ -48,7 +48,7 @@ def upload(request: MemberRequest) -> HttpResponse:
     return form_page(request, form, gettext("Upload bids"), intro=intro, back="bid-sets")
 
 
-@members(OPERATOR, writes=Right.DATA)
+@page_for(audiences.SEE_BIDS, posts=audiences.HANDLE_BIDS)
 def bid_set(request: MemberRequest, pk: int) -> HttpResponse:
     stored = get_object_or_404(BidSet, pk=pk)
     if request.method == "POST":
@@ -74,7 +74,7 @@ def bid_set(request: MemberRequest, pk: int) -> HttpResponse:
     return list_page(request, "wholesale/bid_set.html", priced.compared, columns, context, size=48)
 
 
-@members(OPERATOR)
+@page_for(audiences.SEE_BIDS)
 def merit_order(request: MemberRequest, pk: int, number: int) -> HttpResponse:
     stored = get_object_or_404(BidSet, pk=pk)
     priced = Priced.of(stored)

@@ -12,9 +12,9 @@ from billing.yearly.entering import IMPORTERS, enter_figures, submit_losses
 from billing.yearly.forms import FigureForm, InputsForm, LossesForm, PublicationForm
 from billing.yearly.publishing import publish
 from billing.yearly.workbooks import inputs_xlsx, working_xlsx
-from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import MOST_PROBLEMS_SHOWN, msg
 from dppa.market.rates import stored_rates
@@ -26,20 +26,21 @@ from dppa.sheets.options import Report
 from dppa.sheets.writing import XLSX_TYPE
 from dppa.versions.ledger import latest_version
 
-EVN, DISTRIBUTOR = Organisation.Kind.EVN, Organisation.Kind.DISTRIBUTOR
+EVN = Organisation.Kind.EVN  # a released name
+DISTRIBUTOR = Organisation.Kind.DISTRIBUTOR  # a released name
 
 
-@members(EVN, DISTRIBUTOR, writes=Right.DATA)
+@page_for(audiences.SEE_LOSS_RATES, posts=audiences.SUBMIT_LOSS_RATES)
 def losses(request: MemberRequest, year: int | None = None) -> HttpResponse:
     year, own = year or today().year + 1 - LOSS_LAG_YEARS, request.organisation
-    form = LossesForm(request.POST or None) if own.kind == DISTRIBUTOR else None
+    form = LossesForm(request.POST or None) if audiences.SUBMIT_LOSS_RATES.includes(request.user) else None
     if form and submitted(form, lambda: submit_losses(request.user, year=year, **form.cleaned_data)):
         return redirect("losses", year)
     context = {"year": year, "applies": year + LOSS_LAG_YEARS, "form": form}
     return render(request, "yearly/losses.html", {**context, "rows": LossRates.objects.visible_to(own).standing(year)})
 
 
-@members(EVN, writes=Right.APPROVE)
+@page_for(audiences.SEE_YEARLY_RATES, posts=audiences.PUBLISH_YEARLY_RATES)
 def yearly_rates(request: MemberRequest, year: int | None = None) -> HttpResponse:
     year = year or today().year + 1
     rules = request.GET["rules"] if request.GET.get("rules") in RULES else settings.DPPA_RULES
@@ -62,7 +63,7 @@ def yearly_rates(request: MemberRequest, year: int | None = None) -> HttpRespons
     return render(request, "yearly/rates.html", {"year": year, "rules": rules, "all_rules": RULES, "cards": cards})
 
 
-@entitled(Right.DATA, EVN)
+@form_for(audiences.ENTER_YEARLY_FIGURES)
 def new_figure(request: MemberRequest, year: int) -> HttpResponse:
     form = FigureForm(request.POST or None, initial={"period": year})
     if submitted(form, lambda: _counted(request, enter_figures(form.figures, request.user))):
@@ -70,7 +71,7 @@ def new_figure(request: MemberRequest, year: int) -> HttpResponse:
     return form_page(request, form, gettext("Enter a figure"), back=f"/yearly/{year}/")
 
 
-@entitled(Right.DATA, EVN)
+@form_for(audiences.ENTER_YEARLY_FIGURES)
 def import_inputs(request: MemberRequest, year: int) -> HttpResponse:
     form, report = InputsForm(request.POST or None, request.FILES or None), Report()
 

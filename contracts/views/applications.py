@@ -22,31 +22,33 @@ from contracts.registration.machine import open_steps, take_step, topic
 from contracts.registration.roles import Role, parties, role_of
 from contracts.registration.transitions import DATE_LABELS, SEVEN_STEPS, TRANSITIONS
 from contracts.views.pictures import share_picture
-from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.accounts.models import AccountRequest, Organisation
 from dppa.accounts.organisations import standing_organisations
-from dppa.accounts.rights import Right
 from dppa.clock import today
-from dppa.language.messages import msg
+from dppa.language.messages import Message, msg
 from dppa.portal.lists import Columns, list_page
 from dppa.portal.pages import page_of, posted_number, reported, search_text, submitted
 from dppa.settlement.parties import PURPOSE_LABELS, Purpose
 
-APPLICANTS = (Organisation.Kind.CUSTOMER, Organisation.Kind.ZONE_RETAILER)
+APPLICANTS = audiences.APPLY.kinds  # a released name
 
 
-@members()
+@page_for(audiences.USE_PORTAL)
 def inbox(request: MemberRequest) -> HttpResponse:
     own = request.organisation
     context = {
         "page": page_of(request, by_deadline(list(Task.objects.visible_to(own).select_related("organisation")))),
         "today": today(),
-        "account_requests": AccountRequest.objects.filter(decided_at=None).count() if own.is_operator else 0,
+        "account_requests": AccountRequest.objects.filter(decided_at=None).count()
+        if audiences.SEE_ACCOUNT_REQUESTS.includes_kind(own)
+        else 0,
     }
     return render(request, "contracts/inbox.html", context)
 
 
-@members()
+@page_for(audiences.SEE_CONTRACTS)
 def applications(request: MemberRequest) -> HttpResponse:
     own, text = request.organisation, search_text(request)
     named = Q(site_name__icontains=text) | Q(applicant__name__icontains=text) | Q(plant__name__icontains=text)
@@ -62,11 +64,11 @@ def applications(request: MemberRequest) -> HttpResponse:
         msg("First day"): "start",
         msg("Status"): "get_state_display",
     }
-    context = {"states": Application.State.choices, "may_apply": own.kind in APPLICANTS}
+    context = {"states": Application.State.choices, "may_apply": audiences.APPLY.includes_kind(own)}
     return list_page(request, "contracts/applications.html", found.order_by("-pk"), columns, context)
 
 
-@entitled(Right.CONTRACTS, *APPLICANTS)
+@form_for(audiences.APPLY)
 def edit(request: MemberRequest, pk: int | None = None) -> HttpResponse:
     standing_organisations()
     draft = _draft(request, pk)
@@ -99,7 +101,7 @@ def edit(request: MemberRequest, pk: int | None = None) -> HttpResponse:
     return render(request, "contracts/edit_application.html", context)
 
 
-@entitled(Right.CONTRACTS, *APPLICANTS)
+@form_for(audiences.APPLY)
 @require_POST
 def check_eligibility(request: MemberRequest) -> HttpResponse:
     """For the answers as typed so far. Nothing is stored."""
@@ -110,7 +112,7 @@ def check_eligibility(request: MemberRequest) -> HttpResponse:
     return render(request, "contracts/eligibility.html", {"tests": eligibility(draft), "application": draft})
 
 
-@members(writes=Right.CONTRACTS)
+@page_for(audiences.SEE_CONTRACTS, posts=audiences.ACT_ON_CONTRACTS)
 def application(request: MemberRequest, pk: int) -> HttpResponse:
     own = request.organisation
     shown = get_object_or_404(Application.objects.visible_to(own), pk=pk)
@@ -148,32 +150,49 @@ def _draft(request: MemberRequest, pk: int | None) -> Application:
 
 def _overview(shown: Application, own: Organisation, role: Role | None) -> dict[str, Any]:
     """Everything that is needed to decide, as far as this party may see it."""
-    current = next((n for n, (_, states) in enumerate(SEVEN_STEPS) if shown.state in states), None)
-    reached = len(SEVEN_STEPS) if shown.state == shown.State.LIVE else current
-    signing = shown.state in (*SIGNABLE, shown.State.LIVE)
-    sees_plant = shown.plant and role in (Role.APPLICANT, Role.GENERATOR, Role.OPERATOR)
-    return {
+    waiting = Task.objects.filter(topic=topic(shown)).select_related("organisation")
+    context: dict[str, Any] = {
         "application": shown,
         "role": role,
         "parties": parties(shown),
-        "purpose": PURPOSE_LABELS[Purpose(shown.purpose)] if shown.purpose else None,
-        "progress": [
-            (label, "now" if n == current else "done" if reached and n < reached else "")
-            for n, (label, _) in enumerate(SEVEN_STEPS)
-        ],
-        "waiting": by_deadline(list(Task.objects.filter(topic=topic(shown)).select_related("organisation"))),
+        "progress": _progress(shown),
+        "waiting": by_deadline(list(waiting)),
         "today": today(),
         "tests": eligibility(shown, shows_load=may_see_load(shown, own)),
         "checklist": [(slot, file, role in slot.readers) for slot, file in checklist(shown)],
-        "contracts": [(subject, subject.shown_to(own)) for subject in three_contracts(shown)] if signing else [],
-        "bars": share_picture(shown.plant, own) if shown.plant and sees_plant else None,
-        "plan": plan_use(shown.plant.technology, shown.plant) if shown.plant and own.is_operator else None,
-        "timeline": [
-            (
-                step,
-                TRANSITIONS[step.action].done,
-                [(DATE_LABELS[name], date.fromisoformat(day)) for name, day in step.dates.items()],
-            )
-            for step in shown.steps.select_related("actor__organisation").order_by("pk")
-        ],
+        "timeline": _timeline(shown),
+        "purpose": None,
+        "contracts": [],
+        "bars": None,
+        "plan": None,
     }
+    if shown.purpose:
+        context["purpose"] = PURPOSE_LABELS[Purpose(shown.purpose)]
+    if shown.state in (*SIGNABLE, shown.State.LIVE):
+        context["contracts"] = [(subject, subject.shown_to(own)) for subject in three_contracts(shown)]
+    if shown.plant and role in (Role.APPLICANT, Role.GENERATOR, Role.OPERATOR):
+        context["bars"] = share_picture(shown.plant, own)
+    if shown.plant and audiences.SEE_PLAN.includes_kind(own):
+        context["plan"] = plan_use(shown.plant.technology, shown.plant)
+    return context
+
+
+def _progress(shown: Application) -> list[tuple[Message, str]]:
+    """Each of the seven steps, with "done", "now" or nothing. An application that was closed early marks none."""
+    marks = [""] * len(SEVEN_STEPS)
+    if shown.state == shown.State.LIVE:
+        marks = ["done"] * len(SEVEN_STEPS)
+    for number, (_, states) in enumerate(SEVEN_STEPS):
+        if shown.state in states:
+            marks[:number] = ["done"] * number
+            marks[number] = "now"
+            break
+    return [(label, mark) for (label, _), mark in zip(SEVEN_STEPS, marks, strict=True)]
+
+
+def _timeline(shown: Application) -> list[tuple[object, ...]]:
+    rows: list[tuple[object, ...]] = []
+    for step in shown.steps.select_related("actor__organisation").order_by("pk"):
+        dates = [(DATE_LABELS[name], date.fromisoformat(day)) for name, day in step.dates.items()]
+        rows.append((step, TRANSITIONS[step.action].done, dates))
+    return rows

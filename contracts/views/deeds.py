@@ -3,7 +3,7 @@
 from dataclasses import asdict
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, assert_never
 
 from django.contrib import messages
 from django.http import Http404, HttpResponse
@@ -18,13 +18,13 @@ from contracts.deeds.signing import answer_deed, record_deed
 from contracts.deeds.subjects import MODELS, Subject, listed_for, subject_of
 from contracts.deeds.terms import terms_of
 from contracts.forms import ShareForm
-from contracts.models import Attachment, Deed, ForwardContract, ShareChange
+from contracts.models import Attachment, Deed, ForwardContract, Plant, ShareChange, Site
 from contracts.registration.dossier import may_read
 from contracts.share_changes import OPEN, answer_share, awaited, propose_share
 from contracts.views.pictures import share_picture
-from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.lists import Columns, Joined, list_page, searched
@@ -32,7 +32,7 @@ from dppa.portal.pages import form_page, posted_refusal, reported, say, submitte
 from dppa.portal.templatetags.figures import number, when
 
 
-@members()
+@page_for(audiences.SEE_CONTRACTS)
 def contracts(request: MemberRequest) -> HttpResponse:
     own = request.organisation
     found = Joined(
@@ -53,10 +53,12 @@ def contracts(request: MemberRequest) -> HttpResponse:
     )
 
 
-@members()
+@page_for(audiences.SEE_CONTRACTS)
 def contract(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
-    own, subject = request.organisation, _subject(request, kind, pk)
-    side, open_terms = subject.side_of(own), subject.terms_shown_to(own)
+    own = request.organisation
+    subject = _subject(request, kind, pk)
+    side = subject.side_of(own)
+    open_terms = subject.terms_shown_to(own)
     deeds = subject.deeds.select_related("proposer", "copy", "answered_by").reverse()
     context: dict[str, Any] = {
         "subject": subject,
@@ -67,18 +69,12 @@ def contract(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
         "may_record": side and subject.is_open_for_deeds and not subject.proposal,
         "applications": subject.applications.visible_to(own),  # type: ignore[attr-defined]
     }
-    if isinstance(about := subject.about, ForwardContract):
-        changes = about.share_changes.select_related("proposer").order_by("-pk")
-        context |= {
-            "shares": sorted(about.shares.all(), key=lambda share: share.start or date.min),
-            "prices": sorted(about.terms.all(), key=lambda term: term.start or date.min) if open_terms else [],
-            "changes": [(c, awaited(c) == own, c.proposer == own and c.status in OPEN) for c in changes],
-            "bars": share_picture(about.plant, own),
-        }
+    if isinstance(subject.about, ForwardContract):
+        context |= _forward_context(subject.about, own, open_terms=open_terms)
     return render(request, "contracts/contract.html", context)
 
 
-@entitled(Right.CONTRACTS)
+@form_for(audiences.ACT_ON_CONTRACTS)
 def new_deed(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
     subject = _subject(request, kind, pk)
     if not subject.side_of(request.organisation):
@@ -96,7 +92,7 @@ def new_deed(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
     return form_page(request, form, say(subject.title), intro=intro, button=gettext("Record it"), back=subject.path)
 
 
-@entitled(Right.CONTRACTS)
+@form_for(audiences.ACT_ON_CONTRACTS)
 @require_POST
 def answer(request: MemberRequest, pk: int) -> HttpResponse:
     deed = get_object_or_404(Deed, pk=pk)
@@ -106,7 +102,7 @@ def answer(request: MemberRequest, pk: int) -> HttpResponse:
     return redirect(subject.path)
 
 
-@entitled(Right.CONTRACTS)
+@form_for(audiences.ACT_ON_CONTRACTS)
 def new_share(request: MemberRequest, pk: int) -> HttpResponse:
     forward = get_object_or_404(ForwardContract.objects.visible_to(request.organisation), pk=pk)
     form, subject = ShareForm(request.POST or None), Subject(forward)
@@ -118,7 +114,7 @@ def new_share(request: MemberRequest, pk: int) -> HttpResponse:
     )
 
 
-@entitled(Right.CONTRACTS)
+@form_for(audiences.ACT_ON_CONTRACTS)
 @require_POST
 def answer_new_share(request: MemberRequest, pk: int) -> HttpResponse:
     change = get_object_or_404(ShareChange, pk=pk)
@@ -128,13 +124,17 @@ def answer_new_share(request: MemberRequest, pk: int) -> HttpResponse:
     return redirect(subject.path)
 
 
-@members()
+@page_for(audiences.SEE_CONTRACTS)
 def attachment(request: MemberRequest, pk: int) -> HttpResponse:
     return attachment_download(get_object_or_404(Attachment, pk=pk), request.organisation)
 
 
 def attachment_download(file: Attachment, own: Organisation) -> HttpResponse:
-    if not (subject_of(file.deed).terms_shown_to(own) if hasattr(file, "deed") else may_read(file, own)):
+    if hasattr(file, "deed"):
+        is_readable = subject_of(file.deed).terms_shown_to(own)
+    else:
+        is_readable = may_read(file, own)
+    if not is_readable:
         raise Http404
     return kept_download(file)
 
@@ -146,17 +146,42 @@ def _subject(request: MemberRequest, kind: str, pk: int) -> Subject:
     return Subject(about)
 
 
+def _forward_context(forward: ForwardContract, own: Organisation, *, open_terms: bool) -> dict[str, Any]:
+    changes = []
+    for change in forward.share_changes.select_related("proposer").order_by("-pk"):
+        waits_for_us = awaited(change) == own
+        may_take_back = change.proposer == own and change.status in OPEN
+        changes.append((change, waits_for_us, may_take_back))
+    prices = forward.terms.all() if open_terms else []
+    return {
+        "shares": sorted(forward.shares.all(), key=lambda share: share.start or date.min),
+        "prices": sorted(prices, key=lambda term: term.start or date.min),
+        "changes": changes,
+        "bars": share_picture(forward.plant, own),
+    }
+
+
 def _initial(subject: Subject) -> dict[str, Any]:
     """An amendment starts from the last terms; a first contract, from what the application says."""
-    about, earlier, application = subject.about, subject.agreed.last(), subject.applications.last()
+    earlier = subject.agreed.last()
     if earlier:
         terms = {**asdict(terms_of(earlier)), "last": earlier.days.last}
-        # A rising price starts again from the amendment's first day, so its old base must not be carried over.
-        return {**terms, "price": None} if terms.get("escalation_percent") else terms
-    initial: dict[str, Any] = {"first": application.start} if application and not subject.live_days else {}
-    return (
-        initial if isinstance(about, ForwardContract) else {**initial, "meters": [m.code for m in about.meters.all()]}
-    )
+        if terms.get("escalation_percent"):
+            # A rising price starts again from the amendment's first day, so its old base must not be carried over.
+            terms["price"] = None
+        return terms
+    initial: dict[str, Any] = {}
+    application = subject.applications.last()
+    if application and not subject.live_days:
+        initial["first"] = application.start
+    match subject.about:
+        case Plant() | Site():
+            initial["meters"] = [meter.code for meter in subject.about.meters.all()]
+        case ForwardContract():
+            pass
+        case _:
+            assert_never(subject.about)
+    return initial
 
 
 def _described(deed: Deed) -> list[tuple[Any, str]]:
@@ -174,4 +199,6 @@ def _shown(value: object) -> str:
         return (": " if isinstance(value[0], date) else "; ").join(map(_shown, value))
     if isinstance(value, bool):
         return gettext("yes") if value else gettext("no")
-    return number(value) if isinstance(value, Decimal | int) else when(value) if isinstance(value, date) else str(value)
+    if isinstance(value, Decimal | int):
+        return number(value)
+    return when(value) if isinstance(value, date) else str(value)

@@ -2,8 +2,7 @@
 
 from datetime import date
 
-from django.core.exceptions import PermissionDenied
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
@@ -14,9 +13,9 @@ from contracts.models import Decision, Listing
 from contracts.plants import set_plan_limit
 from contracts.registration.eligibility import plan_use
 from contracts.threshold import LISTED_BY, decide_listing, list_customer, standings
-from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for, require
 from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.market.calendar import set_day, special_days
@@ -26,10 +25,10 @@ from dppa.settlement.exact import kwh
 from dppa.settlement.parties import Technology
 from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR
 
-OPERATOR = Organisation.Kind.OPERATOR
+OPERATOR = Organisation.Kind.OPERATOR  # a released name
 
 
-@members()
+@page_for(audiences.SEE_DECISIONS)
 def decisions(request: MemberRequest) -> HttpResponse:
     found = Decision.objects.visible_to(request.organisation).select_related("plant", "site").order_by("-pk")
     text = search_text(request)
@@ -44,7 +43,7 @@ def decisions(request: MemberRequest) -> HttpResponse:
     return list_page(request, "contracts/decisions.html", found.filter(named), columns)
 
 
-@entitled(Right.CONTRACTS, OPERATOR)
+@form_for(audiences.RECORD_DECISIONS)
 def new_decision(request: MemberRequest) -> HttpResponse:
     form = DecisionForm(request.POST or None)
     if submitted(form, lambda: record_decision(by=request.user, **form.arguments)):
@@ -55,24 +54,21 @@ def new_decision(request: MemberRequest) -> HttpResponse:
     )
 
 
-@members(OPERATOR, Organisation.Kind.DISTRIBUTOR, writes=Right.CONTRACTS)
+@page_for(audiences.SEE_LISTINGS, posts=audiences.SEE_LISTINGS)
 def threshold(request: MemberRequest, year: int | None = None) -> HttpResponse:
     own, year = request.organisation, _year(year)
     listings = Listing.objects.visible_to(own).filter(year=year).select_related("customer", "distributor")
     if request.method == "POST":
         with reported(request):
-            if own.is_operator:
-                listing = get_object_or_404(listings, pk=posted_number(request, "listing"))
-                decide_listing(
-                    listing, request.user, suspend="suspend" in request.POST, remark=posted_text(request, "remark")
-                )
+            if audiences.DECIDE_LISTINGS.includes_kind(own):
+                _decide(request, listings)
             else:
-                list_customer(
-                    year, posted_number(request, "customer"), posted_number(request, "distributor"), request.user
-                )
+                _list(request, year)
         return redirect("threshold", year)
     listed = {(listing.customer, listing.distributor) for listing in listings}
-    rows = [] if own.is_operator else sorted(standings(own, year), key=lambda standing: standing.verdict != "fails")
+    rows = []
+    if audiences.SEE_STANDINGS.includes(request.user):
+        rows = sorted(standings(own, year), key=lambda standing: standing.verdict != "fails")
     text = search_text(request).casefold()
     named = [(row, (row.customer, row.distributor) in listed) for row in rows if text in row.customer.name.casefold()]
     columns: Columns = {
@@ -84,7 +80,7 @@ def threshold(request: MemberRequest, year: int | None = None) -> HttpResponse:
     return list_page(request, "contracts/threshold.html", named, columns, context)
 
 
-@members(OPERATOR, writes=Right.CONTRACTS)
+@page_for(audiences.SEE_PLAN, posts=audiences.SET_PLAN)
 def plan(request: MemberRequest) -> HttpResponse:
     form = PlanLimitForm(request.POST or None)
     if form.is_valid():
@@ -93,15 +89,24 @@ def plan(request: MemberRequest) -> HttpResponse:
     return render(request, "contracts/plan.html", {"form": form, "uses": [plan_use(name) for name in Technology]})
 
 
-@members(writes=Right.CONTRACTS)
+@page_for(audiences.USE_PORTAL, posts=audiences.SET_CALENDAR)
 def calendar(request: MemberRequest, year: int | None = None) -> HttpResponse:
     year, form = _year(year), CalendarDayForm(request.POST or None)
-    if request.method == "POST" and not request.organisation.is_operator:
-        raise PermissionDenied
     if form.is_valid():
         set_day(by=request.user, **form.arguments)
         return redirect("calendar", form.cleaned_data["day"].year)
     return render(request, "contracts/calendar.html", {"form": form, "year": year, "days": special_days(year)})
+
+
+def _decide(request: MemberRequest, listings: QuerySet[Listing]) -> None:
+    require(request.user, audiences.DECIDE_LISTINGS)
+    listing = get_object_or_404(listings, pk=posted_number(request, "listing"))
+    decide_listing(listing, request.user, suspend="suspend" in request.POST, remark=posted_text(request, "remark"))
+
+
+def _list(request: MemberRequest, year: int) -> None:
+    require(request.user, audiences.LIST_CUSTOMERS)
+    list_customer(year, posted_number(request, "customer"), posted_number(request, "distributor"), request.user)
 
 
 def _year(year: int | None) -> int:

@@ -12,20 +12,18 @@ from contracts.plants import is_fixed, save_plant
 from contracts.shares import stretches_of, with_parties
 from contracts.views.pictures import share_picture
 from contracts.zones import answer_authorisation, ask_authorisation, end_supply
-from dppa.accounts.access import MemberRequest, entitled, members
-from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.language.messages import msg
 from dppa.portal.lists import Columns, list_page, searched
 from dppa.portal.pages import form_page, reported, search_text, submitted
 from dppa.settlement.parties import PURPOSE_LABELS, TECHNOLOGY_LABELS, Purpose, Technology
 from dppa.settlement.periods import ONE_DAY
 
-_Kind = Organisation.Kind
 PLANTS_PER_PAGE = 10
 
 
-@members(_Kind.CUSTOMER, _Kind.ZONE_RETAILER, _Kind.DISTRIBUTOR)
+@page_for(audiences.SEE_SITES)
 def sites(request: MemberRequest) -> HttpResponse:
     own = searched(request, Site.objects.live().visible_to(request.organisation), "name", "code")
     listed = own.select_related("owner", "agreement__distributor").prefetch_related("meters").order_by("name")
@@ -47,7 +45,7 @@ def sites(request: MemberRequest) -> HttpResponse:
     )
 
 
-@members(_Kind.GENERATOR, _Kind.OPERATOR, _Kind.EVN)
+@page_for(audiences.SEE_PLANTS)
 def plants(request: MemberRequest) -> HttpResponse:
     own = request.organisation
     found = searched(request, Plant.objects.visible_to(own), "name", "code")
@@ -68,7 +66,7 @@ def plants(request: MemberRequest) -> HttpResponse:
     return list_page(request, "contracts/plants.html", listed, columns, each=row, size=PLANTS_PER_PAGE)
 
 
-@entitled(Right.CONTRACTS, _Kind.GENERATOR)
+@form_for(audiences.EDIT_PLANTS)
 def edit_plant(request: MemberRequest, pk: int | None = None) -> HttpResponse:
     plant = get_object_or_404(request.organisation.plants, pk=pk) if pk else Plant()
     form = PlantForm(request.POST or None, instance=plant)
@@ -78,7 +76,7 @@ def edit_plant(request: MemberRequest, pk: int | None = None) -> HttpResponse:
     return form_page(request, form, gettext("Plant"), intro=intro, back="plants")
 
 
-@members(_Kind.CUSTOMER, _Kind.ZONE_RETAILER)
+@page_for(audiences.SEE_ZONES)
 def zones(request: MemberRequest) -> HttpResponse:
     supplies = ZoneSupply.objects.visible_to(request.organisation).select_related("retailer", "customer", "site")
     text = search_text(request)
@@ -94,7 +92,7 @@ def zones(request: MemberRequest) -> HttpResponse:
     return list_page(request, "contracts/zones.html", supplies.filter(named).order_by("-pk"), columns)
 
 
-@entitled(Right.CONTRACTS, _Kind.ZONE_RETAILER)
+@form_for(audiences.ASK_AUTHORISATIONS)
 def new_authorisation(request: MemberRequest) -> HttpResponse:
     form = AuthorisationForm(request.organisation, request.POST or None)
     if submitted(form, lambda: ask_authorisation(request.user, **form.cleaned_data)):
@@ -110,7 +108,7 @@ def new_authorisation(request: MemberRequest) -> HttpResponse:
     )
 
 
-@entitled(Right.CONTRACTS)
+@form_for(audiences.ACT_ON_ZONE_SUPPLIES)
 @require_POST
 def answer_supply(request: MemberRequest, pk: int) -> HttpResponse:
     supply = get_object_or_404(ZoneSupply.objects.visible_to(request.organisation), pk=pk)
@@ -119,7 +117,7 @@ def answer_supply(request: MemberRequest, pk: int) -> HttpResponse:
     return redirect("zones")
 
 
-@entitled(Right.CONTRACTS)
+@form_for(audiences.ACT_ON_ZONE_SUPPLIES)
 def close_supply(request: MemberRequest, pk: int) -> HttpResponse:
     supply = get_object_or_404(ZoneSupply.objects.visible_to(request.organisation), pk=pk)
     form = LastDayForm(request.POST or None)

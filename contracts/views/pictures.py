@@ -33,12 +33,15 @@ def share_picture(plant: Plant, organisation: Organisation, known: list[Stretch]
     order = list(dict.fromkeys(contract for stretch in found for contract in stretch.shares))
 
     def parts(stretch: Stretch) -> list[Part]:
-        named = [(c, p) for c, p in stretch.shares.items() if sees_all or c.site.owner_id == organisation.pk]
-        listed, offset = [], Decimal(0)
-        for contract, percent in named:
-            listed.append(Part(contract, percent, offset, f"shade{order.index(contract) % SHADES}"))
-            offset += percent
-        return listed + ([Part(None, stretch.taken - offset, offset, "others")] if stretch.taken > offset else [])
+        listed = []
+        offset = Decimal(0)
+        for contract, percent in stretch.shares.items():
+            if sees_all or contract.site.owner_id == organisation.pk:
+                listed.append(Part(contract, percent, offset, f"shade{order.index(contract) % SHADES}"))
+                offset += percent
+        if stretch.taken > offset:
+            listed.append(Part(None, stretch.taken - offset, offset, "others"))
+        return listed
 
     bars = [Bar(stretch.days, parts(stretch), stretch.free) for stretch in found]
     return bars[1:] if len(bars) > 1 and not bars[0].parts else bars

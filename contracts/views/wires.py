@@ -11,19 +11,16 @@ from contracts.models.wires import Region
 from contracts.wires.forms import LimitForm, WireForm
 from contracts.wires.limits import enter_limit, limits_of
 from contracts.wires.recording import answer_wire, end_wire, record_wire
-from dppa.accounts.access import MemberRequest, entitled, members
-from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.lists import Columns, list_page, searched
 from dppa.portal.pages import form_page, reported, submitted
 from dppa.settlement.periods import ONE_DAY
 
-_Kind = Organisation.Kind
 
-
-@members()
+@page_for(audiences.SEE_CONTRACTS)
 def wires(request: MemberRequest) -> HttpResponse:
     own = request.organisation
     listed = WireContract.objects.visible_to(own).select_related("seller", "buyer").order_by("-pk")
@@ -40,7 +37,7 @@ def wires(request: MemberRequest) -> HttpResponse:
     return list_page(request, "contracts/wires.html", found, columns, each=lambda row: (row, row.is_party(own)))
 
 
-@entitled(Right.CONTRACTS, _Kind.GENERATOR)
+@form_for(audiences.RECORD_WIRES)
 def new_wire(request: MemberRequest) -> HttpResponse:
     form = WireForm(request.POST or None)
     if submitted(form, lambda: record_wire(request.user, **form.terms)):
@@ -51,7 +48,7 @@ def new_wire(request: MemberRequest) -> HttpResponse:
     return form_page(request, form, gettext("Record a private-wire contract"), intro=intro, back="wires")
 
 
-@entitled(Right.CONTRACTS)
+@form_for(audiences.ACT_ON_CONTRACTS)
 @require_POST
 def answer(request: MemberRequest, pk: int) -> HttpResponse:
     contract = get_object_or_404(WireContract.objects.visible_to(request.organisation), pk=pk)
@@ -60,7 +57,7 @@ def answer(request: MemberRequest, pk: int) -> HttpResponse:
     return redirect("wires")
 
 
-@entitled(Right.CONTRACTS)
+@form_for(audiences.ACT_ON_CONTRACTS)
 def end(request: MemberRequest, pk: int) -> HttpResponse:
     contract = get_object_or_404(WireContract.objects.visible_to(request.organisation), pk=pk)
     form = LastDayForm(request.POST or None)
@@ -70,7 +67,7 @@ def end(request: MemberRequest, pk: int) -> HttpResponse:
     return form_page(request, form, gettext("End it"), intro=intro, back="wires")
 
 
-@members()
+@page_for(audiences.SEE_PRICES_AND_RATES)
 def limits(request: MemberRequest, year: int | None = None) -> HttpResponse:
     year = year or today().year
     known = limits_of(year)
@@ -78,7 +75,7 @@ def limits(request: MemberRequest, year: int | None = None) -> HttpResponse:
     return render(request, "contracts/wire_limits.html", {"year": year, "rows": rows, "regions": Region.labels})
 
 
-@entitled(Right.DATA, _Kind.OPERATOR)
+@form_for(audiences.ENTER_WIRE_LIMITS)
 def new_limit(request: MemberRequest) -> HttpResponse:
     form = LimitForm(request.POST or None)
     if submitted(form, lambda: enter_limit(request.user, **form.cleaned_data)):

@@ -11,6 +11,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext
 from django.views.decorators.cache import never_cache
 
+from dppa.accounts.audiences import BY_NAME, Audience
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.rights import Right
 
@@ -27,12 +28,20 @@ class MemberRequest(HttpRequest):
 def admit(user: User, kinds: Collection[str], right: Right, *, names_object: bool) -> None:
     """The one gate of pages and API. An object that is not for its kind of organisation does not exist for it."""
     if kinds and user.member_of.kind not in kinds:
-        raise Http404 if names_object else PermissionDenied(gettext("This is for another kind of organisation."))
+        if names_object:
+            raise Http404
+        raise PermissionDenied(gettext("This is for another kind of organisation."))
     user.require(right)
 
 
-def members(*kinds: str, writes: Right = Right.ADMINISTER, opens: Right = Right.READ) -> Callable[[View], View]:
-    """For users of these kinds of organisation, or of any where none is given. A POST needs `writes`."""
+def require(user: User, audience: Audience) -> None:
+    """For a step that asks more than the page on which it is taken."""
+    admit(user, audience.kinds, audience.right, names_object=False)
+
+
+def page_for(readers: Audience, *, posts: Audience | None = None) -> Callable[[View], View]:
+    """A page that names no audience for its POSTs takes them from administrators alone."""
+    writers = posts or Audience(readers.kinds, Right.ADMINISTER)
 
     def decorate(view: View) -> View:
         @wraps(view)
@@ -41,26 +50,42 @@ def members(*kinds: str, writes: Right = Right.ADMINISTER, opens: Right = Right.
             organisation = request.user.organisation
             if organisation is None:
                 return render(request, "accounts/no_organisation.html", status=403)
-            admit(
-                request.user, kinds, opens if request.method in ("GET", "HEAD") else writes, names_object="pk" in kwargs
-            )
+            audience = readers if request.method in ("GET", "HEAD") else writers
+            admit(request.user, audience.kinds, audience.right, names_object="pk" in kwargs)
             request.organisation = organisation
             return view(request, *args, **kwargs)
 
+        vars(guarded).update(readers=readers, writers=writers)
         return guarded
 
     return decorate
 
 
-def entitled(right: Right, *kinds: str) -> Callable[[View], View]:
+def form_for(audience: Audience) -> Callable[[View], View]:
     """For a page that is nothing but a form."""
-    return members(*kinds, writes=right, opens=right)
+    return page_for(audience, posts=audience)
+
+
+def rights_in_templates(request: HttpRequest) -> dict[str, dict[str, bool]]:
+    """So that a page shows only the buttons that its reader may press: `may.run_months`, or by right, `may.billing`."""
+    if not isinstance(request.user, User):
+        return {"may": {}}
+    may = dict.fromkeys(request.user.rights, True)
+    for name, audience in BY_NAME.items():
+        may[name] = audience.includes(request.user)
+    return {"may": may}
+
+
+# Released names, which spell an audience out in place.
+
+
+def members(*kinds: str, writes: Right = Right.ADMINISTER, opens: Right = Right.READ) -> Callable[[View], View]:
+    return page_for(Audience(kinds, opens), posts=Audience(kinds, writes))
+
+
+def entitled(right: Right, *kinds: str) -> Callable[[View], View]:
+    return form_for(Audience(kinds, right))
 
 
 def administrators(*kinds: str) -> Callable[[View], View]:
     return entitled(Right.ADMINISTER, *kinds)
-
-
-def rights_in_templates(request: HttpRequest) -> dict[str, dict[str, bool]]:
-    """So that a page shows only the buttons that its reader may press."""
-    return {"may": dict.fromkeys(getattr(request.user, "rights", ()), True)}

@@ -68,7 +68,8 @@ def invite(organisation: Organisation, email: str, role: str, by: User, *, langu
     """Returns the link, which is also e-mailed. A new invitation replaces an earlier one to that address."""
     if not may_invite(by, organisation):
         raise InputError(msg("Only an administrator of {name} can invite its users.", name=organisation.name))
-    token, now = secrets.token_urlsafe(32), timezone.now()
+    token = secrets.token_urlsafe(32)
+    now = timezone.now()
     organisation.invitations.filter(email__iexact=email, expires_at__gt=now).update(expires_at=now)
     organisation.invitations.create(
         email=email, role=role, token_hash=hashed(token), invited_by=by, expires_at=now + timedelta(INVITATION_DAYS)
@@ -90,7 +91,9 @@ def accept(invitation: Invitation, user: User) -> None:
     now = timezone.now()
     if not Invitation.objects.filter(pk=invitation.pk, expires_at__gt=now).update(expires_at=now):
         raise InputError(msg("This invitation has been used or has expired. Ask for a new one."))
-    user.organisation, user.email, user.role = invitation.organisation, invitation.email, invitation.role
+    user.organisation = invitation.organisation
+    user.email = invitation.email
+    user.role = invitation.role
     user.save()
     audit(user, "join", f"user {user.username}", after={"role": user.role})
 
@@ -104,13 +107,15 @@ def change_user(user: User, by: User, *, active: bool, role: str, reset_code: bo
     """No one changes their own role, and no token removes the last administrator."""
     if not by.is_administrator or user.organisation != by.organisation or user == by:
         raise InputError(msg("Only another administrator can do that."))
-    before, after = {"active": user.is_active, "role": user.role}, {"active": active, "role": role}
+    before = {"active": user.is_active, "role": user.role}
+    after = {"active": active, "role": role}
     administrators = by.member_of.people.select_for_update().filter(is_active=True, role=User.Role.ADMINISTRATOR)
     if list(administrators) == [user] and before != after:
         raise InputError(msg("This is the only administrator. Make another user an administrator first."))
     if before != after:
         audit(by, "change user", f"user {user.username}", before=before, after=after)
-        user.is_active, user.role = active, role
+        user.is_active = active
+        user.role = role
         user.save(update_fields=["is_active", "role"])
     if reset_code:
         reset_two_factor(user, by)

@@ -84,7 +84,7 @@ def send_due(now: datetime) -> None:
             return
 
 
-@app.task
+@app.task(name="dppa.accounts.mail.send_these")
 def send_these(pks: list[int]) -> None:
     all(send(pk, timezone.now()) for pk in pks)
 

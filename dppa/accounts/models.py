@@ -1,5 +1,5 @@
 from functools import cached_property
-from typing import Self
+from typing import Self, assert_never
 
 from django.conf import settings
 from django.contrib.auth.models import AbstractUser
@@ -59,9 +59,18 @@ class Organisation(models.Model):
 
     def party_to(self, issuer: str, recipient: str) -> Q:
         """Rows that it issues or receives. Most kinds do only one of the two, which lets an index give the order."""
-        if self.kind in (self.Kind.DISTRIBUTOR, self.Kind.OPERATOR):
-            return self.holds(issuer)
-        return Q(**{recipient: self}) | (Q() if self.kind == self.Kind.CUSTOMER else self.holds(issuer))
+        issues = self.holds(issuer)
+        receives = Q(**{recipient: self})
+        kind = Organisation.Kind(self.kind)
+        match kind:
+            case Organisation.Kind.DISTRIBUTOR | Organisation.Kind.OPERATOR:
+                return issues
+            case Organisation.Kind.CUSTOMER:
+                return receives
+            case Organisation.Kind.GENERATOR | Organisation.Kind.ZONE_RETAILER | Organisation.Kind.EVN:
+                return receives | issues
+            case _:
+                assert_never(kind)
 
     @cached_property
     def _family(self) -> list[int]:

@@ -16,10 +16,10 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, page_for
 from dppa.accounts.audit import audit
 from dppa.accounts.models import User
-from dppa.accounts.rights import Right
 from dppa.portal.forms import Form
 
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -49,7 +49,7 @@ def two_factor_middleware(get_response: Handler) -> Handler:
     return middleware
 
 
-@members(writes=Right.READ)
+@page_for(audiences.USE_PORTAL, posts=audiences.USE_PORTAL)
 def two_factor(request: MemberRequest) -> HttpResponse:
     """Sets it up, asks for the code at sign-in, or with a further code turns it off."""
     user, form = request.user, CodeForm(request.POST or None)

@@ -10,8 +10,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 
-from dppa.accounts import joining
-from dppa.accounts.access import MemberRequest, administrators, members
+from dppa.accounts import audiences, joining
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.accounts.actions import action_label, changes_of
 from dppa.accounts.forms import (
     AccountRequestForm,
@@ -30,7 +30,7 @@ from dppa.portal.language import get_language
 from dppa.portal.lists import Columns, list_page
 from dppa.portal.pages import form_page, page_of, posted_refusal, reported, say, search_text, submitted
 
-OPERATOR = Organisation.Kind.OPERATOR
+OPERATOR = Organisation.Kind.OPERATOR  # a released name
 
 
 @login_not_required
@@ -64,14 +64,14 @@ def invitation(request: HttpRequest, token: str) -> HttpResponse:
     )
 
 
-@members()
+@page_for(audiences.USE_PORTAL)
 def organisation(request: MemberRequest) -> HttpResponse:
     own = request.organisation
     context = {"own": own, "users": own.people.order_by("username"), "rows": _with_administrators(own.children.all())}
     return render(request, "accounts/organisation.html", context)
 
 
-@administrators()
+@form_for(audiences.ADMINISTER_ORGANISATION)
 def details(request: MemberRequest) -> HttpResponse:
     form = OrganisationForm(request.POST or None, instance=Organisation.objects.get(pk=request.organisation.pk))
     if submitted(form, lambda: save_details(form.instance, request.user)):
@@ -85,7 +85,7 @@ def details(request: MemberRequest) -> HttpResponse:
     )
 
 
-@administrators()
+@form_for(audiences.ADMINISTER_ORGANISATION)
 def invite(request: MemberRequest, pk: int) -> HttpResponse:
     invited = get_object_or_404(Organisation, pk=pk)
     if not joining.may_invite(request.user, invited):
@@ -105,7 +105,7 @@ def invite(request: MemberRequest, pk: int) -> HttpResponse:
     )
 
 
-@administrators()
+@form_for(audiences.ADMINISTER_ORGANISATION)
 def switch_user(request: MemberRequest, pk: int) -> HttpResponse:
     user = get_object_or_404(request.organisation.people, pk=pk)
     form = UserForm(request.POST or None, initial={"role": user.role, "active": user.is_active})
@@ -114,7 +114,7 @@ def switch_user(request: MemberRequest, pk: int) -> HttpResponse:
     return form_page(request, form, str(user), intro=user.email, back="organisation")
 
 
-@administrators()
+@form_for(audiences.ADMINISTER_ORGANISATION)
 def tokens(request: MemberRequest) -> HttpResponse:
     """A new secret is shown in this response alone, and never goes into the session or a cookie."""
     form, made = TokenForm(request.POST or None), []
@@ -124,14 +124,14 @@ def tokens(request: MemberRequest) -> HttpResponse:
     return render(request, "accounts/tokens.html", {"form": form, "made": made, "page": page_of(request, listed)})
 
 
-@administrators()
+@form_for(audiences.ADMINISTER_ORGANISATION)
 @require_POST
 def revoke(request: MemberRequest, pk: int) -> HttpResponse:
     revoke_token(get_object_or_404(Token.objects.visible_to(request.organisation), pk=pk), request.user)
     return redirect("tokens")
 
 
-@administrators(Organisation.Kind.DISTRIBUTOR)
+@form_for(audiences.ADD_POWER_COMPANIES)
 def new_power_company(request: MemberRequest) -> HttpResponse:
     form = PowerCompanyForm(request.POST or None)
     if submitted(form, lambda: add_power_company(request.organisation, request.user, **form.cleaned_data)):
@@ -139,7 +139,7 @@ def new_power_company(request: MemberRequest) -> HttpResponse:
     return form_page(request, form, gettext("Add a power company"), back="organisation")
 
 
-@members()
+@page_for(audiences.USE_PORTAL)
 def audit_trail(request: MemberRequest) -> HttpResponse:
     entries = AuditEntry.objects.filter(
         actor__organisation=request.organisation, subject__icontains=search_text(request)
@@ -158,7 +158,7 @@ def audit_trail(request: MemberRequest) -> HttpResponse:
     )
 
 
-@members(OPERATOR)
+@page_for(audiences.SEE_ACCOUNT_REQUESTS)
 def parties(request: MemberRequest) -> HttpResponse:
     standing_organisations()
     text = search_text(request)
@@ -168,7 +168,7 @@ def parties(request: MemberRequest) -> HttpResponse:
     return list_page(request, "accounts/parties.html", _with_administrators(found), columns, context)
 
 
-@administrators(OPERATOR)
+@form_for(audiences.ANSWER_ACCOUNT_REQUESTS)
 @require_POST
 def answer_request(request: MemberRequest, pk: int) -> HttpResponse:
     get_object_or_404(AccountRequest, pk=pk)

@@ -9,6 +9,12 @@ from django.db import transaction
 
 GROUPS = {"BUYERS": "MILL KILN PARK", "MAKERS": "SUN WIND", "GRID": "EVNSPC EVNNPC"}
 EVERYONE = f"{' '.join(GROUPS.values())} NSMO EVN"
+ROLES = {
+    "viewer": "read",
+    "preparer": "read data contracts billing money",
+    "approver": "read contracts approve",
+    "administrator": "read data contracts billing money approve administer",
+}
 
 
 @dataclass
@@ -31,12 +37,15 @@ class Route:
         return response
 
 
+def read_route(line, scene):
+    """A method and an address, then any body, and then any right with the parties that get in."""
+    method, url, *rest = re.sub(r"{(\w+)}", lambda name: str(scene[name[1]]), line).split()
+    body = json.loads(rest.pop(0)[1:]) if rest and rest[0].startswith("+") else {}
+    right, *names = rest or [""]
+    allowed = " ".join({**GROUPS, "ALL": EVERYONE}.get(name, name) for name in names).split()
+    return Route(method, url, body, right, allowed, "{" in line.split()[1].partition("?")[0])
+
+
 def listed_routes(scene):
-    found = []
-    for line in Path(__file__).with_name("routes.txt").read_text().splitlines():
-        if line and not line.startswith("#"):
-            method, url, *rest = re.sub(r"{(\w+)}", lambda name: str(scene[name[1]]), line).split()
-            body = json.loads(rest.pop(0)[1:]) if rest[0].startswith("+") else {}
-            allowed = " ".join({**GROUPS, "ALL": EVERYONE}.get(name, name) for name in rest[1:]).split()
-            found.append(Route(method, url, body, rest[0], allowed, "{" in line.split()[1].partition("?")[0]))
-    return found
+    lines = Path(__file__).with_name("routes.txt").read_text().splitlines()
+    return [read_route(line, scene) for line in lines if line and not line.startswith("#")]

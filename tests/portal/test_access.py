@@ -7,15 +7,9 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, resolve
 
 from dppa.accounts.models import User
-from tests.portal.routes import EVERYONE, listed_routes
+from tests.portal.routes import EVERYONE, ROLES, listed_routes
 from tests.portal.scene import Scene
 
-ROLES = {
-    "viewer": "read",
-    "preparer": "read data contracts billing money",
-    "approver": "read contracts approve",
-    "administrator": "read data contracts billing money approve administer",
-}
 PUBLIC = {"sign-in", "language", "sign-out", "join", "invitation", "reset-password", "new-password"}
 PUBLIC |= {"api-reference", "api-schema", "api-unknown"}
 SECRETS = {
@@ -51,6 +45,7 @@ def test_every_route_is_listed(routes):
     assert listed == set(operations(get_resolver()))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("code", EVERYONE.split())
 def test_each_party_and_role_gets_its_own_and_no_more(routes, member, api, code):
     wrong = []
@@ -76,6 +71,7 @@ def test_a_visitor_gets_nothing(routes):
         assert response.status_code == 401 or response.url.startswith("/sign-in/"), route.url
 
 
+@pytest.mark.slow
 def test_a_viewer_is_offered_no_form_that_it_may_not_send(routes, member):
     for code in ("MILL", "SUN", "EVNSPC", "NSMO"):
         page = member(code, "viewer")

@@ -12,9 +12,8 @@ from billing.analysis.claims import figure_of, read_claims
 from billing.analysis.subjects import Checkable, checkable, checkables
 from billing.intake.forms import OptionsForm
 from billing.months import months_with_data
-from billing.navigation import TRADERS
-from dppa.accounts.access import MemberRequest, members
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, page_for
 from dppa.language.messages import InputError, msg
 from dppa.portal.forms import Form, NumberField
 from dppa.portal.pages import chosen_month, say, source_file, submitted
@@ -54,7 +53,7 @@ class BilledForm(Form):
         return typed | fitting[0].billed
 
 
-@members(*TRADERS, writes=Right.READ)
+@page_for(audiences.CHECK_BILLS, posts=audiences.CHECK_BILLS)
 def check(request: MemberRequest) -> HttpResponse:
     own, asked = request.organisation, request.GET
     offered, months = checkables(own), months_with_data(own)

@@ -7,14 +7,15 @@ from billing.analysis.explaining import Explained, day_window, explained, month_
 from billing.analysis.origins import origins_of, visible_contract
 from billing.analysis.variance import variance
 from billing.models import Draft
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, page_for
 from dppa.portal.glossary import SYMBOLS, TERMS
 from dppa.settlement.periods import INTERVAL, Span
 
 WHOLE_MONTH = slice(None)
 
 
-@members()
+@page_for(audiences.SEE_DRAFTS)
 def why(request: MemberRequest, pk: int) -> HttpResponse:
     found = _explained(request, pk)
     earlier = month_before(found.draft, request.organisation)
@@ -30,7 +31,7 @@ def why(request: MemberRequest, pk: int) -> HttpResponse:
     return render(request, "analysis/why.html", context)
 
 
-@members()
+@page_for(audiences.SEE_DRAFTS)
 def line(request: MemberRequest, pk: int, line: int) -> HttpResponse:
     found = _explained(request, pk, line)
     context = {
@@ -44,7 +45,7 @@ def line(request: MemberRequest, pk: int, line: int) -> HttpResponse:
     return render(request, "analysis/line.html", context)
 
 
-@members()
+@page_for(audiences.SEE_DRAFTS)
 def line_day(request: MemberRequest, pk: int, line: int, day: int) -> HttpResponse:
     found, window = _explained(request, pk, line), day_window(day)
     if not 1 <= day <= len(found.inputs.month.dates):
@@ -62,7 +63,7 @@ def line_day(request: MemberRequest, pk: int, line: int, day: int) -> HttpRespon
     return render(request, "analysis/day.html", context)
 
 
-@members()
+@page_for(audiences.SEE_DRAFTS)
 def half_hour(request: MemberRequest, pk: int, index: int) -> HttpResponse:
     found, own = _explained(request, pk), request.organisation
     month = found.inputs.month
@@ -87,7 +88,7 @@ def half_hour(request: MemberRequest, pk: int, index: int) -> HttpResponse:
     return render(request, "analysis/half_hour.html", context)
 
 
-@members()
+@page_for(audiences.USE_PORTAL)
 def glossary(request: MemberRequest) -> HttpResponse:
     return render(request, "portal/glossary.html", {"symbols": SYMBOLS, "terms": TERMS})
 

@@ -10,9 +10,9 @@ from billing.analysis.matching_report import left_out, matching_xlsx
 from billing.analysis.replays import MOST_MONTHS
 from billing.models import Draft
 from billing.months import months_of
-from billing.navigation import BUYERS
 from contracts.models import Site
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, page_for
 from dppa.language.messages import msg
 from dppa.portal.charts import HeatMap, heat_map
 from dppa.portal.language import get_language
@@ -22,7 +22,7 @@ from dppa.settlement.series import MISSING
 from dppa.sheets.writing import XLSX_TYPE
 
 
-@members(*BUYERS)
+@page_for(audiences.SEE_RENEWABLES)
 def renewables(request: MemberRequest) -> HttpResponse:
     own = request.organisation
     known = months_of(Draft.objects.filter(recipient=own, kind=Kind.BILL, is_current=True))

@@ -13,9 +13,8 @@ from billing.analysis.replays import Replay, bases, replay_of
 from billing.analysis.studies import add_study
 from billing.intake.forms import OptionsForm
 from billing.models import Study
-from billing.navigation import BUYERS, PLANNERS
-from dppa.accounts.access import MemberRequest, entitled, members
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.language.messages import msg
 from dppa.portal.charts import Columns, Trace, column_chart
 from dppa.portal.pages import source_file, submitted
@@ -26,16 +25,14 @@ SHARE_STEP = 5  # percent, between the chart's columns
 STUDY_FILES = {"load": Version.Kind.READINGS, "output": Version.Kind.READINGS, "prices": Version.Kind.PRICES}
 
 
-@members(*PLANNERS)
+@page_for(audiences.SIMULATE)
 def choose(request: MemberRequest) -> HttpResponse:
     own = request.organisation
     groups = {kind: [Replay(base, own) for base in found] for kind, found in bases(own).items()}
-    return render(
-        request, "analysis/replays.html", {"groups": groups, "notice": NOTICE, "is_buyer": own.kind in BUYERS}
-    )
+    return render(request, "analysis/replays.html", {"groups": groups, "notice": NOTICE})
 
 
-@members(*PLANNERS)
+@page_for(audiences.SIMULATE)
 def simulate(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
     replay = replay_of(request.organisation, kind, pk)
     if not replay:
@@ -47,7 +44,7 @@ def simulate(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
     return render(request, "analysis/simulate.html", context)
 
 
-@entitled(Right.DATA, *BUYERS)
+@form_for(audiences.KEEP_STUDIES)
 def new_study(request: MemberRequest) -> HttpResponse:
     form, made = StudyForm(request.POST or None, request.FILES or None), []
     ways = {name: OptionsForm(kind, request.POST or None, prefix=name) for name, kind in STUDY_FILES.items()}
@@ -63,7 +60,7 @@ def new_study(request: MemberRequest) -> HttpResponse:
     return render(request, "analysis/new_study.html", {"form": form, "ways": [(form[n], w) for n, w in ways.items()]})
 
 
-@entitled(Right.DATA, *BUYERS)
+@form_for(audiences.KEEP_STUDIES)
 @require_POST
 def delete_study(request: MemberRequest, pk: int) -> HttpResponse:
     get_object_or_404(Study.objects.visible_to(request.organisation), pk=pk).delete()

@@ -10,8 +10,8 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 
-from dppa.accounts.access import MemberRequest, members
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, page_for
 from dppa.language.messages import InputError, msg
 from dppa.market.models import PriceBlock
 from dppa.metering.models import ReadingBlock
@@ -23,7 +23,7 @@ from dppa.versions.models import Original, Version
 from dppa.versions.originals import open_kept
 
 
-@members()
+@page_for(audiences.SEE_IMPORTS)
 def imports(request: MemberRequest) -> HttpResponse:
     own = Version.objects.visible_to(request.organisation).select_related("author", "withdrawal")
     text = search_text(request)
@@ -40,7 +40,7 @@ def imports(request: MemberRequest) -> HttpResponse:
     return list_page(request, "intake/imports.html", listed, columns)
 
 
-@members(writes=Right.DATA)
+@page_for(audiences.SEE_IMPORTS, posts=audiences.WITHDRAW_IMPORTS)
 def one_import(request: MemberRequest, number: int) -> HttpResponse:
     version = get_object_or_404(Version.objects.visible_to(request.organisation), number=number)
     if request.method == "POST":
@@ -58,7 +58,7 @@ def one_import(request: MemberRequest, number: int) -> HttpResponse:
     return render(request, "intake/import.html", context)
 
 
-@members()
+@page_for(audiences.SEE_IMPORTS)
 def original(request: MemberRequest, pk: int) -> HttpResponse:
     found = get_object_or_404(Original, pk=pk, version__in=Version.objects.visible_to(request.organisation))
     return original_download(found)

@@ -10,7 +10,8 @@ from billing.intake.summaries import ENERGY_UNIT
 from billing.intake.views.history import History, history
 from billing.intake.views.viewpoint import Viewpoint, viewpoint
 from billing.months import months_with_data
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, page_for
 from dppa.language.messages import msg
 from dppa.metering.models import Meter, ReadingBlock
 from dppa.metering.readings import stored_readings
@@ -23,12 +24,12 @@ from dppa.settlement.periods import Month
 from dppa.settlement.series import Quality, Series
 
 
-@members()
+@page_for(audiences.USE_PORTAL)
 def latest(request: MemberRequest, page: str) -> HttpResponse:
     return redirect(page, months_with_data(request.organisation)[0])
 
 
-@members()
+@page_for(audiences.SEE_METERS)
 def completeness(request: MemberRequest, month: Month) -> HttpResponse:
     view, text = viewpoint(request, month), search_text(request)
     meters = Meter.objects.visible_to(request.organisation)
@@ -54,7 +55,7 @@ def completeness(request: MemberRequest, month: Month) -> HttpResponse:
     return list_page(request, "intake/completeness.html", listed, columns, context)
 
 
-@members()
+@page_for(audiences.SEE_METERS)
 def meter(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
     view = viewpoint(request, month)
     entry = _meter_month(request, pk, view)
@@ -73,7 +74,7 @@ def meter(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
     return render(request, "intake/meter.html", context)
 
 
-@members()
+@page_for(audiences.SEE_METERS)
 def meter_day(request: MemberRequest, pk: int, month: Month, day: int) -> HttpResponse:
     view = viewpoint(request, month)
     shown, window = view.day(day)

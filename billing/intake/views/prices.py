@@ -8,7 +8,8 @@ from django.shortcuts import render
 from billing.intake.summaries import PRICE_UNIT
 from billing.intake.views.history import History, history
 from billing.intake.views.viewpoint import Viewpoint, viewpoint
-from dppa.accounts.access import MemberRequest, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, page_for
 from dppa.language.messages import msg
 from dppa.market.models import PriceBlock
 from dppa.market.prices import stored_prices
@@ -19,7 +20,7 @@ from dppa.settlement.prices import CHANNEL_PLACES, SpotPrices
 from dppa.settlement.series import MISSING
 
 
-@members()
+@page_for(audiences.SEE_PRICES_AND_RATES)
 def prices(request: MemberRequest, month: Month) -> HttpResponse:
     view = viewpoint(request, month)
     stored = stored_prices(month, view.version)
@@ -33,7 +34,7 @@ def prices(request: MemberRequest, month: Month) -> HttpResponse:
     return render(request, "intake/prices.html", context)
 
 
-@members()
+@page_for(audiences.SEE_PRICES_AND_RATES)
 def price_day(request: MemberRequest, month: Month, day: int) -> HttpResponse:
     view = viewpoint(request, month)
     shown, window = view.day(day)

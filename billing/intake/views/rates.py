@@ -10,23 +10,20 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext
 
 from billing.intake.forms import RateForm
-from billing.intake.permissions import upload_kinds
 from billing.intake.rate_entry import enter_rate
 from billing.intake.rate_rows import rate_rows
 from billing.intake.views.viewpoint import viewpoint
-from dppa.accounts.access import MemberRequest, entitled, members
-from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.language.messages import InputError
 from dppa.market.published import published_hours
 from dppa.market.rates import unpublished
 from dppa.portal.pages import say
 from dppa.settlement.periods import Month
 from dppa.settlement.rates import RATE_LABELS, RETAIL_RATES, RateName
-from dppa.versions.models import Version
 
 
-@members()
+@page_for(audiences.SEE_PRICES_AND_RATES)
 def rates(request: MemberRequest, month: Month) -> HttpResponse:
     view, organisation = viewpoint(request, month), request.organisation
     rows = rate_rows(organisation, month, view.version)
@@ -43,12 +40,11 @@ def rates(request: MemberRequest, month: Month) -> HttpResponse:
             for name, days in unpublished([row.rate for row in rows], month)
         ],
         "hours": published_hours(),
-        "may_enter": Version.Kind.RATES in upload_kinds(organisation),
     }
     return render(request, "intake/rates.html", context)
 
 
-@entitled(Right.DATA, Organisation.Kind.OPERATOR, Organisation.Kind.DISTRIBUTOR)
+@form_for(audiences.ENTER_RATES)
 def new_rate(request: MemberRequest) -> HttpResponse:
     initial: dict[str, object] = dict(request.GET.dict())
     for name in ("first", "last"):

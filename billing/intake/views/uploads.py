@@ -16,9 +16,8 @@ from billing.intake.permissions import own_meters, upload_kinds
 from billing.intake.summaries import summaries
 from billing.intake.uploads import confirm_upload, discard_files, read_upload, start_upload
 from billing.models import Upload, UploadedFile
-from billing.navigation import TRADERS
-from dppa.accounts.access import MemberRequest, entitled, members
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.language.messages import InputError, msg
 from dppa.portal.language import get_language
 from dppa.portal.pages import download, page_of, report_error, say, without_flags
@@ -36,7 +35,7 @@ TEMPLATES = {kind: [kind] for kind in ("readings", "registers", "prices", "rates
 TEMPLATES |= {"schedules": ["quantities"], "case": list(TABLES)}
 
 
-@entitled(Right.DATA, *TRADERS)
+@form_for(audiences.UPLOAD_FILES)
 def uploads(request: MemberRequest) -> HttpResponse:
     organisation = request.organisation
     data = (request.POST, request.FILES) if request.method == "POST" else ()
@@ -62,7 +61,7 @@ def uploads(request: MemberRequest) -> HttpResponse:
     return render(request, "intake/uploads.html", context)
 
 
-@members()
+@page_for(audiences.SEE_UPLOADS)
 def upload(request: MemberRequest, pk: int) -> HttpResponse:
     waiting = _upload(request, pk)
     pairs = read_upload(waiting)
@@ -84,7 +83,7 @@ def upload(request: MemberRequest, pk: int) -> HttpResponse:
     return render(request, "intake/upload.html", context)
 
 
-@entitled(Right.DATA)
+@form_for(audiences.UPLOAD_FILES)
 @require_POST
 def upload_file(request: MemberRequest, pk: int, file: int) -> HttpResponse:
     """Corrects how one file is read, or leaves it out."""
@@ -109,7 +108,7 @@ def upload_file(request: MemberRequest, pk: int, file: int) -> HttpResponse:
     return redirect("upload", pk)
 
 
-@entitled(Right.DATA)
+@form_for(audiences.UPLOAD_FILES)
 @require_POST
 def confirm(request: MemberRequest, pk: int) -> HttpResponse:
     waiting = _upload(request, pk)
@@ -127,7 +126,7 @@ def confirm(request: MemberRequest, pk: int) -> HttpResponse:
     return redirect("import", version.number)
 
 
-@entitled(Right.DATA)
+@form_for(audiences.UPLOAD_FILES)
 @require_POST
 def discard(request: MemberRequest, pk: int) -> HttpResponse:
     waiting = _upload(request, pk)
@@ -136,7 +135,7 @@ def discard(request: MemberRequest, pk: int) -> HttpResponse:
     return redirect("uploads")
 
 
-@members()
+@page_for(audiences.USE_PORTAL)
 def template(request: MemberRequest, name: str) -> HttpResponse:
     if name not in TEMPLATES:
         raise Http404

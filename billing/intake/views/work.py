@@ -13,9 +13,8 @@ from billing.intake.permissions import own_meters
 from billing.intake.summaries import ENERGY_UNIT
 from billing.intake.views.viewpoint import viewpoint
 from billing.intake.worklist import acknowledge, acknowledgements, work_list
-from billing.navigation import SUPPLIERS
-from dppa.accounts.access import MemberRequest, entitled, members
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, page_for
 from dppa.language.messages import InputError, msg
 from dppa.metering.estimates import Proposal, approve, proposals
 from dppa.portal.charts import Chart, Shading, Trace, series_chart
@@ -24,7 +23,7 @@ from dppa.settlement.exact import ENERGY_PLACES
 from dppa.settlement.periods import INTERVALS_PER_DAY, Month, Span
 
 
-@members(*SUPPLIERS, writes=Right.DATA)
+@page_for(audiences.SEE_WORK_LIST, posts=audiences.SUPPLY_READINGS)
 def work(request: MemberRequest, month: Month) -> HttpResponse:
     view = viewpoint(request, month)
     items = work_list(request.organisation, month, view.version, view.now)
@@ -44,7 +43,7 @@ def work(request: MemberRequest, month: Month) -> HttpResponse:
     return render(request, "intake/work.html", context)
 
 
-@entitled(Right.DATA, *SUPPLIERS)
+@page_for(audiences.SEE_WORK_LIST, posts=audiences.SUPPLY_READINGS)
 def estimate(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
     view = viewpoint(request, month)
     meter = get_object_or_404(with_parties(own_meters(request.organisation)), pk=pk)
