@@ -1,6 +1,5 @@
 """A bill's or a statement's figures, under the names that the commands print."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
@@ -10,7 +9,7 @@ from api.fields import Dong, Kwh, Number, Text
 from billing.analysis.checking import is_energy, items_of
 from billing.documents.amounts import amounts_of
 from billing.statements import cautions, rows_of
-from dppa.settlement.results import Figures, WireStatement, ZoneStatement
+from dppa.settlement.results import Figures
 
 
 class Row(s.Serializer):
@@ -29,10 +28,7 @@ class Statement(s.Serializer):
 
     @extend_schema_field(s.DictField(child=Kwh()))
     def get_kwh(self, figures: Figures) -> dict[str, str]:
-        if isinstance(figures, WireStatement):
-            items: Mapping[str, int] = {"energy_kwh": figures.energy_wh, "unpaid_kwh": figures.unpaid_wh}
-        else:
-            items = {"energy_kwh": figures.energy_wh} if isinstance(figures, ZoneStatement) else items_of(figures)
+        items = items_of(figures)
         return {name.removesuffix("_kwh"): Kwh().to_representation(wh) for name, wh in items.items() if is_energy(name)}
 
     @extend_schema_field(Amounts())

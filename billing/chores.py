@@ -27,7 +27,7 @@ def do_chores(now: datetime) -> None:
     Session.objects.filter(expire_date__lt=now).delete()
 
 
-@app.task
+@app.task(name="billing.chores.chores")
 def chores() -> None:
     """The scheduler sends this every minute."""
     do_chores(timezone.now())

@@ -64,7 +64,7 @@ def restart_stuck(now: datetime) -> None:
         write_to(job.organisation, failure, path=reverse("job", args=[job.pk]))
 
 
-@app.task
+@app.task(name="billing.jobs.settle_month")
 def settle_month(pk: int) -> None:
     """Does a job of any kind. A broker may deliver it twice: the first to finish stores its work, the other nothing."""
     # A try is counted when a worker takes it up, so a broker that is down for a day fails nothing.
@@ -72,7 +72,7 @@ def settle_month(pk: int) -> None:
     _attempt(pk, lambda job, unfinished: _WORK[job.kind](job, unfinished))
 
 
-@app.task
+@app.task(name="billing.jobs.settle_run_part")
 def settle_run_part(pk: int, part: int) -> None:
     def work(job: Job, unfinished: QuerySet[Job]) -> None:
         settle_part(part)

@@ -1,6 +1,5 @@
 """Settling stored data into drafts, in three steps: plan the parts, settle each, and finish."""
 
-from collections.abc import Iterator
 from datetime import datetime
 
 import msgspec
@@ -9,26 +8,24 @@ from django.db import transaction
 from django.db.models import Min, Q, QuerySet
 from django.utils import timezone
 
+from billing.drafting import drafts_of
 from billing.inputs import part_inputs, terms_now, wire_terms_now
 from billing.models import Draft, Figures, Job, Part, Run
-from contracts.models import Plant, Site, WireContract, ZoneSupply
-from contracts.terms import zone_code
-from contracts.wires.limits import wires_named
+from contracts.models import Plant, Site, WireContract
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
-from dppa.accounts.organisations import the_operator
 from dppa.inserting import insert_all
 from dppa.language.messages import InputError, msg
 from dppa.metering.models import ReadingBlock
 from dppa.settlement.engine import settle
 from dppa.settlement.inputs import Terms
 from dppa.settlement.periods import Month
-from dppa.settlement.results import Hold, Kind
+from dppa.settlement.results import Hold, Kind, Settlement
 from dppa.settlement.rules import ROUNDINGS, RULES
 from dppa.versions.bulk import AT_ONCE, batches, prefer_indexes, study_on_sqlite
 from dppa.versions.ledger import sole_writer
 
-Outcomes = dict[tuple[Kind, str], Figures | Hold]
+Outcomes = dict[tuple[Kind, str], Figures | Hold]  # a released name
 
 
 def run_month(month: Month, *, rules: str, rounding: str, user: User | None = None, site: Site | None = None) -> Run:
@@ -70,12 +67,12 @@ def plan_run(
         add(terms_now(month, version, plants, Site.objects.none()), settles_plants=True)
         add(wire_terms_now(month, version, _wires(run)), settles_plants=False)
         by_plant = sites.alias(plant=Min("forwards__plant")).order_by("plant", "pk")  # Each part then reads few plants.
-        if len(keys := by_plant.values_list("pk", flat=True)) > AT_ONCE:
+        keys = by_plant.values_list("pk", flat=True)
+        if len(keys) > AT_ONCE:
             study_on_sqlite(ReadingBlock)
         for batch in batches(keys, settings.DPPA_SITES_PER_PART):
-            add(
-                terms_now(month, version, Plant.objects.none(), Site.objects.filter(pk__in=batch)), settles_plants=False
-            )
+            some_sites = Site.objects.filter(pk__in=batch)
+            add(terms_now(month, version, Plant.objects.none(), some_sites), settles_plants=False)
     return run
 
 
@@ -89,14 +86,18 @@ def settle_part(pk: int) -> None:
     part = waiting.select_related("run").first()
     if not part:
         return
-    run = part.run
-    settlement = settle(
-        part_inputs(part), rules=RULES[run.rules], rounding=ROUNDINGS[run.rounding], plants=part.settles_plants
-    )
-    drafts = list(_drafts(part, settlement.outcomes))
+    settlement = settlement_of(part)
+    drafts = drafts_of(part, settlement.outcomes)
     with transaction.atomic():
         if _claim(waiting, msgspec.to_builtins(settlement.warnings)):
             insert_all(drafts)
+
+
+def settlement_of(part: Part) -> Settlement:
+    """From its pinned input, so the same at any later time."""
+    rules = RULES[part.run.rules]
+    rounding = ROUNDINGS[part.run.rounding]
+    return settle(part_inputs(part), rules=rules, rounding=rounding, plants=part.settles_plants)
 
 
 def finish_run(run: Run) -> None:
@@ -115,10 +116,7 @@ def finish_run(run: Run) -> None:
                     month=run.billing_month,
                 )
             )
-        warnings = {
-            repr(w): w for found in run.parts.order_by("pk").values_list("warnings", flat=True) for w in found or ()
-        }
-        run.warnings = sorted(warnings.values(), key=lambda warning: (warning["subject"], warning["fault"]))
+        run.warnings = _distinct_warnings(run)
         run.finished_at = timezone.now()
         run.save(update_fields=["warnings", "finished_at"])
         audit(run.started_by, "run", f"run {run.pk}", after={"month": run.month, "version": run.version})
@@ -137,6 +135,15 @@ def _claim(waiting: QuerySet[Part], warnings: object) -> bool:
     return bool(waiting.update(warnings=warnings))
 
 
+def _distinct_warnings(run: Run) -> list[dict[str, object]]:
+    """Every part that reads a plant or the prices repeats their warnings."""
+    distinct = {}
+    for found in run.parts.order_by("pk").values_list("warnings", flat=True):
+        for warning in found or ():
+            distinct[repr(warning)] = warning
+    return sorted(distinct.values(), key=lambda warning: (warning["subject"], warning["fault"]))
+
+
 def _covered(run: Run) -> Q:
     plants, sites = _parties(run)
     if run.site_id:
@@ -146,47 +153,24 @@ def _covered(run: Run) -> Q:
 
 def _wires(run: Run) -> QuerySet[WireContract]:
     """A generator settles its own."""
-    wires = WireContract.objects.none() if run.site_id else WireContract.objects.ever_agreed()
+    if run.site_id:
+        return WireContract.objects.none()
+    wires = WireContract.objects.ever_agreed()
     return wires.filter(seller=run.organisation) if run.organisation else wires
 
 
 def _parties(run: Run) -> tuple[QuerySet[Plant], QuerySet[Site]]:
-    organisation, plants, sites = run.organisation, Plant.objects.all(), Site.objects.all()
-    if organisation and organisation.is_operator:
-        sites = sites.none()
-    elif organisation:
-        plants, sites = plants.none(), sites.filter(organisation.holds("agreement__distributor"))
-    return (plants.none(), sites.filter(pk=run.site_id)) if run.site_id else (plants, sites)
+    """Whom the run may settle."""
+    if run.site_id:
+        return Plant.objects.none(), _sites_run_by(run.organisation).filter(pk=run.site_id)
+    if run.organisation and not run.organisation.is_operator:
+        return Plant.objects.none(), _sites_run_by(run.organisation)
+    return Plant.objects.all(), _sites_run_by(run.organisation)
 
 
-def _drafts(part: Part, outcomes: Outcomes) -> Iterator[Draft]:
-    terms, operator = part.pinned_terms, the_operator().pk
-    named_plants = Plant.objects.filter(code__in=[plant.code for plant in terms.plants])
-    named_sites = Site.objects.filter(code__in=[site.code for site in terms.sites])
-    plants = {code: rest for code, *rest in named_plants.values_list("code", "pk", "owner")}
-    sites = {code: rest for code, *rest in named_sites.values_list("code", "pk", "owner", "agreement__distributor")}
-    contracts = {contract.code: contract for contract in terms.contracts}
-    supplies = {zone_code(supply): supply for supply in ZoneSupply.objects.filter(site__in=named_sites)}
-    wires = {wire.code: wire for wire in wires_named([wire.code for wire in terms.wires])}
-    for (kind, party), outcome in outcomes.items():
-        draft = Draft(
-            run_id=part.run_id, part_id=part.pk, month=part.run.month, kind=kind, party=party, is_current=False
-        )
-        if kind is Kind.BILL:
-            draft.site_id, draft.recipient_id, draft.issuer_id = sites[party]
-        elif kind is Kind.SPOT:
-            draft.issuer_id, (draft.plant_id, draft.recipient_id) = operator, plants[party]
-        elif kind in (Kind.WIRE, Kind.SURPLUS):
-            wire = wires[party]
-            draft.wire_id, draft.issuer_id, draft.recipient_id = wire.pk, wire.seller_id, wire.buyer_id
-        elif kind is Kind.ZONE:
-            supply = supplies[party]
-            draft.site_id, draft.issuer_id, draft.recipient_id = supply.site_id, supply.retailer_id, supply.customer_id
-        else:
-            draft.plant_id, draft.issuer_id = plants[contracts[party].plant]
-            draft.site_id, draft.recipient_id, _ = sites[contracts[party].site]
-        if isinstance(outcome, Hold):
-            draft.holds = msgspec.to_builtins(outcome.reasons)
-        else:
-            draft.total, draft.figures = outcome.total, msgspec.to_builtins(outcome)
-        yield draft
+def _sites_run_by(organisation: Organisation | None) -> QuerySet[Site]:
+    if organisation is None:
+        return Site.objects.all()
+    if organisation.is_operator:
+        return Site.objects.none()
+    return Site.objects.filter(organisation.holds("agreement__distributor"))

@@ -1,6 +1,7 @@
 """Which settled months a later change has touched."""
 
 from collections.abc import Iterable
+from typing import assert_never
 
 from django.db.models import Exists, OuterRef, Q
 
@@ -68,17 +69,39 @@ def _outlived(change: TermsChange, run: Run) -> bool:
 def _touches(change: TermsChange, draft: Draft, plants: set[int]) -> bool:
     if draft.wire_id:
         return False
-    if change.plant_id and change.site_id:  # a forward contract's own terms
-        ours = draft.kind == Kind.ZONE or (draft.kind == Kind.FORWARD and draft.plant_id == change.plant_id)
-        return ours and draft.site_id == change.site_id
+    if change.plant_id and change.site_id:
+        return draft.site_id == change.site_id and _rests_on_forward(draft, change.plant_id)
     if change.plant_id:
         return draft.plant_id == change.plant_id or change.plant_id in plants
     return change.site_id in (None, draft.site_id)
 
 
+def _rests_on_forward(draft: Draft, plant: int) -> bool:
+    """Whether the price or quantity of its site's contract with that plant enters its amount."""
+    kind = Kind(draft.kind)
+    match kind:
+        case Kind.FORWARD:
+            return draft.plant_id == plant
+        case Kind.ZONE:
+            return True
+        case Kind.BILL | Kind.SPOT | Kind.WIRE | Kind.SURPLUS:
+            return False
+        case _:
+            assert_never(kind)
+
+
 def _is_anothers(change: TermsChange, draft: Draft) -> bool:
     """A site's changes may concern its other generators, or a zone's other customers."""
-    return draft.kind == Kind.ZONE or (draft.kind == Kind.FORWARD and change.plant_id != draft.plant_id)
+    kind = Kind(draft.kind)
+    match kind:
+        case Kind.FORWARD:
+            return change.plant_id != draft.plant_id
+        case Kind.ZONE:
+            return True
+        case Kind.BILL | Kind.SPOT | Kind.WIRE | Kind.SURPLUS:
+            return False
+        case _:
+            assert_never(kind)
 
 
 def _distinct(causes: Iterable[dict[str, str]]) -> Causes:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import assert_never
 
 from billing.models import Figures
 from dppa.language.messages import Message, msg
@@ -17,6 +18,8 @@ from dppa.settlement.results import (
     ZoneStatement,
     average_price,
 )
+
+_UNVERIFIED = msg("Some rates are unverified: they come from secondary sources, not from the official text.")
 
 
 @dataclass(frozen=True)
@@ -36,50 +39,70 @@ class StatementRow:
 
 
 def rows_of(figures: Figures) -> list[StatementRow]:
-    if isinstance(figures, Bill):
-        return list(_bill_rows(figures))
-    if isinstance(figures, ZoneStatement):
-        return list(_zone_rows(figures))
-    if isinstance(figures, WireStatement):
-        return list(_wire_rows(figures))
-    return list(_spot_rows(figures) if isinstance(figures, SpotStatement) else _forward_rows(figures))
+    match figures:
+        case Bill():
+            rows = _bill_rows(figures)
+        case SpotStatement():
+            rows = _spot_rows(figures)
+        case ForwardStatement():
+            rows = _forward_rows(figures)
+        case ZoneStatement():
+            rows = _zone_rows(figures)
+        case WireStatement():
+            rows = _wire_rows(figures)
+        case _:
+            assert_never(figures)
+    return list(rows)
 
 
 def cautions(figures: Figures) -> Iterator[Message]:
     """Why the amount may still change."""
-    if count := figures.doubt.estimated_intervals:
-        yield msg("Half-hours that rest on estimated readings: {count}. Real readings will replace them.", count=count)
+    estimated = figures.doubt.estimated_intervals
+    provisional = figures.doubt.provisional_intervals
+    if estimated:
+        yield msg(
+            "Half-hours that rest on estimated readings: {count}. Real readings will replace them.", count=estimated
+        )
     if not isinstance(figures, ForwardStatement) and figures.estimated_wh:
         yield msg("Of the metered energy, {energy} kWh is estimated.", energy=kwh(figures.estimated_wh))
-    if count := figures.doubt.provisional_intervals:
-        yield msg("Half-hours with provisional spot prices: {count}.", count=count)
+    if provisional:
+        yield msg("Half-hours with provisional spot prices: {count}.", count=provisional)
 
 
 def footnotes(figures: Figures) -> Iterator[Message]:
-    if isinstance(figures, ForwardStatement):
-        yield msg("The prices shown are weighted averages; the amounts are summed by half-hour.")
-    elif isinstance(figures, SpotStatement):
-        yield msg("Before VAT. The plant invoices EVN on the strength of this statement.")
-    elif isinstance(figures, WireStatement):
-        if any(line.at_ceiling or line.cap_percent for line in figures.lines):
-            yield msg("Some rates are unverified: they come from secondary sources, not from the official text.")
-    elif isinstance(figures, ZoneStatement):
-        if figures.passed_on is not None:
-            yield msg("The retailer's bill and forward differences, before VAT, are passed on by metered energy.")
-    else:
-        sources = [source for line in figures.lines for source in line.sources] + [figures.vat_source]
-        if figures.matched_wh:
-            yield msg("The rate of C_DN is a weighted average, K_PP included; its amount is summed by half-hour.")
-        if any(source.provisional for source in sources):
-            yield msg("A rate on this bill is provisional. The bill is settled again when the final one is known.")
-        if any(source.standing in (Standing.SECONDARY, Standing.INFERRED) for source in sources):
-            yield msg("Some rates are unverified: they come from secondary sources, not from the official text.")
+    match figures:
+        case Bill():
+            yield from _bill_footnotes(figures)
+        case SpotStatement():
+            yield msg("Before VAT. The plant invoices EVN on the strength of this statement.")
+        case ForwardStatement():
+            yield msg("The prices shown are weighted averages; the amounts are summed by half-hour.")
+        case ZoneStatement():
+            if figures.passed_on is not None:
+                yield msg("The retailer's bill and forward differences, before VAT, are passed on by metered energy.")
+        case WireStatement():
+            if any(line.at_ceiling or line.cap_percent for line in figures.lines):
+                yield _UNVERIFIED
+        case _:
+            assert_never(figures)
 
 
 def who_pays(statement: ForwardStatement) -> Message:
     if statement.total == 0:
         return msg("Nothing is owed")
     return msg("The customer pays the generator") if statement.total > 0 else msg("The generator pays the customer")
+
+
+def _bill_footnotes(bill: Bill) -> Iterator[Message]:
+    sources = [bill.vat_source]
+    for line in bill.lines:
+        sources += line.sources
+    if bill.matched_wh:
+        yield msg("The rate of C_DN is a weighted average, K_PP included; its amount is summed by half-hour.")
+    if any(source.provisional for source in sources):
+        yield msg("A rate on this bill is provisional. The bill is settled again when the final one is known.")
+    if any(source.standing in (Standing.SECONDARY, Standing.INFERRED) for source in sources):
+        yield _UNVERIFIED
 
 
 def _bill_rows(bill: Bill) -> Iterator[StatementRow]:
@@ -113,7 +136,8 @@ def _forward_rows(statement: ForwardStatement) -> Iterator[StatementRow]:
 
 
 def _zone_rows(statement: ZoneStatement) -> Iterator[StatementRow]:
-    energy, passed_on = statement.energy_wh, statement.passed_on
+    energy = statement.energy_wh
+    passed_on = statement.passed_on
     if passed_on is not None:
         yield StatementRow(
             msg("Energy at the zone retailer's cost"), passed_on, energy, average_price(passed_on, energy)
@@ -124,7 +148,9 @@ def _zone_rows(statement: ZoneStatement) -> Iterator[StatementRow]:
 
 def _wire_rows(statement: WireStatement) -> Iterator[StatementRow]:
     for line in statement.lines:
-        parts = [msg("Metered energy"), *([BAND_LABELS[line.band]] if line.band else [])]
+        parts = [msg("Metered energy")]
+        if line.band:
+            parts.append(BAND_LABELS[line.band])
         if line.days != statement.days and (line.at_ceiling or not line.band):
             parts.append(line.days.describe())
         if line.output_wh is not None:

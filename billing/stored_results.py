@@ -6,8 +6,8 @@ from typing import Any
 
 import msgspec
 
+from billing.kinds import facts_of
 from billing.models import Run
-from billing.models.runs import FIGURES
 from contracts.models import Plant, Site
 from dppa.settlement.findings import Finding
 from dppa.settlement.results import Hold, Kind, Settlement
@@ -23,7 +23,7 @@ class _Figures:
         settled = self.run.drafts.filter(kind=self.kind).exclude(total=None)
         for batch in batches(pk for _, pk in sorted(settled.values_list("party", "pk"))):
             figures = dict(self.run.drafts.model.objects.filter(pk__in=batch).values_list("pk", "figures"))
-            yield from (msgspec.convert(figures[pk], FIGURES[self.kind]) for pk in batch)
+            yield from (msgspec.convert(figures[pk], facts_of(self.kind).figures) for pk in batch)
 
 
 def stored_settlement(run: Run) -> Settlement:

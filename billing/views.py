@@ -1,6 +1,6 @@
 """Pages for bills, statements and runs."""
 
-from typing import Any
+from typing import Any, assert_never
 
 import msgspec
 from django.conf import settings
@@ -15,12 +15,11 @@ from billing.documents.views import chosen_site
 from billing.jobs import start_run
 from billing.models import Document, Draft, Job, Run
 from billing.months import billed_months, months_with_data
-from billing.navigation import RUNNERS
 from billing.staleness import outdated, stale_months
 from billing.statements import cautions, footnotes, rows_of, who_pays
-from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
 from dppa.language.messages import msg, some
 from dppa.metering.models import Meter
 from dppa.portal.forms import MonthsForm
@@ -43,7 +42,7 @@ COLUMNS: Columns = {
 }
 
 
-@members()
+@page_for(audiences.SEE_DRAFTS)
 def drafts(request: MemberRequest) -> HttpResponse:
     own = Draft.objects.current_for(request.organisation)
     months, chosen = billed_months(own), chosen_months(request)
@@ -57,7 +56,7 @@ def drafts(request: MemberRequest) -> HttpResponse:
     return list_page(request, "billing/drafts.html", listed, COLUMNS, context)
 
 
-@members()
+@page_for(audiences.SEE_DRAFTS)
 def draft(request: MemberRequest, pk: int) -> HttpResponse:
     own = Draft.objects.visible_to(request.organisation)
     shown = get_object_or_404(own.with_parties().select_related("run").defer("run__warnings"), pk=pk)
@@ -66,6 +65,7 @@ def draft(request: MemberRequest, pk: int) -> HttpResponse:
         "issued": Document.objects.visible_to(request.organisation).filter(
             month=shown.month, kind=shown.kind, party=shown.party
         ),
+        "meters": _meters_behind(shown, request.organisation),
         "causes": outdated(shown) if shown.is_current else None,
         "newer": own.filter(month=shown.month, kind=shown.kind, party=shown.party, is_current=True)
         .exclude(pk=pk)
@@ -73,11 +73,8 @@ def draft(request: MemberRequest, pk: int) -> HttpResponse:
     }
     if shown.kind == Kind.BILL and shown.site:
         context["purpose"] = PURPOSE_LABELS[Purpose(shown.site.purpose)]
-    if party := {Kind.BILL: shown.site, Kind.SPOT: shown.plant}.get(Kind(shown.kind)):
-        context["meters"] = Meter.objects.visible_to(request.organisation).filter(pk__in=party.meters.all())
-    if shown.wire:
-        context["meters"] = shown.wire.meters.all()
-    if figures := shown.result:
+    figures = shown.result
+    if figures:
         context.update(rows=rows_of(figures), cautions=list(cautions(figures)), footnotes=list(footnotes(figures)))
     if isinstance(figures, ForwardStatement):
         context["who_pays"] = who_pays(figures)
@@ -85,7 +82,7 @@ def draft(request: MemberRequest, pk: int) -> HttpResponse:
     return render(request, "billing/draft.html", context)
 
 
-@members(*RUNNERS, writes=Right.BILLING)
+@page_for(audiences.SEE_RUNS, posts=audiences.RUN_MONTHS)
 def runs(request: MemberRequest) -> HttpResponse:
     organisation = request.organisation
     form = MonthsForm(months_with_data(organisation), request.POST or None)
@@ -115,7 +112,7 @@ def runs(request: MemberRequest) -> HttpResponse:
     return render(request, "billing/runs.html", context)
 
 
-@entitled(Right.BILLING, Organisation.Kind.GENERATOR)
+@form_for(audiences.RUN_WIRES)
 def run_wires(request: MemberRequest) -> HttpResponse:
     form = MonthsForm(months_with_data(request.organisation), request.POST or None)
     if form.is_valid():
@@ -125,10 +122,10 @@ def run_wires(request: MemberRequest) -> HttpResponse:
     return form_page(request, form, gettext("Bill a month"), button=gettext("Calculate"), back="wires")
 
 
-@members()
+@page_for(audiences.USE_PORTAL)
 def job(request: MemberRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(Job.objects.visible_to(request.organisation), pk=pk)
-    has_runs_page = request.organisation.kind in RUNNERS
+    has_runs_page = audiences.SEE_RUNS.includes(request.user)
     if shown.run_id and shown.status == "done":
         return redirect("run", shown.run_id) if has_runs_page else redirect("review", shown.billing_month)
     if shown.error:
@@ -139,12 +136,14 @@ def job(request: MemberRequest, pk: int) -> HttpResponse:
         return redirect(
             reverse("review", args=[shown.billing_month], query={"site": shown.site_id} if shown.site_id else None)
         )
+    if shown.finished and shown.kind == Job.Kind.RUN:
+        return redirect("runs" if has_runs_page else "wires")
     if shown.finished:
-        return redirect("imports" if shown.kind != Job.Kind.RUN else "runs" if has_runs_page else "wires")
+        return redirect("imports")
     return render(request, "billing/job.html", {"job": shown})
 
 
-@members(*RUNNERS)
+@page_for(audiences.SEE_RUNS)
 def run(request: MemberRequest, pk: int) -> HttpResponse:
     organisation = request.organisation
     shown = get_object_or_404(Run.objects.visible_to(organisation), pk=pk)
@@ -160,6 +159,21 @@ def run(request: MemberRequest, pk: int) -> HttpResponse:
     }
     settled = _searched(own.exclude(total=None).with_parties(), request).order_by("party")
     return list_page(request, "billing/run.html", settled, COLUMNS, context)
+
+
+def _meters_behind(shown: Draft, reader: Organisation) -> QuerySet[Meter]:
+    kind = Kind(shown.kind)
+    match kind:
+        case Kind.BILL:
+            return Meter.objects.visible_to(reader).filter(pk__in=Meter.objects.filter(sites=shown.site))
+        case Kind.SPOT:
+            return Meter.objects.visible_to(reader).filter(pk__in=Meter.objects.filter(plants=shown.plant))
+        case Kind.WIRE | Kind.SURPLUS:
+            return Meter.objects.filter(wires=shown.wire)
+        case Kind.FORWARD | Kind.ZONE:  # They rest on other parties' meters.
+            return Meter.objects.none()
+        case _:
+            assert_never(kind)
 
 
 def _searched(rows: QuerySet[Draft], request: MemberRequest) -> QuerySet[Draft]:

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import reduce
 from itertools import combinations
+from typing import assert_never
 
 from billing.analysis.mistakes import Mistake, Trial, known_mistakes
 from dppa.language.messages import InputError, Message, msg
 from dppa.settlement.exact import WH_PER_KWH
-from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.inputs import MonthInputs, Terms
 from dppa.settlement.narrowing import narrowed
 from dppa.settlement.results import (
     COMPONENT_LABELS,
@@ -21,6 +22,8 @@ from dppa.settlement.results import (
     Hold,
     Kind,
     SpotStatement,
+    WireStatement,
+    ZoneStatement,
 )
 from dppa.settlement.rules import Rounding, Rules
 
@@ -128,20 +131,9 @@ class Held(InputError):
 
 
 def check(inputs: MonthInputs, kind: Kind, party: str, billed: Items, *, rules: Rules, rounding: Rounding) -> Check:
-    if foreign := [name for name in billed if name not in ITEMS[kind]]:
-        problem = msg(
-            "{party} has no figure {names}. Give any of: {known}.", party=party, names=foreign, known=list(ITEMS[kind])
-        )
-        raise InputError(problem)
-    if all(map(is_energy, billed)):
-        raise InputError(msg("Give at least one amount in dong."))
-    sites = (
-        [party]
-        if kind is Kind.BILL
-        else [c.site for c in inputs.terms.contracts if (Kind.FORWARD, c.code) == (kind, party)]
-    )
-    terms = narrowed(inputs.terms, sites=sites, plants=[party] if kind is Kind.SPOT else [])
-    trial = Trial(replace(inputs, terms=replace(terms, zone_customers=())), rules, rounding)
+    _refuse_unfit(kind, party, billed)
+    terms = replace(_terms_behind(inputs.terms, kind, party), zone_customers=())
+    trial = Trial(replace(inputs, terms=terms), rules, rounding)
     figures = trial.outcome(kind, party)
     if figures is None:
         raise InputError(
@@ -150,32 +142,78 @@ def check(inputs: MonthInputs, kind: Kind, party: str, billed: Items, *, rules: 
     if isinstance(figures, Hold):
         raise Held(*(reason.describe() for reason in figures.reasons))
     right = items_of(figures)
-    gap = _distance(billed, right)
-    explanations = _explanations(trial, kind, party, billed, right) if gap else []
-    if not gap:
-        verdict = Verdict.AGREES if all(right[name] == value for name, value in billed.items()) else Verdict.ROUNDING
-    elif explanations:
-        verdict = Verdict.LIKELY if explanations[0].left else Verdict.EXPLAINED
-    else:
-        verdict = Verdict.UNEXPLAINED
+    explanations = _explanations(trial, kind, party, billed, right) if _distance(billed, right) else []
     mistaken = explanations[0].items if explanations else {}
     rows = [
         Comparison(name, label, billed.get(name), right[name], mistaken.get(name))
         for name, label in ITEMS[kind].items()
         if name in billed or right[name]
     ]
-    return Check(kind, party, trial.inputs, figures, rows, verdict, explanations)
+    return Check(kind, party, trial.inputs, figures, rows, _verdict(billed, right, explanations), explanations)
 
 
 def items_of(figures: Figures) -> Items:
-    if isinstance(figures, Bill):
-        amounts = [*map(figures.amount_of, Component), figures.subtotal, figures.vat, figures.total]
-        return dict(zip(ITEMS[Kind.BILL], [figures.consumed_wh, figures.matched_wh, *amounts], strict=True))
-    if isinstance(figures, ForwardStatement):
-        values = [figures.quantity_wh, figures.difference, figures.vat, figures.total]
-        return dict(zip(ITEMS[Kind.FORWARD], values, strict=True))
-    assert isinstance(figures, SpotStatement)
-    return dict(zip(ITEMS[Kind.SPOT], [figures.generated_wh, figures.revenue], strict=True))
+    match figures:
+        case Bill():
+            return {
+                "consumed_kwh": figures.consumed_wh,
+                "matched_kwh": figures.matched_wh,
+                **{component.value: figures.amount_of(component) for component in Component},
+                "subtotal": figures.subtotal,
+                "vat": figures.vat,
+                "total": figures.total,
+            }
+        case ForwardStatement():
+            return {
+                "quantity_kwh": figures.quantity_wh,
+                "difference": figures.difference,
+                "vat": figures.vat,
+                "total": figures.total,
+            }
+        case SpotStatement():
+            return {"generated_kwh": figures.generated_wh, "spot_revenue": figures.revenue}
+        case ZoneStatement():
+            return {"energy_kwh": figures.energy_wh}
+        case WireStatement():
+            return {"energy_kwh": figures.energy_wh, "unpaid_kwh": figures.unpaid_wh}
+        case _:
+            assert_never(figures)
+
+
+def _refuse_unfit(kind: Kind, party: str, billed: Items) -> None:
+    foreign = [name for name in billed if name not in ITEMS[kind]]
+    if foreign:
+        problem = msg(
+            "{party} has no figure {names}. Give any of: {known}.", party=party, names=foreign, known=list(ITEMS[kind])
+        )
+        raise InputError(problem)
+    if all(map(is_energy, billed)):
+        raise InputError(msg("Give at least one amount in dong."))
+
+
+def _terms_behind(terms: Terms, kind: Kind, party: str) -> Terms:
+    match kind:
+        case Kind.BILL:
+            return narrowed(terms, sites=[party], plants=[])
+        case Kind.FORWARD:
+            sites = [contract.site for contract in terms.contracts if contract.code == party]
+            return narrowed(terms, sites=sites, plants=[])
+        case Kind.SPOT:
+            return narrowed(terms, sites=[], plants=[party])
+        case Kind.ZONE | Kind.WIRE | Kind.SURPLUS:
+            raise ValueError(f"A {kind} statement cannot be checked.")
+        case _:
+            assert_never(kind)
+
+
+def _verdict(billed: Items, right: Items, explanations: Sequence[Explanation]) -> Verdict:
+    if all(right[name] == value for name, value in billed.items()):
+        return Verdict.AGREES
+    if not _distance(billed, right):
+        return Verdict.ROUNDING
+    if not explanations:
+        return Verdict.UNEXPLAINED
+    return Verdict.LIKELY if explanations[0].left else Verdict.EXPLAINED
 
 
 def _explanations(trial: Trial, kind: Kind, party: str, billed: Items, right: Items) -> list[Explanation]:
@@ -184,7 +222,10 @@ def _explanations(trial: Trial, kind: Kind, party: str, billed: Items, right: It
         found = []
         for mistakes in choices:
             outcome = reduce(lambda made, mistake: mistake.make(made), mistakes, trial).outcome(kind, party)
-            if outcome and not isinstance(outcome, Hold) and (items := items_of(outcome)) != right:
+            if outcome is None or isinstance(outcome, Hold):
+                continue
+            items = items_of(outcome)
+            if items != right:
                 found.append(Explanation(mistakes, items, _distance(billed, items)))
         best: dict[object, Explanation] = {}
         for one in sorted(found, key=lambda one: one.left):
@@ -193,7 +234,8 @@ def _explanations(trial: Trial, kind: Kind, party: str, billed: Items, right: It
         return list(best.values())
 
     singles = tried((mistake,) for mistake in known_mistakes(trial, kind))
-    if exact := [one for one in singles if not one.left]:
+    exact = [one for one in singles if not one.left]
+    if exact:
         return exact
     # Among hundreds of pairs, one would come close by chance, so a pair counts only where it fits exactly.
     real = sorted((one.mistakes[0] for one in singles), key=lambda mistake: mistake.key == "capped_quantity")

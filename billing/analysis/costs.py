@@ -2,10 +2,18 @@
 
 from dataclasses import astuple, dataclass
 from decimal import Decimal
-from typing import Self
+from typing import Self, assert_never
 
 from dppa.settlement.exact import WH_PER_KWH, percentage, unscaled
-from dppa.settlement.results import Bill, Figures, ForwardStatement, SpotStatement, ZoneStatement, average_price
+from dppa.settlement.results import (
+    Bill,
+    Figures,
+    ForwardStatement,
+    SpotStatement,
+    WireStatement,
+    ZoneStatement,
+    average_price,
+)
 
 
 @dataclass(frozen=True)
@@ -31,16 +39,36 @@ class Cost(_Sums):
 
     @classmethod
     def of(cls, figures: Figures, *, planned: bool = False) -> "Cost":
-        if isinstance(figures, Bill):
-            energy, retail = (figures.consumed_wh, figures.matched_wh), figures.retail_subtotal
-            return cls(*energy, figures.subtotal, figures.total, retail=retail or 0, without_retail=retail is None)
-        if isinstance(figures, ZoneStatement):
-            if figures.passed_on is None:  # The network fee is owed at retail too.
-                return cls(bill=figures.fee, bill_with_vat=figures.total, retail=figures.fee)
-            return cls(figures.energy_wh, 0, figures.subtotal, figures.total, without_retail=1)
-        assert isinstance(figures, ForwardStatement)
-        own = ("quantity_wh", "contract_value", "spot_value", "difference") if planned else ()
-        return cls(forwards=figures.difference, **{name: getattr(figures, name) for name in own})
+        match figures:
+            case Bill():
+                return cls(
+                    consumed_wh=figures.consumed_wh,
+                    matched_wh=figures.matched_wh,
+                    bill=figures.subtotal,
+                    bill_with_vat=figures.total,
+                    retail=figures.retail_subtotal or 0,
+                    without_retail=figures.retail_subtotal is None,
+                )
+            case ZoneStatement():
+                if figures.passed_on is None:  # The network fee is owed at retail too.
+                    return cls(bill=figures.fee, bill_with_vat=figures.total, retail=figures.fee)
+                return cls(
+                    consumed_wh=figures.energy_wh, bill=figures.subtotal, bill_with_vat=figures.total, without_retail=1
+                )
+            case ForwardStatement():
+                if not planned:
+                    return cls(forwards=figures.difference)
+                return cls(
+                    forwards=figures.difference,
+                    quantity_wh=figures.quantity_wh,
+                    contract_value=figures.contract_value,
+                    spot_value=figures.spot_value,
+                    difference=figures.difference,
+                )
+            case SpotStatement() | WireStatement():
+                raise ValueError("Only a site's own documents count towards its cost.")
+            case _:
+                assert_never(figures)
 
     @property
     def cost(self) -> int:
@@ -85,10 +113,15 @@ class Earnings(_Sums):
 
     @classmethod
     def of(cls, figures: Figures) -> "Earnings":
-        if isinstance(figures, SpotStatement):
-            return cls(figures.generated_wh, figures.revenue)
-        assert isinstance(figures, ForwardStatement)
-        return cls(committed_wh=figures.quantity_wh, forwards=figures.difference)
+        match figures:
+            case SpotStatement():
+                return cls(generated_wh=figures.generated_wh, spot=figures.revenue)
+            case ForwardStatement():
+                return cls(committed_wh=figures.quantity_wh, forwards=figures.difference)
+            case Bill() | ZoneStatement() | WireStatement():
+                raise ValueError("Only a plant's own statements count towards its earnings.")
+            case _:
+                assert_never(figures)
 
     @property
     def revenue(self) -> int:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
+from typing import assert_never
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from dppa.settlement.detail import bill_detail, forward_detail
 from dppa.settlement.exact import ENERGY_PLACES, PRICE_PLACES, Integers
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.periods import INTERVALS_PER_DAY, Mask
-from dppa.settlement.results import Bill, ForwardStatement
+from dppa.settlement.results import Bill, ForwardStatement, SpotStatement, WireStatement, ZoneStatement
 from dppa.settlement.rules import ROUNDINGS, RULES, Rounding, Rules
 from dppa.settlement.series import MISSING
 
@@ -63,16 +64,7 @@ class Explained:
         return HalfHour(self.inputs, *self.ways, index).sheet(self.figures)
 
     def energy_chart(self, window: slice) -> Chart:
-        if isinstance(self.figures, Bill):
-            flows, _ = bill_detail(self.inputs, self.figures.site, *self.ways)
-            traces = [
-                Trace(msg("Consumed"), _only(flows.consumed_wh[0], flows.loads[0].active), "other"),
-                Trace(msg("Delivered energy"), _only(flows.available_wh[0], flows.live[0])),
-            ]
-        else:
-            label = msg("Committed quantity") if isinstance(self.figures, ForwardStatement) else msg("Energy sold")
-            traces = [Trace(label, _only(self.workings[0].wh, self.workings[0].where))]
-        return self._chart(traces, window, ENERGY_PLACES, msg("kWh in each half-hour"))
+        return self._chart(self._energy_traces(), window, ENERGY_PLACES, msg("kWh in each half-hour"))
 
     def price_chart(self, window: slice) -> Chart:
         traces = [Trace(msg("FMP, for sellers"), self.inputs.prices.fmp.values), *self._contract_prices()]
@@ -83,6 +75,24 @@ class Explained:
         summed = [w for n, w in self.workings.items() if n == line or (line is None and not w.row.emphasis)]
         amounts = _only(np.sum([w.rough_amounts for w in summed], axis=0), np.any([w.where for w in summed], axis=0))
         return heat_map(amounts, places=0, unit=msg("VND in each half-hour, by day of the month"))
+
+    def _energy_traces(self) -> list[Trace]:
+        match self.figures:
+            case Bill():
+                flows, _ = bill_detail(self.inputs, self.figures.site, *self.ways)
+                return [
+                    Trace(msg("Consumed"), _only(flows.consumed_wh[0], flows.loads[0].active), "other"),
+                    Trace(msg("Delivered energy"), _only(flows.available_wh[0], flows.live[0])),
+                ]
+            case SpotStatement():
+                label = msg("Energy sold")
+            case ForwardStatement():
+                label = msg("Committed quantity")
+            case ZoneStatement() | WireStatement():
+                raise ValueError(f"{self.draft} has no half-hours.")
+            case _:
+                assert_never(self.figures)
+        return [Trace(label, _only(self.workings[0].wh, self.workings[0].where))]
 
     def _contract_prices(self) -> Iterator[Trace]:
         """A distributor reads the bill too, and never learns a contract's price."""

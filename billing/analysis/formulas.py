@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from typing import assert_never
 
 from billing.analysis.workings import PART_PLACES
 from dppa.language.messages import Message, msg
@@ -15,7 +16,16 @@ from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.parties import QUANTITY_LABELS, Plant, QuantityRule
 from dppa.settlement.prices import CHANNEL_PLACES
 from dppa.settlement.rates import RATE_LABELS, RETAIL_RATES, Rate, RateName
-from dppa.settlement.results import COMPONENT_LABELS, Bill, Component, Figures, ForwardStatement, SpotStatement
+from dppa.settlement.results import (
+    COMPONENT_LABELS,
+    Bill,
+    Component,
+    Figures,
+    ForwardStatement,
+    SpotStatement,
+    WireStatement,
+    ZoneStatement,
+)
 from dppa.settlement.rules import Rounding, Rules
 from dppa.settlement.site_rates import Timeline, site_rates
 
@@ -76,11 +86,17 @@ class HalfHour:
 
     def sheet(self, figures: Figures) -> Sheet | None:
         """None where the statement does not cover this half-hour."""
-        if isinstance(figures, Bill):
-            return self._bill(figures.site)
-        if isinstance(figures, ForwardStatement):
-            return self._forward(figures)
-        return self._spot(figures.plant) if isinstance(figures, SpotStatement) else None
+        match figures:
+            case Bill():
+                return self._bill(figures.site)
+            case SpotStatement():
+                return self._spot(figures.plant)
+            case ForwardStatement():
+                return self._forward(figures)
+            case ZoneStatement() | WireStatement():
+                return None
+            case _:
+                assert_never(figures)
 
     def _bill(self, code: str) -> Sheet | None:
         flows, items = bill_detail(self.inputs, code, self.rules, self.rounding)

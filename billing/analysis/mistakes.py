@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import partial
+from typing import assert_never
 
 import numpy as np
 
@@ -58,20 +59,36 @@ def known_mistakes(trial: Trial, kind: Kind) -> Iterator[Mistake]:
     other = WH if trial.rounding.whole_kwh else KWH
     text = msg("Energy was rounded to whole kWh.") if other is KWH else msg("Energy was not rounded to whole kWh.")
     yield Mistake("rounding", text, partial(replace, rounding=other))
-    if kind is Kind.SPOT:
-        return
+    match kind:
+        case Kind.BILL:
+            yield from _delivery_mistakes(trial, kind)
+            yield from _bill_mistakes(trial)
+        case Kind.FORWARD:
+            yield from _delivery_mistakes(trial, kind)
+            yield from _forward_mistakes()
+        case Kind.SPOT | Kind.ZONE | Kind.WIRE | Kind.SURPLUS:
+            pass
+        case _:
+            assert_never(kind)
+
+
+def _delivery_mistakes(trial: Trial, kind: Kind) -> Iterator[Mistake]:
     yield Mistake("k_left_out", msg("k was left out of the delivered energy Q_m."), partial(_no_k, energy=True))
     yield from _voltage_classes(trial, kind)
-    if kind is Kind.FORWARD:
-        text = msg("The sign is the other way round. Here, an amount that the customer receives is negative.")
-        yield Mistake("sign", text, partial(replace, negated=True))
-        for cap, text in (
-            ("load", msg("The committed quantity was capped at the site's consumption.")),
-            ("delivered", msg("The committed quantity was capped at the delivered energy Q_m.")),
-            ("matched", msg("The committed quantity was capped at the matched energy.")),
-        ):
-            yield Mistake("capped_quantity", text, partial(_capped_commitment, cap=cap))
-        return
+
+
+def _forward_mistakes() -> Iterator[Mistake]:
+    text = msg("The sign is the other way round. Here, an amount that the customer receives is negative.")
+    yield Mistake("sign", text, partial(replace, negated=True))
+    for cap, text in (
+        ("load", msg("The committed quantity was capped at the site's consumption.")),
+        ("delivered", msg("The committed quantity was capped at the delivered energy Q_m.")),
+        ("matched", msg("The committed quantity was capped at the matched energy.")),
+    ):
+        yield Mistake("capped_quantity", text, partial(_capped_commitment, cap=cap))
+
+
+def _bill_mistakes(trial: Trial) -> Iterator[Mistake]:
     yield Mistake("capped_quantity", msg("Matched energy was capped at the committed quantity."), _capped_matching)
     yield Mistake("k_left_out", msg("k was left out of the price: FMP was used for CFMP."), partial(_no_k, price=True))
     yield Mistake(

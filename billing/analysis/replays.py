@@ -1,7 +1,8 @@
 """What an organisation may replay, and what it may change there."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import assert_never
 
 from django.conf import settings
 from django.db.models import QuerySet
@@ -16,6 +17,7 @@ from contracts.models import ForwardContract, Plant, Site
 from dppa.accounts.models import Organisation
 from dppa.language.messages import InputError, Message, msg
 from dppa.metering.models import Meter
+from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.parties import QuantityRule
 from dppa.settlement.periods import Month
 from dppa.settlement.rules import ROUNDINGS, RULES
@@ -38,13 +40,15 @@ class Replay:
 
     @property
     def label(self) -> Message:
-        if isinstance(base := self.base, ForwardContract):
-            return msg("{code}: {name}", code=base.code, name=f"{base.plant} → {base.site}")
-        return (
-            msg("A further contract for {site}", site=base.name)
-            if isinstance(base, Site)
-            else msg("{name}", name=base.name)
-        )
+        match self.base:
+            case ForwardContract():
+                return msg("{code}: {name}", code=self.base.code, name=f"{self.base.plant} → {self.base.site}")
+            case Site():
+                return msg("A further contract for {site}", site=self.base.name)
+            case Study():
+                return msg("{name}", name=self.base.name)
+            case _:
+                assert_never(self.base)
 
     @property
     def as_generator(self) -> bool:
@@ -61,21 +65,38 @@ class Replay:
     @property
     def months(self) -> list[Month]:
         """Newest first."""
-        if isinstance(base := self.base, Study):
-            return studies.study_months(base)
-        party = base if isinstance(base, Site) else base.plant if self.as_generator else base.site
+        party: Plant | Site
+        match self.base:
+            case ForwardContract():
+                party = self.base.plant if self.as_generator else self.base.site
+            case Site():
+                party = self.base
+            case Study():
+                return studies.study_months(self.base)
+            case _:
+                assert_never(self.base)
         return months_with_readings(Meter.objects.filter(pk__in=party.meters.all()))
 
     def simulate(self, months: Sequence[Month], changes: Changes) -> Simulation:
         self._refuse(months, changes)
-        if isinstance(base := self.base, Study):
-            site, contract, changes = studies.SITE, None, replace(changes, plant=studies.PLANT)
-            inputs = (studies.study_inputs(base, month) for month in months)
-        else:
-            site, contract = (base.code, None) if isinstance(base, Site) else (base.site.code, base.code)
-            plants = [changes.plant] if changes.plant else []
-            inputs = (stored_inputs(month, sites=[site], plants=plants) for month in months)
-        rules, rounding = RULES[settings.DPPA_RULES], ROUNDINGS[settings.DPPA_ROUNDING]
+        base = self.base
+        contract = None
+        match base:
+            case ForwardContract():
+                site = base.site.code
+                contract = base.code
+                inputs = _stored_months(months, site, changes)
+            case Site():
+                site = base.code
+                inputs = _stored_months(months, site, changes)
+            case Study():
+                site = studies.SITE
+                changes = replace(changes, plant=studies.PLANT)
+                inputs = (studies.study_inputs(base, month) for month in months)
+            case _:
+                assert_never(base)
+        rules = RULES[settings.DPPA_RULES]
+        rounding = ROUNDINGS[settings.DPPA_ROUNDING]
         planner = Planner(site=site, contract=contract, rules=rules, rounding=rounding, discreet=self.as_generator)
         return planner.simulate(inputs, changes, shares=not self.as_generator)
 
@@ -84,18 +105,27 @@ class Replay:
             raise InputError(msg("Choose at most {count} months.", count=MOST_MONTHS))
         if changes.plant and not self.plants.filter(code=changes.plant).exists():
             raise InputError(msg("There is no plant {code}. Check its code.", code=changes.plant))
-        if isinstance(self.base, ForwardContract) and not changes.quantity:
-            changes = (
-                changes
-                if self.base.terms.filter(quantity=QuantityRule.MATCHED).exists()
-                else replace(changes, share_percent=None)
-            )
-        own_rule = changes.fixed_kwh is not None or changes.quantity not in (None, QuantityRule.MATCHED)
-        probes_load = not own_rule and (changes.share_percent is not None or changes.quantity)
-        if self.as_generator and (probes_load or changes.rates or changes.voltage_kv or changes.retail_percent):
+        about_site = changes.rates or changes.voltage_kv or changes.retail_percent
+        if self.as_generator and (about_site or self._probes_load(changes)):
             raise InputError(
                 msg("A generator can change prices, and a share with a quantity rule that does not follow consumption.")
             )
+
+    def _probes_load(self, changes: Changes) -> bool:
+        """Matched energy under other terms than the actual ones would tell a generator the site's consumption."""
+        if changes.fixed_kwh is not None:
+            return False
+        if changes.quantity:
+            return changes.quantity is QuantityRule.MATCHED
+        if changes.share_percent is None:
+            return False
+        assert isinstance(self.base, ForwardContract)
+        return self.base.terms.filter(quantity=QuantityRule.MATCHED).exists()
+
+
+def _stored_months(months: Sequence[Month], site: str, changes: Changes) -> Iterator[MonthInputs]:
+    plants = [changes.plant] if changes.plant else []
+    return (stored_inputs(month, sites=[site], plants=plants) for month in months)
 
 
 def live_forwards(organisation: Organisation) -> QuerySet[ForwardContract]:

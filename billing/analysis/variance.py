@@ -6,11 +6,21 @@ from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 from itertools import pairwise
+from typing import assert_never
 
 from dppa.language.messages import Message, msg
 from dppa.settlement.exact import WH_PER_KWH, nearest
 from dppa.settlement.rates import Band
-from dppa.settlement.results import Bill, Component, Figures, ForwardStatement, Line, SpotStatement
+from dppa.settlement.results import (
+    Bill,
+    Component,
+    Figures,
+    ForwardStatement,
+    Line,
+    SpotStatement,
+    WireStatement,
+    ZoneStatement,
+)
 
 
 class Factor(StrEnum):
@@ -50,20 +60,42 @@ class Effect:
 
 
 def variance(earlier: Figures, later: Figures) -> list[Effect]:
-    """The amounts add up to the change in the total. Empty for a zone statement."""
-    if isinstance(earlier, Bill) and isinstance(later, Bill):
-        exact = _bill_effects(earlier, later)
-    elif isinstance(earlier, ForwardStatement) and isinstance(later, ForwardStatement):
-        exact = _forward_effects(earlier, later)
-    elif isinstance(earlier, SpotStatement) and isinstance(later, SpotStatement):
-        before, after = _either(*(_per_wh(s.generated_wh, spot=s.revenue) for s in (earlier, later)))
-        stages = [earlier.generated_wh * before["spot"], *(later.generated_wh * u["spot"] for u in (before, after))]
-        exact = _steps([Factor.VOLUME, Factor.PRICE], stages)
-    else:
+    """The amounts add up to the change in the total. Empty for statements that have no half-hours."""
+    exact = _exact_effects(earlier, later)
+    if not exact:
         return []
     effects = [Effect(factor, nearest(amount.numerator, amount.denominator)) for factor, amount in exact.items()]
     rest = later.total - earlier.total - sum(effect.amount for effect in effects)
-    return [*effects, *([Effect(Factor.ROUNDING, rest)] if rest else [])]
+    if rest:
+        effects.append(Effect(Factor.ROUNDING, rest))
+    return effects
+
+
+def _exact_effects(earlier: Figures, later: Figures) -> dict[Factor, Fraction]:
+    """Figures of two different kinds cannot be compared."""
+    match later:
+        case Bill():
+            return _bill_effects(earlier, later) if isinstance(earlier, Bill) else {}
+        case SpotStatement():
+            return _spot_effects(earlier, later) if isinstance(earlier, SpotStatement) else {}
+        case ForwardStatement():
+            return _forward_effects(earlier, later) if isinstance(earlier, ForwardStatement) else {}
+        case ZoneStatement() | WireStatement():
+            return {}
+        case _:
+            assert_never(later)
+
+
+def _spot_effects(earlier: SpotStatement, later: SpotStatement) -> dict[Factor, Fraction]:
+    before, after = _either(
+        _per_wh(earlier.generated_wh, spot=earlier.revenue), _per_wh(later.generated_wh, spot=later.revenue)
+    )
+    stages = [
+        earlier.generated_wh * before["spot"],
+        later.generated_wh * before["spot"],
+        later.generated_wh * after["spot"],
+    ]
+    return _steps([Factor.VOLUME, Factor.PRICE], stages)
 
 
 def _bill_effects(earlier: Bill, later: Bill) -> dict[Factor, Fraction]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from typing import assert_never
 
 import numpy as np
 
@@ -12,7 +13,16 @@ from dppa.settlement.exact import DONG, PRICE_UNIT, WH_PER_KWH, Integers, rounde
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.line_items import LineItem
 from dppa.settlement.periods import Mask
-from dppa.settlement.results import AVERAGE_PLACES, Bill, Component, Figures, ForwardStatement, SpotStatement
+from dppa.settlement.results import (
+    AVERAGE_PLACES,
+    Bill,
+    Component,
+    Figures,
+    ForwardStatement,
+    SpotStatement,
+    WireStatement,
+    ZoneStatement,
+)
 from dppa.settlement.rules import Rounding, Rules
 
 PART_PLACES = 2  # A day's or a half-hour's amount is shown to a hundredth of a dong.
@@ -55,21 +65,35 @@ class Working:
 
 def workings(figures: Figures, inputs: MonthInputs, rules: Rules, rounding: Rounding) -> dict[int, Working]:
     """By the row's place in `rows_of`, for the rows that are summed by half-hour."""
-    rows, fmp = rows_of(figures), inputs.prices.fmp.filled()
-    if isinstance(figures, SpotStatement):
-        sold = spot_detail(inputs, figures.plant, rounding)
-        return {0: Working(rows[0], sold.where, sold.wh, fmp)}
-    if isinstance(figures, ForwardStatement):
-        agreed = forward_detail(inputs, figures.site, figures.contract, rounding)
-        assert agreed.prices is not None
-        last = [row.symbol for row in rows].index("R_c")
-        return {
-            0: Working(rows[0], agreed.where, agreed.wh, agreed.prices),
-            1: Working(rows[1], agreed.where, agreed.wh, fmp, sign=-1),
-            last: Working(rows[last], agreed.where, agreed.wh, agreed.prices - fmp),
-        }
-    if not isinstance(figures, Bill):
-        return {}
+    match figures:
+        case Bill():
+            return _bill_workings(figures, inputs, rules, rounding)
+        case SpotStatement():
+            sold = spot_detail(inputs, figures.plant, rounding)
+            return {0: Working(rows_of(figures)[0], sold.where, sold.wh, inputs.prices.fmp.filled())}
+        case ForwardStatement():
+            return _forward_workings(figures, inputs, rounding)
+        case ZoneStatement() | WireStatement():
+            return {}
+        case _:
+            assert_never(figures)
+
+
+def _forward_workings(figures: ForwardStatement, inputs: MonthInputs, rounding: Rounding) -> dict[int, Working]:
+    rows = rows_of(figures)
+    fmp = inputs.prices.fmp.filled()
+    agreed = forward_detail(inputs, figures.site, figures.contract, rounding)
+    assert agreed.prices is not None
+    last = [row.symbol for row in rows].index("R_c")
+    return {
+        0: Working(rows[0], agreed.where, agreed.wh, agreed.prices),
+        1: Working(rows[1], agreed.where, agreed.wh, fmp, sign=-1),
+        last: Working(rows[last], agreed.where, agreed.wh, agreed.prices - fmp),
+    }
+
+
+def _bill_workings(figures: Bill, inputs: MonthInputs, rules: Rules, rounding: Rounding) -> dict[int, Working]:
+    rows = rows_of(figures)
     flows, items = bill_detail(inputs, figures.site, rules, rounding)
     found = {}
     for index, line in enumerate(figures.lines):
@@ -78,8 +102,10 @@ def workings(figures: Figures, inputs: MonthInputs, rules: Rules, rounding: Roun
             continue
         prices = inputs.prices.cfmp.filled() if line.kpp else np.full(inputs.month.intervals, PRICE_UNIT)
         if line.component is Component.C_BL:
-            where, wh = flows.loads[0].active, flows.consumed_wh[0] - flows.matched_wh[0]
+            where = flows.loads[0].active
+            wh = flows.consumed_wh[0] - flows.matched_wh[0]
         else:
-            where, wh = flows.live[0], flows.matched_wh[0]
+            where = flows.live[0]
+            wh = flows.matched_wh[0]
         found[index] = Working(rows[index], where & items[item].intervals, wh, prices, item.rate)
     return found

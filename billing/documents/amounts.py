@@ -2,11 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from typing import assert_never
 
 from billing.models import Document, Figures
 from billing.statements import StatementRow, rows_of
 from dppa.language.messages import Message, msg
-from dppa.settlement.results import COMPONENT_LABELS, Bill, Component, ForwardStatement, SpotStatement, WireStatement
+from dppa.settlement.results import (
+    COMPONENT_LABELS,
+    Bill,
+    Component,
+    ForwardStatement,
+    SpotStatement,
+    WireStatement,
+    ZoneStatement,
+)
 
 Amounts = dict[str, int]
 LABELS: dict[str, Message] = {
@@ -21,18 +30,22 @@ LABELS: dict[str, Message] = {
 
 
 def amounts_of(figures: Figures | None) -> Amounts:
-    if figures is None:
-        return {}
-    if isinstance(figures, Bill):
-        amounts = {**{component.value: figures.amount_of(component) for component in Component}, "vat": figures.vat}
-    elif isinstance(figures, SpotStatement):
-        amounts = {"spot_revenue": figures.revenue}
-    elif isinstance(figures, ForwardStatement):
-        amounts = {"difference": figures.difference, "vat": figures.vat}
-    elif isinstance(figures, WireStatement):
-        amounts = {"energy": figures.subtotal, "vat": figures.vat}
-    else:
-        amounts = {"passed_on": figures.passed_on or 0, "fee": figures.fee, "vat": figures.vat}
+    match figures:
+        case None:
+            amounts = {}
+        case Bill():
+            amounts = {component.value: figures.amount_of(component) for component in Component}
+            amounts["vat"] = figures.vat
+        case SpotStatement():
+            amounts = {"spot_revenue": figures.revenue}
+        case ForwardStatement():
+            amounts = {"difference": figures.difference, "vat": figures.vat}
+        case ZoneStatement():
+            amounts = {"passed_on": figures.passed_on or 0, "fee": figures.fee, "vat": figures.vat}
+        case WireStatement():
+            amounts = {"energy": figures.subtotal, "vat": figures.vat}
+        case _:
+            assert_never(figures)
     return {name: amount for name, amount in amounts.items() if amount}
 
 

@@ -7,12 +7,13 @@ import io
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, assert_never
 
 import numpy as np
 
 from billing.inputs import draft_inputs
-from billing.models import Document, Figures
+from billing.kinds import facts_of
+from billing.models import Document
 from billing.statements import StatementRow, rows_of
 from dppa.language.messages import Message, msg
 from dppa.settlement.detail import Traded, bill_detail, forward_detail, spot_detail
@@ -21,7 +22,7 @@ from dppa.settlement.flows import Flows
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.line_items import LineItem, Usage
 from dppa.settlement.rates import BAND_LABELS
-from dppa.settlement.results import Bill, Component, ForwardStatement, Line, SpotStatement
+from dppa.settlement.results import Bill, Component, ForwardStatement, Line, SpotStatement, WireStatement, ZoneStatement
 from dppa.settlement.rules import ROUNDINGS, RULES, Rounding, Rules
 from dppa.settlement.series import Series
 from dppa.sheets.writing import workbook
@@ -39,10 +40,13 @@ class Formula:
 
 
 Rows = list[list[object]]
+# For each row of a statement, the formulas of its quantity and its amount.
+_Formulas = list[tuple[str | None, str | None]]
+_ROWS_ABOVE = f"SUM(D{FIRST_ROW}:D^)"
 
 
 def has_annex(document: Document) -> bool:
-    return isinstance(document.result, Bill | SpotStatement | ForwardStatement)
+    return bool(document.figures) and facts_of(document.kind).has_half_hours
 
 
 def annex_xlsx(document: Document, language: str) -> bytes:
@@ -55,18 +59,26 @@ def annex_xlsx(document: Document, language: str) -> bytes:
 def annex_of(document: Document, inputs: MonthInputs, rules: Rules, rounding: Rounding, language: str) -> bytes:
     figures = document.result
     assert figures
-    if isinstance(figures, Bill):
-        detail = _bill_half_hours(inputs, *bill_detail(inputs, figures.site, rules, rounding))
-    elif isinstance(figures, ForwardStatement):
-        detail = _traded_half_hours(inputs, forward_detail(inputs, figures.site, figures.contract, rounding))
-    else:
-        detail = _traded_half_hours(inputs, spot_detail(inputs, document.party, rounding))
+    match figures:
+        case Bill():
+            detail = _bill_half_hours(inputs, *bill_detail(inputs, figures.site, rules, rounding))
+            formulas = _bill_formulas(figures, language)
+        case SpotStatement():
+            detail = _traded_half_hours(inputs, spot_detail(inputs, document.party, rounding))
+            formulas = _spot_formulas(figures)
+        case ForwardStatement():
+            detail = _traded_half_hours(inputs, forward_detail(inputs, figures.site, figures.contract, rounding))
+            formulas = _forward_formulas(figures)
+        case ZoneStatement() | WireStatement():
+            raise ValueError(f"{document.number} has no half-hours, and so no annex.")
+        case _:
+            assert_never(figures)
     rows = rows_of(figures)
     summary: Rows = [
         [msg("{title} {number}, {month}", title=document.title, number=document.number, month=str(inputs.month))],
         [document.name],
         [msg("Item"), msg("Quantity (kWh)"), msg("Rate (VND/kWh)"), msg("Amount (VND)")],
-        *(_summary_row(row, *formulas) for row, formulas in zip(rows, _formulas(figures, language), strict=True)),
+        *(_summary_row(row, *pair) for row, pair in zip(rows, formulas, strict=True)),
     ]
     target = io.BytesIO()
     with workbook(target) as book:
@@ -86,10 +98,15 @@ def _bill_half_hours(inputs: MonthInputs, flows: Flows, items: dict[LineItem, Us
     rows: Rows = [[msg("Starts at"), *names, *rates, "C_DN", "C_DPPA", "C_CL", "C_BL"]]
     for n in np.flatnonzero(flows.loads[0].active).tolist():
         now = {item.component: item for item, usage in items.items() if usage.intervals[n]}
-        load, matched = kwh(flows.consumed_wh[0, n]), kwh(flows.matched_wh[0, n])
-        live, retail = flows.live[0, n], now[Component.C_BL]
-        cfmp = _price(inputs.prices.cfmp, n) if live else None
-        kpp, service, offset = (now[component].rate if live else None for component in list(_COLUMNS)[:3])
+        load = kwh(flows.consumed_wh[0, n])
+        matched = kwh(flows.matched_wh[0, n])
+        retail = now[Component.C_BL]
+        cfmp = kpp = service = offset = None
+        if flows.live[0, n]:
+            cfmp = _price(inputs.prices.cfmp, n)
+            kpp = now[Component.C_DN].rate
+            service = now[Component.C_DPPA].rate
+            offset = now[Component.C_CL].rate
         rows.append(
             [
                 inputs.month.start_of(n),
@@ -129,25 +146,42 @@ def _column(letter: str) -> str:
     return f"'{DETAIL}'!{letter}2:{letter}1500"
 
 
-def _formulas(figures: Figures, language: str) -> list[tuple[str | None, str | None]]:
-    """For each row of the statement, the formulas of its quantity and its amount."""
-    energy, above = f"SUM({_column('B')})", f"SUM(D{FIRST_ROW}:D^)"
-    spot, contract = f"SUM({_column('D')})", f"SUM({_column('F')})"
-    if isinstance(figures, SpotStatement):
-        return [(energy, _dong(spot)), *([(None, None)] if figures.suspended_wh else []), (None, above)]
-    taxed: list[tuple[str | None, str | None]] = [(None, "D^")]
-    if figures.vat_percent is not None:
-        taxed = [(None, _dong(f"D^*{figures.vat_percent:f}/100")), (None, "D^+D~")]
-    if isinstance(figures, Bill):
-        return [*(_line_formulas(line, language) for line in figures.lines), (None, above), *taxed]
-    difference = _dong(f"{contract}-{spot}")
-    rounding = [(None, f"{difference}-{above}")] if getattr(figures, "rounding_difference", 0) else []
-    return [(energy, _dong(contract)), (energy, f"-{_dong(spot)}"), *rounding, (None, difference), *taxed]
+def _column_sum(letter: str) -> str:
+    return f"SUM({_column(letter)})"
+
+
+def _bill_formulas(bill: Bill, language: str) -> _Formulas:
+    lines = [_line_formulas(line, language) for line in bill.lines]
+    return [*lines, (None, _ROWS_ABOVE), *_total_formulas(bill.vat_percent)]
+
+
+def _spot_formulas(statement: SpotStatement) -> _Formulas:
+    formulas: _Formulas = [(_column_sum("B"), _dong(_column_sum("D")))]
+    if statement.suspended_wh:
+        formulas.append((None, None))
+    return [*formulas, (None, _ROWS_ABOVE)]
+
+
+def _forward_formulas(statement: ForwardStatement) -> _Formulas:
+    energy = _column_sum("B")
+    at_spot = _column_sum("D")
+    at_contract = _column_sum("F")
+    difference = _dong(f"{at_contract}-{at_spot}")
+    formulas: _Formulas = [(energy, _dong(at_contract)), (energy, f"-{_dong(at_spot)}")]
+    if statement.rounding_difference:
+        formulas.append((None, f"{difference}-{_ROWS_ABOVE}"))
+    return [*formulas, (None, difference), *_total_formulas(statement.vat_percent)]
+
+
+def _total_formulas(vat_percent: Decimal | None) -> _Formulas:
+    if vat_percent is None:
+        return [(None, "D^")]
+    return [(None, _dong(f"D^*{vat_percent:f}/100")), (None, "D^+D~")]
 
 
 def _line_formulas(line: Line, language: str) -> tuple[str | None, str | None]:
     if line.percent is not None:
-        return None, _dong(f"SUM(D{FIRST_ROW}:D^)*{line.percent:f}/100")
+        return None, _dong(f"{_ROWS_ABOVE}*{line.percent:f}/100")
     if line.component not in _COLUMNS:
         return None, _dong("B#*C#")
     energy, rate, amount = map(_column, _COLUMNS[line.component])

@@ -6,19 +6,19 @@ from decimal import Decimal
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from billing.documents.amounts import document_rows
+from billing.kinds import facts_of
 from billing.models import Document
 from dppa.language.messages import InputError, msg
 from dppa.language.words import dong_in_words
 from dppa.settlement.exact import kwh
-from dppa.settlement.results import Bill, Kind, WireStatement, ZoneStatement
+from dppa.settlement.results import Bill, WireStatement, ZoneStatement
 from dppa.sheets.text import fit_for_xml
 
 SERIES = re.compile(r"[CK][0-9]{2}[A-Z]{3}")
 
 
 def has_einvoice(document: Document) -> bool:
-    """A plant invoices EVN itself, and no ruling was found on invoicing a forward difference."""
-    return document.kind in (Kind.BILL, Kind.ZONE, Kind.WIRE, Kind.SURPLUS)
+    return facts_of(document.kind).has_einvoice
 
 
 def einvoice_xml(document: Document, series: str) -> bytes:
@@ -28,14 +28,16 @@ def einvoice_xml(document: Document, series: str) -> bytes:
     seller, buyer = (_party(document, side) for side in ("issuer", "recipient"))
     figures = document.result or (document.adjusts and document.adjusts.result)
     assert isinstance(figures, Bill | ZoneStatement | WireStatement)
-    vat, rate = document.amounts.get("vat", 0), f"{figures.vat_percent.normalize():f}%"
+    vat = document.amounts.get("vat", 0)
+    rate = f"{figures.vat_percent.normalize():f}%"
     untaxed = document.total - vat
     invoice = Element("HDon")
     data = SubElement(invoice, "DLHDon")
     general = {"PBan": "2.1.1", "THDon": "Hóa đơn giá trị gia tăng", "KHMSHDon": 1, "KHHDon": series, "SHDon": ""}
     dated = {"NLap": document.issued_on, "SBKe": document.number, "NBKe": document.issued_on}
     head = _add(data, "TTChung", {**general, **dated, "DVTTe": "VND", "HTTToan": "CK"})
-    if original := document.adjusts:
+    original = document.adjusts
+    if original:
         related = {"KHMSHDCLQuan": 1, "KHHDCLQuan": "", "SHDCLQuan": "", "NLHDCLQuan": original.issued_on}
         _add(head, "TTHDLQuan", {"TCHDon": 2, "LHDCLQuan": 5, **related, "GChu": original.number})
     body = SubElement(data, "NDHDon")

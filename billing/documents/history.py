@@ -20,7 +20,9 @@ class History:
     """Ask about one part's parties one after another: it remembers its last comparison alone."""
 
     def __init__(self, month: Month, site: Site | None) -> None:
-        self.month, self.site, self.version = month, site, latest_version()
+        self.month = month
+        self.site = site
+        self.version = latest_version()
         self._touched = cache(partial(touched, month))
         self._compared = lru_cache(maxsize=1)(self._compare)
 
@@ -30,24 +32,36 @@ class History:
     def between(self, earlier: int, later: int | None, kind: Kind, party: str) -> list[Cause]:
         """None is now."""
         pair = self._compared(earlier, later)
-        return pair[1].changes(pair[0], kind, party) if pair else []
+        if not pair:
+            return []
+        before, after = pair
+        return after.changes(before, kind, party)
 
     def _compare(self, earlier: int, later: int | None) -> tuple[Dependencies, Dependencies] | None:
         """None where nothing at all differs."""
-        then = self._pinned(earlier)
-        now = self._pinned(later) if later else (self._same_parties_now(then[0]), self.version)
-        changed = self._touched(then[1], now[1])
-        if then[0] == now[0] and not changed.others and changed.meters.isdisjoint(then[0].meters):
+        old_terms, old_version = self._pinned(earlier)
+        if later:
+            new_terms, new_version = self._pinned(later)
+        else:
+            new_terms = self._same_parties_now(old_terms)
+            new_version = self.version
+        changed = self._touched(old_version, new_version)
+        if old_terms == new_terms and not changed.others and changed.meters.isdisjoint(old_terms.meters):
             return None
-        before, after = (Dependencies(inputs_at(self.month, *state, meters=changed.meters)) for state in (then, now))
-        return before, after
+        before = inputs_at(self.month, old_terms, old_version, meters=changed.meters)
+        after = inputs_at(self.month, new_terms, new_version, meters=changed.meters)
+        return Dependencies(before), Dependencies(after)
 
     def _pinned(self, pk: int) -> State:
         part = Part.objects.select_related("run").defer("run__warnings").get(pk=pk)
-        return narrowed(part.pinned_terms, sites=[self.site.code]) if self.site else part.pinned_terms, part.run.version
+        terms = part.pinned_terms
+        if self.site:
+            terms = narrowed(terms, sites=[self.site.code])
+        return terms, part.run.version
 
     def _same_parties_now(self, terms: Terms) -> Terms:
         if terms.wires:
             return wire_terms_now(self.month, self.version, wires_named([wire.code for wire in terms.wires]))
-        sites, plants = ([party.code for party in parties] for parties in (terms.sites, terms.plants))
+        sites = [site.code for site in terms.sites]
+        plants = [plant.code for plant in terms.plants]
         return terms_of_codes(self.month, self.version, sites=sites, plants=plants)

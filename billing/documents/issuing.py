@@ -9,59 +9,55 @@ from django.conf import settings
 from django.db.models import Max
 from django.urls import reverse
 
+from billing.documents.payment_terms import payment_days
 from billing.documents.review import Item, Review, review
+from billing.kinds import KINDS, facts_of
 from billing.models import Document, Preparation
-from contracts.deeds.terms import terms_of
 from contracts.inbox import Duty, assign
-from contracts.models import Deed, ForwardContract, Site
-from contracts.models.deeds import Status
+from contracts.models import Site
+from dppa.accounts import audiences
+from dppa.accounts.access import require
 from dppa.accounts.audit import audit, audit_all, entry
 from dppa.accounts.mail import Letter, write_to_each
-from dppa.accounts.models import User
+from dppa.accounts.models import AuditEntry, User
 from dppa.accounts.organisations import details_of
-from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.inserting import insert_all
 from dppa.language.messages import InputError, in_every_language, msg, some
 from dppa.settlement.dependencies import CAUSE_LABELS
 from dppa.settlement.periods import Month
-from dppa.settlement.results import Kind
 from dppa.versions.bulk import batches, prefer_indexes
 from dppa.versions.ledger import sole_writer
 
-SERIES = {Kind.BILL: "TD", Kind.SPOT: "GN", Kind.FORWARD: "KH", Kind.ZONE: "KC", Kind.WIRE: "DR", Kind.SURPLUS: "DD"}
+SERIES = {kind: facts.series for kind, facts in KINDS.items()}  # a released name
 
 
 def prepare(month: Month, by: User, *, reviewed: str, site: Site | None = None) -> None:
     """`reviewed` is the fingerprint of the review that the user saw."""
-    by.require(Right.BILLING)
+    require(by, audiences.PREPARE_MONTHS)
     with sole_writer():
         _checked_review(month, by, reviewed, site)
         defaults = {"fingerprint": reviewed, "prepared_by": by}
         Preparation.objects.update_or_create(organisation=by.member_of, month=month.first_day, defaults=defaults)
         audit(by, "prepare", f"month {month}", after={"fingerprint": reviewed})
         title = msg("Approve the documents of {month}", month=str(month))
-        assign(
-            _topic(month, by),
-            [Duty(by.member_of, title, reverse("review", args=[month], query={"site": site.pk} if site else None))],
-        )
+        path = reverse("review", args=[month], query={"site": site.pk} if site else None)
+        assign(_topic(month, by), [Duty(by.member_of, title, path)])
 
 
 def preparer_of(found: Review, by: User) -> User | None:
-    current = {"organisation": by.member_of, "month": found.month.first_day, "fingerprint": found.fingerprint}
-    preparation = Preparation.objects.filter(**current).first()
-    return preparation.prepared_by if preparation else None
+    return _preparer(found.month, by, found.fingerprint)
 
 
 def refuse_approver(month: Month, by: User, reviewed: str) -> User:
     """Returns who prepared that very review."""
-    by.require(Right.APPROVE)
-    current = Preparation.objects.filter(organisation=by.member_of, month=month.first_day, fingerprint=reviewed).first()
-    if not current:
+    require(by, audiences.APPROVE_MONTHS)
+    preparer = _preparer(month, by, reviewed)
+    if not preparer:
         raise InputError(msg("These documents are not prepared, or others were prepared since. Prepare them first."))
-    if current.prepared_by == by:
+    if preparer == by:
         raise InputError(msg("One user prepares the documents, and another approves them."))
-    return current.prepared_by
+    return preparer
 
 
 def approve(month: Month, by: User, *, reviewed: str, site: Site | None = None) -> list[Document]:
@@ -81,6 +77,12 @@ def issue_month(month: Month, site: Site | None = None) -> tuple[list[Document],
             raise InputError(msg("{month} has not been run. Run it first.", month=str(month)))
         _refuse_stale(found)
         return _issue(found, None, None), found
+
+
+def _preparer(month: Month, by: User, reviewed: str) -> User | None:
+    preparations = Preparation.objects.filter(organisation=by.member_of, month=month.first_day, fingerprint=reviewed)
+    preparation = preparations.first()
+    return preparation.prepared_by if preparation else None
 
 
 def _topic(month: Month, by: User) -> str:
@@ -109,30 +111,41 @@ def _refuse_stale(found: Review) -> None:
 
 
 def _issue(found: Review, preparer: User | None, approver: User | None) -> list[Document]:
-    day, documents = today(), []
+    day = today()
 
     @cache
     def numbers(issuer: int, series: str) -> Iterator[int]:
         earlier = Document.objects.filter(issuer=issuer, series=series, year=day.year)
-        return count((earlier.aggregate(last=Max("sequence"))["last"] or 0) + 1)
+        last = earlier.aggregate(last=Max("sequence"))["last"] or 0
+        return count(last + 1)
 
+    documents = []
     for items in batches(found.due):
-        days = _payment_days(items, found.month)
-        batch = [_snapshot(item, found.month, day, numbers) for item in items]
-        for item, document in zip(items, batch, strict=True):
-            document.prepared_by, document.approved_by = preparer, approver
-            document.due_on = day + timedelta(days=days.get((item.kind, item.party), settings.DPPA_PAYMENT_DAYS))
+        agreed_days = payment_days([item.draft for item in items if item.draft], found.month)
+        batch = []
+        for item in items:
+            document = _snapshot(item, found.month, day, numbers)
+            document.prepared_by = preparer
+            document.approved_by = approver
+            days_to_pay = agreed_days.get((item.kind, item.party), settings.DPPA_PAYMENT_DAYS)
+            document.due_on = day + timedelta(days=days_to_pay)
+            batch.append(document)
         insert_all(batch)
-        audit_all(
-            entry(approver, "issue", f"document {d.number}", after={"run": d.run_id, "total": d.total}) for d in batch
-        )
+        audit_all(_audit_entry(document, approver) for document in batch)
         write_to_each({document.recipient_id for document in batch}, partial(_letters, batch))
         documents += batch
     return documents
 
 
+def _audit_entry(document: Document, approver: User | None) -> AuditEntry:
+    after = {"run": document.run_id, "total": document.total}
+    return entry(approver, "issue", f"document {document.number}", after=after)
+
+
 def _letters(documents: list[Document], reachable: Collection[int]) -> Iterator[Letter]:
-    for document in (document for document in documents if document.recipient_id in reachable):
+    for document in documents:
+        if document.recipient_id not in reachable:
+            continue
         yield Letter(
             document.recipient_id,
             msg(
@@ -145,16 +158,18 @@ def _letters(documents: list[Document], reachable: Collection[int]) -> Iterator[
 
 
 def _snapshot(item: Item, month: Month, day: date, numbers: Callable[[int, str], Iterator[int]]) -> Document:
-    draft, original = item.draft, next(iter(item.issued), None)
-    source = original or draft
+    draft = item.draft
+    original = item.issued[0] if item.issued else None
+    source = original or draft  # An adjustment is between the original's parties.
     assert source
-    sequence = next(numbers(source.issuer_id, SERIES[item.kind]))
+    series = facts_of(item.kind).series
+    sequence = next(numbers(source.issuer_id, series))
     return Document(
         issuer=source.issuer,
-        series=SERIES[item.kind],
+        series=series,
         year=day.year,
         sequence=sequence,
-        number=f"{SERIES[item.kind]}-{source.issuer.code}-{day.year}-{sequence:06}",
+        number=f"{series}-{source.issuer.code}-{day.year}-{sequence:06}",
         recipient=source.recipient,
         kind=item.kind,
         party=item.party,
@@ -170,20 +185,3 @@ def _snapshot(item: Item, month: Month, day: date, numbers: Callable[[int, str],
         parties={"issuer": details_of(source.issuer), "recipient": details_of(source.recipient)},
         issued_on=day,
     )
-
-
-def _payment_days(items: list[Item], month: Month) -> dict[tuple[str, str], int]:
-    """By kind and party, where a signed text is recorded: that of the latest agreed one that has begun."""
-    drafts = [item.draft for item in items if item.draft]
-    forwards = ForwardContract.objects.filter(code__in=[draft.party for draft in drafts if draft.kind == Kind.FORWARD])
-    subjects: dict[tuple[Deed.Kind, int | None], tuple[str, str]] = {
-        **{(Deed.Kind.AGREEMENT, d.site_id): (Kind.BILL, d.party) for d in drafts if d.kind == Kind.BILL},
-        **{(Deed.Kind.SPOT, d.plant_id): (Kind.SPOT, d.party) for d in drafts if d.kind == Kind.SPOT},
-        **{(Deed.Kind.FORWARD, pk): (Kind.FORWARD, code) for pk, code in forwards.values_list("pk", "code")},
-    }
-    deeds = Deed.objects.filter(kind__in=Deed.Kind.values, subject_id__in=[pk for _, pk in subjects])
-    deeds = deeds.filter(status=Status.AGREED, start__lt=month.days.end).order_by("pk")
-    wired = {(draft.kind, draft.party): draft.wire.payment_days for draft in drafts if draft.wire}
-    return wired | {
-        key: terms_of(d).payment_days for d in deeds if (key := subjects.get((Deed.Kind(d.kind), d.subject_id)))
-    }

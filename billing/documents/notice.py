@@ -4,15 +4,16 @@ import json
 from decimal import Decimal
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
+from typing import Any, assert_never
 
 import segno
 import typst
 
 from billing.documents.amounts import document_rows
 from billing.documents.vietqr import vietqr
+from billing.kinds import facts_of
 from billing.models import Document
-from billing.statements import cautions, footnotes
+from billing.statements import StatementRow, cautions, footnotes
 from dppa.language.formats import format_date, format_month, format_number
 from dppa.language.messages import Message, in_every_language, msg
 from dppa.language.words import dong_in_words
@@ -57,7 +58,6 @@ def enclosure(pk: str) -> tuple[str, bytes, str]:
 
 
 def who_owes(document: Document) -> Message:
-    issuer, recipient = (document.parties[side]["name"] for side in ("issuer", "recipient"))
     if not document.total:
         return msg("Nothing is owed")
     if _is_reduction(document):
@@ -65,10 +65,24 @@ def who_owes(document: Document) -> Message:
             "This reduces the month's total to {total} VND. Anything paid beyond that is refunded or set off.",
             total=Decimal(abs(_months_total(document))),
         )
-    payer, payee = ("EVN", recipient) if document.kind == Kind.SPOT else (recipient, issuer)
+    payer, payee = _payer_and_payee(document)
     if document.total < 0:
         payer, payee = payee, payer
     return msg("{payer} owes this to {payee}.", payer=payer, payee=payee)
+
+
+def _payer_and_payee(document: Document) -> tuple[str, str]:
+    """Their names, where the total is positive."""
+    issuer = document.parties["issuer"]["name"]
+    recipient = document.parties["recipient"]["name"]
+    kind = Kind(document.kind)
+    match kind:
+        case Kind.SPOT:  # The operator only states what EVN owes.
+            return "EVN", recipient
+        case Kind.BILL | Kind.FORWARD | Kind.ZONE | Kind.WIRE | Kind.SURPLUS:
+            return recipient, issuer
+        case _:
+            assert_never(kind)
 
 
 def _months_total(document: Document) -> int:
@@ -86,57 +100,83 @@ def _supply_facts(document: Document) -> list[tuple[Message, str]]:
         return []
     facts = [(msg("Period"), " – ".join(format_date(day, "vi") for day in (figures.days.start, figures.days.last)))]
     if isinstance(figures, Bill):
-        facts.append((msg("Consumed"), f"{format_number(kwh(figures.consumed_wh), 'vi', places=ENERGY_PLACES)} kWh"))
+        facts.append((msg("Consumed"), f"{_printed_kwh(figures.consumed_wh)} kWh"))
     return facts
 
 
 def _payee(document: Document) -> dict[str, str] | None:
-    """A plant invoices EVN itself, so a spot statement asks for no transfer."""
-    if document.kind == Kind.SPOT or not document.total or _is_reduction(document):
+    """The details of the party that is to receive a transfer, where the document asks for one."""
+    if not facts_of(document.kind).carries_debt or not document.total or _is_reduction(document):
         return None
     return document.parties["issuer" if document.total > 0 else "recipient"]
 
 
 def _data(document: Document) -> dict[str, Any]:
-    both, figures, payee = in_every_language, document.result, _payee(document)
-    facts = [(msg("Month"), format_month(document.month, "vi"))]
-    if document.pk:
-        facts = [
-            (msg("Number"), document.number),
-            *facts,
-            (msg("Issued on"), format_date(document.issued_on, "vi")),
-            (msg("Due on"), format_date(document.due_on, "vi")),
-            *([(msg("Adjusts"), document.adjusts.number)] if document.adjusts else []),
-        ]
-    code = payee and vietqr(
-        bank_bin=payee["bank_bin"], account=payee["bank_account"], amount=abs(document.total), number=document.number
-    )
-    remarks = [*cautions(figures), *(() if document.revision else footnotes(figures))] if figures else []
+    """What notice.typ prints. An unsaved document is a preview."""
+    labels = LABELS if document.pk else PREVIEW_LABELS
+    facts = [*_heading_facts(document), *_supply_facts(document)]
+    payee = _payee(document)
     return {
-        "labels": {name: both(label) for name, label in (LABELS if document.pk else PREVIEW_LABELS).items()},
-        "title": both(document.title),
+        "labels": {name: in_every_language(label) for name, label in labels.items()},
+        "title": in_every_language(document.title),
         "number": document.number,
         "name": f"{document.name} ({document.party})",
-        "facts": [(both(label), value) for label, value in (*facts, *_supply_facts(document))],
+        "facts": [(in_every_language(label), value) for label, value in facts],
         **document.parties,
-        "rows": [
-            {
-                "symbol": row.symbol,
-                "label": both(row.label),
-                "quantity": ""
-                if row.energy_wh is None
-                else format_number(kwh(row.energy_wh), "vi", places=ENERGY_PLACES),
-                "rate": "" if row.rate is None else format_number(row.rate, "vi"),
-                "amount": "" if row.amount is None else format_number(row.amount, "vi"),
-                "strong": bool(row.emphasis),
-            }
-            for row in document_rows(document)
-        ],
+        "rows": [_printed_row(row) for row in document_rows(document)],
         "words": dong_in_words(document.total),
-        "owed": both(who_owes(document)),
+        "owed": in_every_language(who_owes(document)),
         "account": f"{payee['bank_account']} {payee['bank_name']}".strip() if payee else "",
-        "qr": segno.make(code, micro=False).svg_inline().replace("<svg", '<svg xmlns="http://www.w3.org/2000/svg"')
-        if code
-        else "",
-        "notes": [*document.causes, *map(both, remarks)],
+        "qr": _payment_code(document, payee) if payee else "",
+        "notes": [*document.causes, *map(in_every_language, _remarks(document))],
     }
+
+
+def _heading_facts(document: Document) -> list[tuple[Message, str]]:
+    month = (msg("Month"), format_month(document.month, "vi"))
+    if not document.pk:
+        return [month]
+    facts = [
+        (msg("Number"), document.number),
+        month,
+        (msg("Issued on"), format_date(document.issued_on, "vi")),
+        (msg("Due on"), format_date(document.due_on, "vi")),
+    ]
+    if document.adjusts:
+        facts.append((msg("Adjusts"), document.adjusts.number))
+    return facts
+
+
+def _printed_row(row: StatementRow) -> dict[str, object]:
+    return {
+        "symbol": row.symbol,
+        "label": in_every_language(row.label),
+        "quantity": "" if row.energy_wh is None else _printed_kwh(row.energy_wh),
+        "rate": "" if row.rate is None else format_number(row.rate, "vi"),
+        "amount": "" if row.amount is None else format_number(row.amount, "vi"),
+        "strong": bool(row.emphasis),
+    }
+
+
+def _printed_kwh(wh: int) -> str:
+    return format_number(kwh(wh), "vi", places=ENERGY_PLACES)
+
+
+def _payment_code(document: Document, payee: dict[str, str]) -> str:
+    """As SVG. Empty where the payee has not given its account."""
+    code = vietqr(
+        bank_bin=payee["bank_bin"], account=payee["bank_account"], amount=abs(document.total), number=document.number
+    )
+    if not code:
+        return ""
+    return segno.make(code, micro=False).svg_inline().replace("<svg", '<svg xmlns="http://www.w3.org/2000/svg"')
+
+
+def _remarks(document: Document) -> list[Message]:
+    """Footnotes explain the lines, which an adjustment does not print."""
+    if not document.result:
+        return []
+    remarks = list(cautions(document.result))
+    if not document.revision:
+        remarks += footnotes(document.result)
+    return remarks

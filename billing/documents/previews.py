@@ -2,7 +2,9 @@
 
 import re
 from collections import Counter
+from dataclasses import dataclass
 from pathlib import Path
+from typing import assert_never
 
 import msgspec
 
@@ -11,41 +13,86 @@ from billing.documents.notice import notice_pdf
 from billing.models import Document
 from dppa.accounts.organisations import DETAILS, OPERATOR_CODE, POWER_CORPORATIONS
 from dppa.settlement.inputs import MonthInputs
-from dppa.settlement.results import ForwardStatement, Hold, Kind, Settlement
+from dppa.settlement.results import (
+    Bill,
+    Figures,
+    ForwardStatement,
+    Hold,
+    Settlement,
+    SpotStatement,
+    WireStatement,
+    ZoneStatement,
+)
 from dppa.settlement.rules import ROUNDINGS, RULES
 from dppa.sheets.cases.case import Case
 
 
+@dataclass(frozen=True)
+class _Heading:
+    name: str
+    issuer: dict[str, str]
+    recipient: dict[str, str]
+
+
+class _Headings:
+    """What each of a case's documents is about, who would issue it, and to whom."""
+
+    def __init__(self, case: Case) -> None:
+        self._names = {party.code: party.name for party in case.terms.parties}
+        self._distributors = {site.code: site.distributor for site in case.terms.sites}
+        self._owners = {}
+        for row in case.parties:
+            party, details = row.value
+            self._owners[party.code] = _named(details.owner or party.name, details.tax_code)
+
+    def of(self, figures: Figures) -> _Heading:
+        match figures:
+            case Bill(site=site):
+                code = self._distributors[site]
+                distributor = _named(POWER_CORPORATIONS.get(code.upper(), code))
+                return _Heading(self._names[site], issuer=distributor, recipient=self._owners[site])
+            case SpotStatement(plant=plant):
+                return _Heading(self._names[plant], issuer=_named(OPERATOR_CODE), recipient=self._owners[plant])
+            case ForwardStatement(plant=plant, site=site):
+                name = f"{self._names[plant]} → {self._names[site]}"
+                return _Heading(name, issuer=self._owners[plant], recipient=self._owners[site])
+            case ZoneStatement() | WireStatement():
+                raise ValueError("A case holds neither a zone's customers nor private wires.")
+            case _:
+                assert_never(figures)
+
+
 def previews(case: Case, settlement: Settlement) -> list[Document]:
     """Each one's `number` is the name of its files."""
-    parties = {party.code: party for party in case.terms.parties}
-    owners = {p.code: _named(known.owner or p.name, known.tax_code) for p, known in (r.value for r in case.parties)}
-    suppliers = {s.code: _named(POWER_CORPORATIONS.get(s.distributor.upper(), s.distributor)) for s in case.terms.sites}
-    documents, used = [], Counter[str]()
+    headings = _Headings(case)
+    stems_used = Counter[str]()
+    documents = []
     for (kind, party), figures in settlement.outcomes.items():
         if isinstance(figures, Hold):
             continue
-        if isinstance(figures, ForwardStatement):
-            about, issuer = [figures.plant, figures.site], owners[figures.plant]
-        else:
-            about, issuer = [party], suppliers[party] if kind is Kind.BILL else _named(OPERATOR_CODE)
-        # A code is the user's text: it may hold a slash, or differ from another in case alone.
-        stem = f"{settlement.month}-{kind}-" + re.sub(r"[^\w-]", "_", party)
-        used[stem.lower()] += 1
+        heading = headings.of(figures)
         documents.append(
             Document(
-                number=stem if used[stem.lower()] == 1 else f"{stem}.{used[stem.lower()]}",
+                number=_file_stem(f"{settlement.month}-{kind}-{party}", stems_used),
                 kind=kind,
                 party=party,
-                name=" → ".join(parties[code].name for code in about),
+                name=heading.name,
                 month=settlement.month.first_day,
                 revision=0,
                 figures=msgspec.to_builtins(figures),
                 total=figures.total,
-                parties={"issuer": issuer, "recipient": owners[about[-1]]},
+                parties={"issuer": heading.issuer, "recipient": heading.recipient},
             )
         )
     return documents
+
+
+def _file_stem(wanted: str, used: Counter[str]) -> str:
+    """A code is the user's text: it may hold a slash, or differ from another in case alone."""
+    stem = re.sub(r"[^\w-]", "_", wanted)
+    used[stem.lower()] += 1
+    count = used[stem.lower()]
+    return stem if count == 1 else f"{stem}.{count}"
 
 
 def write_preview(document: Document, inputs: MonthInputs, settled: Settlement, folder: Path, language: str) -> None:

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from billing.documents.amounts import Amounts, still_to_issue
 from billing.documents.history import History
+from billing.kinds import KINDS_OF_SITES, facts_of
 from billing.models import Document, Draft, Run
 from contracts.models import Site
 from dppa.accounts.models import Organisation
@@ -41,7 +42,8 @@ class Item:
 
     @cached_property
     def amounts(self) -> Amounts:
-        return still_to_issue(self.draft.result if self.draft else None, (d.amounts for d in self.issued))
+        figures = self.draft.result if self.draft else None
+        return still_to_issue(figures, [document.amounts for document in self.issued])
 
     @property
     def total(self) -> int:
@@ -50,7 +52,9 @@ class Item:
     @property
     def is_due(self) -> bool:
         """An original is issued even for nothing; an adjustment only where an amount has changed."""
-        return not (self.is_held or self.waits_for) and (not self.issued or bool(self.amounts))
+        if self.is_held or self.waits_for:
+            return False
+        return not self.issued or bool(self.amounts)
 
     @property
     def is_unusual(self) -> bool:
@@ -96,52 +100,79 @@ class Review:
 
 def review(month: Month, issuer: Organisation | None, site: Site | None = None) -> Review:
     """For what this organisation issues, or with none, for everyone. `site` narrows it to one site's."""
-    every = Draft.objects.filter(month=month.first_day, is_current=True)
-    documents = Document.objects.filter(month=month.first_day)
-    earlier = Draft.objects.filter(month=month.plus(-1).first_day, is_current=True)
+    rows = _Rows.of(month)
     if site:
-        parties = list(Draft.objects.filter(site=site, month=month.first_day).values_list("party", flat=True))
-        every, earlier = every.filter(site=site), earlier.filter(site=site)
-        documents = documents.filter(kind__in=[Kind.BILL, Kind.FORWARD, Kind.ZONE], party__in=parties)
+        rows = rows.of_site(site, month)
     if issuer:
-        # An adjustment is between the original's parties, even where the site has changed hands since.
-        ours = Q(party__in=documents.filter(issuer.holds("issuer")).values("party"))
-        ours |= Q(party__in=every.filter(issuer.holds("issuer")).values("party"))
-        every, earlier, documents = every.filter(ours), earlier.filter(ours), documents.filter(ours)
-    drafts = {(draft.kind, draft.party): draft for draft in every.select_related("site", "plant", "wire")}
-    issued = defaultdict(list)
-    for document in documents.defer("figures", "parties").order_by("revision"):
-        issued[document.kind, document.party].append(document)
-    _share_organisations([*drafts.values(), *(chain[0] for chain in issued.values())])
-    last_month = {(kind, party): total for kind, party, total in earlier.values_list("kind", "party", "total")}
+        rows = rows.of_parties_billed_by(issuer)
     runs = Run.objects.filter(month=month.first_day).exclude(finished_at=None).defer("warnings").in_bulk()
-
-    items = []
-    for key in sorted(drafts.keys() | issued.keys()):
-        draft, chain = drafts.get(key), issued.get(key, [])
-        responsible = chain[0].issuer if chain else drafts[key].issuer
-        if not issuer or issuer.pk in (responsible.pk, responsible.parent_id):
-            run = runs[draft.run_id] if draft else _run_that_dropped(chain[0], runs)
-            items.append(
-                Item(
-                    kind=Kind(key[0]),
-                    party=key[1],
-                    run=run,
-                    draft=draft,
-                    issued=chain,
-                    stale=[],
-                    last_month=last_month.get(key),
-                )
-            )
+    items = _items(rows, runs, issuer)
     _find_causes(month, items, runs, site)
     if issuer:
         _set_aside_others_runs(items)
     return Review(month, items)
 
 
+@dataclass(frozen=True)
+class _Rows:
+    drafts: QuerySet[Draft]
+    documents: QuerySet[Document]
+    last_months: QuerySet[Draft]
+
+    @classmethod
+    def of(cls, month: Month) -> "_Rows":
+        current = Draft.objects.filter(is_current=True)
+        return cls(
+            drafts=current.filter(month=month.first_day),
+            documents=Document.objects.filter(month=month.first_day),
+            last_months=current.filter(month=month.plus(-1).first_day),
+        )
+
+    def of_site(self, site: Site, month: Month) -> "_Rows":
+        """A document does not name its site, so any run's drafts lead to it."""
+        parties = list(Draft.objects.filter(site=site, month=month.first_day).values_list("party", flat=True))
+        return _Rows(
+            drafts=self.drafts.filter(site=site),
+            documents=self.documents.filter(kind__in=KINDS_OF_SITES, party__in=parties),
+            last_months=self.last_months.filter(site=site),
+        )
+
+    def of_parties_billed_by(self, issuer: Organisation) -> "_Rows":
+        """Now or in an original, since a site may have changed hands."""
+        ours = Q(party__in=self.documents.filter(issuer.holds("issuer")).values("party"))
+        ours |= Q(party__in=self.drafts.filter(issuer.holds("issuer")).values("party"))
+        return _Rows(self.drafts.filter(ours), self.documents.filter(ours), self.last_months.filter(ours))
+
+
+def _items(rows: _Rows, runs: dict[int, Run], issuer: Organisation | None) -> list[Item]:
+    drafts = {(draft.kind, draft.party): draft for draft in rows.drafts.select_related("site", "plant", "wire")}
+    issued = defaultdict(list)
+    for document in rows.documents.defer("figures", "parties").order_by("revision"):
+        issued[document.kind, document.party].append(document)
+    originals = [chain[0] for chain in issued.values()]
+    _share_organisations([*drafts.values(), *originals])
+    last_month = {(kind, party): total for kind, party, total in rows.last_months.values_list("kind", "party", "total")}
+    items = []
+    for kind, party in sorted(drafts.keys() | issued.keys()):
+        draft = drafts.get((kind, party))
+        chain = issued.get((kind, party), [])
+        # An adjustment is for the original's issuer to make.
+        responsible = chain[0].issuer if chain else drafts[kind, party].issuer
+        if issuer and issuer.pk not in (responsible.pk, responsible.parent_id):
+            continue
+        run = runs[draft.run_id] if draft else _run_that_dropped(chain[0], runs)
+        item = Item(kind=Kind(kind), party=party, run=run, draft=draft, issued=chain, stale=[])
+        item.last_month = last_month.get((kind, party))
+        items.append(item)
+    return items
+
+
 def _set_aside_others_runs(items: Sequence[Item]) -> None:
     """A distributor's run makes these, so one that is behind must not keep the issuer from the rest."""
-    behind = [(i, i.draft.site_id) for i in items if i.stale and i.draft and i.kind in (Kind.FORWARD, Kind.ZONE)]
+    behind = []
+    for item in items:
+        if item.stale and item.draft and not facts_of(item.kind).issuer_runs_it:
+            behind.append((item, item.draft.site_id))
     for batch in batches(behind):
         sites = Site.objects.select_related("agreement__distributor").in_bulk([site for _, site in batch])
         for item, site in batch:
@@ -152,11 +183,13 @@ def _share_organisations(rows: Sequence[Draft | Document]) -> None:
     """One object for each, where a join would make two for every row."""
     known = Organisation.objects.in_bulk({pk for row in rows for pk in (row.issuer_id, row.recipient_id)})
     for row in rows:
-        row.issuer, row.recipient = known[row.issuer_id], known[row.recipient_id]
+        row.issuer = known[row.issuer_id]
+        row.recipient = known[row.recipient_id]
 
 
 def _find_causes(month: Month, items: Sequence[Item], runs: dict[int, Run], site: Site | None) -> None:
-    history, adjusted = History(month, site), [item for item in items if item.issued and item.is_due]
+    history = History(month, site)
+    adjusted = [item for item in items if item.issued and item.is_due]
     # Those of one part come together, so that each is compared once.
     for item in sorted(items, key=lambda item: item.draft.part_id if item.draft else 0):
         item.stale = history.since(_source(item), item.kind, item.party)
@@ -165,7 +198,8 @@ def _find_causes(month: Month, items: Sequence[Item], runs: dict[int, Run], site
         earlier = runs[item.issued[-1].run_id]
         part = before[item]
         item.causes = history.between(part, _source(item), item.kind, item.party) if part else [Cause.TERMS]
-        item.causes += [Cause.RULES] if (item.run.rules, item.run.rounding) != (earlier.rules, earlier.rounding) else []
+        if (item.run.rules, item.run.rounding) != (earlier.rules, earlier.rounding):
+            item.causes.append(Cause.RULES)
 
 
 def _parts_behind(items: Sequence[Item]) -> dict[Item, int | None]:
@@ -174,7 +208,10 @@ def _parts_behind(items: Sequence[Item]) -> dict[Item, int | None]:
     for batch in batches(items):
         rows = Draft.objects.filter(run__in={item.issued[-1].run_id for item in batch})
         sites = [item.draft.site_id if item.draft else None for item in batch]
-        rows = rows.filter(site__in=sites) if all(sites) else rows.filter(party__in=[item.party for item in batch])
+        if all(sites):  # A site has an index, and a code has none.
+            rows = rows.filter(site__in=sites)
+        else:
+            rows = rows.filter(party__in=[item.party for item in batch])
         found = {tuple(key): part for *key, part in rows.values_list("run", "kind", "party", "part")}
         parts |= {item: found.get((item.issued[-1].run_id, item.kind, item.party)) for item in batch}
     return parts
@@ -201,9 +238,10 @@ def _run_that_dropped(original: Document, runs: dict[int, Run]) -> Run:
     source = _original_draft(original)
     agreement = getattr(source.site, "agreement", None)
     runner = agreement.distributor if agreement else original.issuer
-    covering = [
-        pk
-        for pk, run in runs.items()
-        if run.organisation_id in (None, runner.pk, runner.parent_id) and run.site_id in (None, source.site_id)
-    ]
+    covering = []
+    for run in runs.values():
+        by_its_runner = run.organisation_id in (None, runner.pk, runner.parent_id)
+        with_its_site = run.site_id in (None, source.site_id)
+        if by_its_runner and with_its_site:
+            covering.append(run.pk)
     return runs[max(covering, default=original.run_id)]

@@ -6,11 +6,9 @@ from collections.abc import Iterator
 from django.db.models import Count, Max, QuerySet
 
 from billing.documents.amounts import still_to_issue
-from billing.inputs import part_inputs
 from billing.models import Document, Part
+from billing.runs import settlement_of
 from dppa.language.messages import Message, msg
-from dppa.settlement.engine import settle
-from dppa.settlement.rules import ROUNDINGS, RULES
 
 
 def discrepancies(documents: QuerySet[Document]) -> Iterator[Message]:
@@ -31,8 +29,8 @@ def discrepancies(documents: QuerySet[Document]) -> Iterator[Message]:
 
 
 def _faulty(documents: QuerySet[Document]) -> Iterator[Document]:
-    """Of one month."""
-    unmatched: dict[tuple[int, str, str], Document] = {}
+    """Of one month: those whose amounts do not lead to their figures, or whose figures do not follow from the input."""
+    to_recompute: dict[tuple[int, str, str], Document] = {}
     chains: dict[object, list[dict[str, int]]] = defaultdict(list)
     for document in documents.defer("parties").order_by("pk"):
         chain = chains[document.kind, document.party]
@@ -40,13 +38,13 @@ def _faulty(documents: QuerySet[Document]) -> Iterator[Document]:
         if still_to_issue(document.result, chain) or document.total != sum(document.amounts.values()):
             yield document
         else:
-            unmatched[document.run_id, document.kind, document.party] = document
+            to_recompute[document.run_id, document.kind, document.party] = document
     for pk in Part.objects.filter(run__in=documents.values("run")).values_list("pk", flat=True):
         part = Part.objects.select_related("run").get(pk=pk)
-        rules, rounding = RULES[part.run.rules], ROUNDINGS[part.run.rounding]
-        for key, outcome in settle(
-            part_inputs(part), rules=rules, rounding=rounding, plants=part.settles_plants
-        ).outcomes.items():
-            if (found := unmatched.pop((part.run_id, *key), None)) and found.result != outcome:
-                yield found
-    yield from (document for document in unmatched.values() if document.result)  # The rest cancel a month.
+        for (kind, party), outcome in settlement_of(part).outcomes.items():
+            issued = to_recompute.pop((part.run_id, kind, party), None)
+            if issued and issued.result != outcome:
+                yield issued
+    for document in to_recompute.values():
+        if document.result:  # One without figures cancels a month, so its run rightly settled nothing.
+            yield document

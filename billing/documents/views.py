@@ -17,12 +17,11 @@ from billing.models import Document, Draft
 from billing.money.balances import balance_of
 from billing.money.disputes import last_day_to_contest
 from billing.months import billed_months, months_with_data
-from billing.navigation import RUNNERS, SUPPLIERS
 from billing.statements import cautions
 from contracts.models import Site
-from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.accounts.models import Mail
-from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.lists import Columns, list_page, searched
@@ -41,14 +40,15 @@ from dppa.settlement.periods import Month
 from dppa.settlement.results import Bill
 
 
-@members(*SUPPLIERS)
+@page_for(audiences.SEE_REVIEWS)
 def latest_review(request: MemberRequest) -> HttpResponse:
     newest = Draft.objects.filter(request.organisation.holds("issuer"), is_current=True).order_by("-month").first()
     return redirect("review", newest.billing_month if newest else months_with_data(request.organisation)[0])
 
 
-@members(*SUPPLIERS, writes=Right.READ)
+@page_for(audiences.SEE_REVIEWS, posts=audiences.SEE_REVIEWS)
 def month_review(request: MemberRequest, month: Month) -> HttpResponse:
+    """Preparing and approving each check their own audience."""
     site = chosen_site(request)
     if request.method == "POST":
         with reported(request):
@@ -70,7 +70,6 @@ def month_review(request: MemberRequest, month: Month) -> HttpResponse:
         "page": page,
         "rows": [(item, [CAUSE_LABELS[cause] for cause in item.stale or item.causes]) for item in page],
         "preparer": preparer_of(found, request.user),
-        "runs_it": request.organisation.kind in RUNNERS,
         "unusual_percent": UNUSUAL_PERCENT,
         "estimated_wh": sum(bill.estimated_wh for bill in bills),
         "provisional_rates": any(s.provisional for bill in bills for line in bill.lines for s in line.sources),
@@ -78,7 +77,7 @@ def month_review(request: MemberRequest, month: Month) -> HttpResponse:
     return render(request, "billing/review.html", context)
 
 
-@entitled(Right.BILLING, *RUNNERS)
+@form_for(audiences.RUN_MONTHS)
 @require_POST
 def resettle(request: MemberRequest) -> HttpResponse:
     with reported(request):
@@ -89,7 +88,7 @@ def resettle(request: MemberRequest) -> HttpResponse:
     return redirect("runs")
 
 
-@members()
+@page_for(audiences.SEE_DOCUMENTS)
 def documents(request: MemberRequest) -> HttpResponse:
     own, chosen = Document.objects.visible_to(request.organisation), chosen_months(request)
     listed = (
@@ -111,7 +110,7 @@ def documents(request: MemberRequest) -> HttpResponse:
     )
 
 
-@members()
+@page_for(audiences.SEE_DOCUMENTS)
 def document(request: MemberRequest, pk: int) -> HttpResponse:
     shown = _document(request, pk)
     balance = balance_of(shown)
@@ -137,24 +136,24 @@ def document(request: MemberRequest, pk: int) -> HttpResponse:
     return render(request, "billing/document.html", context)
 
 
-@members()
+@page_for(audiences.SEE_DOCUMENTS)
 def pdf(request: MemberRequest, pk: int) -> HttpResponse:
     return downloads.pdf(_document(request, pk))
 
 
-@members()
+@page_for(audiences.SEE_DOCUMENTS)
 def annex(request: MemberRequest, pk: int) -> HttpResponse:
     return downloads.annex(_document(request, pk))
 
 
-@members()
+@page_for(audiences.SEE_DOCUMENTS)
 def einvoice(request: MemberRequest, pk: int) -> HttpResponse:
     with reported(request):
         return downloads.einvoice(_document(request, pk), request.organisation, request.GET.get("series", ""))
     return redirect("document", pk)
 
 
-@members()
+@page_for(audiences.SEE_DOCUMENTS)
 def accounts(request: MemberRequest, month: Month) -> HttpResponse:
     return downloads.accounts(request.organisation, [month, chosen_month(request, "until") or month])
 

@@ -4,8 +4,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from billing.demo.market_examples import example_tables
 from billing.wholesale.calculations import Calculation
+from billing.wholesale.examples import example_tables
 from billing.wholesale.result import Result
 from dppa.commands import DppaCommand
 from dppa.language.messages import InputError, msg

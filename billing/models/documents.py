@@ -6,7 +6,8 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Q
 
-from billing.models.runs import FIGURES, Figures, MonthlyQuerySet, Run
+from billing.kinds import facts_of
+from billing.models.runs import Figures, MonthlyQuerySet, Run
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message, msg
 from dppa.settlement.periods import Month
@@ -82,7 +83,7 @@ class Document(models.Model):
 
     @cached_property
     def result(self) -> Figures | None:
-        return msgspec.convert(self.figures, FIGURES[Kind(self.kind)]) if self.figures else None
+        return msgspec.convert(self.figures, facts_of(self.kind).figures) if self.figures else None
 
 
 class Preparation(models.Model):

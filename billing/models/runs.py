@@ -10,6 +10,7 @@ from django.db.models import Exists, OuterRef, Q, Subquery, Sum
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.kinds import KINDS, facts_of
 from contracts.models import Plant, Site, WireContract
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message
@@ -18,24 +19,12 @@ from dppa.settlement.inputs import Terms
 from dppa.settlement.periods import Month
 from dppa.settlement.results import (
     KIND_LABELS,
-    Bill,
     Figures,
-    ForwardStatement,
     Kind,
-    SpotStatement,
-    WireStatement,
-    ZoneStatement,
 )
 
 M = TypeVar("M", bound=models.Model)
-FIGURES: dict[Kind, type[Figures]] = {
-    Kind.BILL: Bill,
-    Kind.SPOT: SpotStatement,
-    Kind.FORWARD: ForwardStatement,
-    Kind.ZONE: ZoneStatement,
-    Kind.WIRE: WireStatement,
-    Kind.SURPLUS: WireStatement,
-}
+FIGURES = {kind: facts.figures for kind, facts in KINDS.items()}  # a released name
 
 
 class MonthlyQuerySet(models.QuerySet[M]):
@@ -166,11 +155,11 @@ class Draft(models.Model):
 
     @property
     def has_half_hours(self) -> bool:
-        return not self.is_held and self.kind in (Kind.BILL, Kind.SPOT, Kind.FORWARD)
+        return not self.is_held and facts_of(self.kind).has_half_hours
 
     @cached_property
     def result(self) -> Figures | None:
-        return msgspec.convert(self.figures, FIGURES[Kind(self.kind)]) if self.figures else None
+        return msgspec.convert(self.figures, facts_of(self.kind).figures) if self.figures else None
 
     @property
     def reasons(self) -> list[Finding]:
@@ -225,4 +214,6 @@ class Job(models.Model):
 
     @property
     def status(self) -> str:
-        return "failed" if self.error else "done" if self.finished else "waiting"
+        if self.error:
+            return "failed"
+        return "done" if self.finished else "waiting"

@@ -1,8 +1,8 @@
 """What is still owed on an original document and its adjustments, which are paid as one."""
 
+from bisect import bisect_left
 from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any
@@ -10,15 +10,14 @@ from typing import Any
 from django.db.models import F, OuterRef, QuerySet, Subquery, Sum
 from django.db.models.functions import Coalesce
 
+from billing.documents.payment_terms import late_interest_percent
+from billing.kinds import KINDS_WITHOUT_DEBT
 from billing.models import Document, Payment
-from contracts.deeds.subjects import Subject
-from contracts.deeds.terms import terms_of
-from contracts.models import ForwardContract, Site
 from dppa.accounts.models import Organisation
 from dppa.settlement.exact import nearest
-from dppa.settlement.results import Kind
 
 AGES = (0, 30, 60, 90)  # the most days overdue in each column; a last column has the rest
+_DAYS_IN_A_YEAR = 365
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,9 @@ class Balance:
     @property
     def disputed(self) -> int:
         """Only the recipient's own debt is held back by its dispute."""
-        contested = sum(d.amount for document in self.documents for d in document.disputes.all() if d.is_open)
+        contested = 0
+        for document in self.documents:
+            contested += sum(dispute.amount for dispute in document.disputes.all() if dispute.is_open)
         return min(contested, max(self.open, 0))
 
     @property
@@ -65,32 +66,47 @@ class Balance:
     def debtor(self) -> Organisation:
         return self.original.recipient if self.open > 0 else self.original.issuer
 
+    def other_party(self, own: Organisation) -> Organisation:
+        return self.original.issuer if self.original.recipient_id == own.pk else self.original.recipient
+
+    def turn_for(self, own: Organisation) -> int:
+        """The factor that makes an amount positive where it is owed to this side."""
+        return -1 if self.original.recipient_id == own.pk else 1
+
     def overdue(self, day: date) -> int:
         """Unsigned, at the start of that day. A credit counts from the first, as that part was never owed."""
-        charged = sum(d.total for d in self.documents if d.due_on < day or d.total * self.sign < 0)
+        charged = 0
+        for document in self.documents:
+            is_credit = document.total * self.sign < 0
+            if is_credit or document.due_on < day:
+                charged += document.total
         paid = sum(payment.amount for payment in self.original.payments.all() if payment.paid_on < day)
         return max((charged - paid - self.disputed) * self.sign, 0)
 
     def aged(self, today: date) -> list[int]:
         """What is open, by age. Payments settle the oldest charge first, so the newest are what remains."""
-        columns, left = [0] * (len(AGES) + 1), max(self.due * self.sign, 0)
+        columns = [0] * (len(AGES) + 1)
+        left = max(self.due * self.sign, 0)
         for document in sorted(self.documents, key=lambda document: document.due_on, reverse=True):
-            part = min(left, max(document.total * self.sign, 0))
-            columns[sum((today - document.due_on).days > age for age in AGES)] += part * self.sign
-            left -= part
+            charge = max(document.total * self.sign, 0)
+            unpaid = min(left, charge)
+            days_late = (today - document.due_on).days
+            columns[bisect_left(AGES, days_late)] += unpaid * self.sign
+            left -= unpaid
         columns[0] += self.open - sum(columns)  # credits, overpayments and what is disputed
         return columns
 
     def interest(self, today: date) -> int | None:
         """The unpaid amount × the yearly rate × days late / 365, or None where no rate is recorded."""
-        percent = _interest_percent(self.original)
+        percent = late_interest_percent(self.original)
         if percent is None:
             return None
-        events = {d.due_on for d in self.documents} | {p.paid_on for p in self.original.payments.all()}
-        edges = sorted({day for day in events if day < today} | {today})
-        exact = (
-            sum(self.overdue(end) * (end - start).days for start, end in pairwise(edges)) * Fraction(percent) / 36500
-        )
+        # Between two of these days, the overdue amount stays the same.
+        changes = {document.due_on for document in self.documents}
+        changes |= {payment.paid_on for payment in self.original.payments.all()}
+        edges = [*sorted(day for day in changes if day < today), today]
+        dong_days = sum(self.overdue(end) * (end - start).days for start, end in pairwise(edges))
+        exact = dong_days * Fraction(percent) / 100 / _DAYS_IN_A_YEAR
         return nearest(exact.numerator, exact.denominator) * self.sign
 
 
@@ -120,10 +136,12 @@ def unsettled_of(own: Organisation) -> QuerySet[Document]:
 
 
 def accounts_of(own: Organisation, day: date, among: QuerySet[Document] | None = None) -> list[Account]:
+    if among is None:
+        among = unsettled_of(own)
     accounts: dict[Organisation, Account] = {}
-    for balance in balances(unsettled_of(own) if among is None else among):
-        receives = balance.original.recipient == own
-        party, turn = (balance.original.issuer, -1) if receives else (balance.original.recipient, 1)
+    for balance in balances(among):
+        party = balance.other_party(own)
+        turn = balance.turn_for(own)
         account = accounts.setdefault(party, Account(party))
         account.aged = [so_far + turn * amount for so_far, amount in zip(account.aged, balance.aged(day), strict=True)]
         if balance.open:
@@ -132,24 +150,16 @@ def accounts_of(own: Organisation, day: date, among: QuerySet[Document] | None =
 
 
 def owing(documents: QuerySet[Document]) -> QuerySet[Document]:
-    """The originals. A plant invoices EVN itself, so its spot statements carry no debt here."""
-    originals = documents.filter(revision=0).exclude(kind=Kind.SPOT).select_related("issuer", "recipient")
+    """The originals that carry a debt, with all that a `Balance` reads."""
+    originals = _with_debt(documents).select_related("issuer", "recipient")
     return originals.defer("figures", "parties").prefetch_related("payments", "disputes", "adjustments__disputes")
 
 
 def with_open_amount(documents: QuerySet[Document]) -> QuerySet[Any]:
     """The originals, each with `open` as `Balance.open` has it, to filter by."""
-
-    def summed(rows: QuerySet[Any], link: str, field: str) -> Coalesce:
-        return Coalesce(
-            Subquery(rows.filter(**{link: OuterRef("pk")}).values(link).annotate(all=Sum(field)).values("all")), 0
-        )
-
-    adjusted, paid = (
-        summed(Document.objects.all(), "adjusts", "total"),
-        summed(Payment.objects.all(), "document", "amount"),
-    )
-    return documents.filter(revision=0).exclude(kind=Kind.SPOT).alias(open=F("total") + adjusted - paid)
+    adjusted = _summed(Document.objects.all(), link="adjusts", field="total")
+    paid = _summed(Payment.objects.all(), link="document", field="amount")
+    return _with_debt(documents).alias(open=F("total") + adjusted - paid)
 
 
 def balances(documents: QuerySet[Document]) -> list[Balance]:
@@ -157,14 +167,17 @@ def balances(documents: QuerySet[Document]) -> list[Balance]:
 
 
 def balance_of(document: Document) -> Balance | None:
-    return next(iter(balances(Document.objects.filter(pk=document.adjusts_id or document.pk))), None)
+    """None for a kind that carries no debt."""
+    found = balances(Document.objects.filter(pk=document.adjusts_id or document.pk))
+    return found[0] if found else None
 
 
-def _interest_percent(original: Document) -> Decimal | None:
-    about: Site | ForwardContract | None = None
-    if original.kind == Kind.BILL:
-        about = Site.objects.get(code=original.party)
-    elif original.kind == Kind.FORWARD:
-        about = ForwardContract.objects.get(code=original.party)
-    deed = Subject(about).deed_on(original.billing_month.dates[-1]) if about else None
-    return getattr(terms_of(deed), "late_interest_percent", None) if deed else None
+def _with_debt(documents: QuerySet[Document]) -> QuerySet[Document]:
+    return documents.filter(revision=0).exclude(kind__in=KINDS_WITHOUT_DEBT)
+
+
+def _summed(rows: QuerySet[Any], *, link: str, field: str) -> Coalesce:
+    """Over the rows whose `link` is the outer document."""
+    linked = rows.filter(**{link: OuterRef("pk")})
+    total = linked.values(link).annotate(all=Sum(field)).values("all")
+    return Coalesce(Subquery(total), 0)

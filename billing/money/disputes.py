@@ -24,9 +24,7 @@ def raise_dispute(
 ) -> Dispute:
     with sole_writer():
         _refuse_unless_open_to(document, by)
-        days = document.billing_month.days
-        ranged = bool(first and last and first <= last and first in days and last in days)
-        if not (ranged if first or last else component in document.amounts):
+        if not _is_part_of(document, component, first, last):
             raise InputError(msg("Choose a line, or a first and a last day within the month."))
         if not 0 < amount <= sum(map(abs, document.amounts.values())):
             raise InputError(msg("The disputed amount must be above 0, and within the document's amounts."))
@@ -65,13 +63,21 @@ def close_dispute(dispute: Dispute, by: User, *, refusal: str | None) -> None:
         write_to(document.recipient, subject, path=reverse("document", args=[document.pk]))
 
 
+def _is_part_of(document: Document, component: str, first: date | None, last: date | None) -> bool:
+    """A range of its days, or where no day is given, one of its lines."""
+    if not first and not last:
+        return component in document.amounts
+    if not first or not last:
+        return False
+    days = document.billing_month.days
+    return first <= last and first in days and last in days
+
+
 def _refuse_unless_open_to(document: Document, by: User) -> None:
     if by.organisation != document.recipient or today() > last_day_to_contest(document):
         raise InputError(
             msg("Only its recipient can answer a document, until {day}.", day=last_day_to_contest(document))
         )
-    if (
-        any(dispute.is_open for dispute in document.disputes.all())
-        or Confirmation.objects.filter(document=document).exists()
-    ):
+    in_dispute = any(dispute.is_open for dispute in document.disputes.all())
+    if in_dispute or Confirmation.objects.filter(document=document).exists():
         raise InputError(msg("This document is already confirmed or in dispute."))

@@ -8,7 +8,7 @@ from django.db.models.functions import Coalesce
 from django.urls import reverse
 
 from billing.models import Document, Payment, ReminderCheck
-from billing.money.balances import balance_of, balances, with_open_amount
+from billing.money.balances import Balance, balance_of, balances, with_open_amount
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
 from dppa.accounts.models import Mail, User
@@ -27,9 +27,8 @@ def record_payment(document: Document, by: User, *, amount: int, paid_on: date, 
         if not balance or amount <= 0 or paid_on > today():
             raise InputError(msg("A payment is above 0, not in the future, and not for a spot statement."))
         original = balance.original
-        signed = -amount if original.recipient == by.organisation else amount
-        undone = original.payments.exclude(reverses=None).filter(amount=-signed, paid_on=paid_on).count()
-        fingerprint = hashlib.sha256(repr((original.pk, signed, paid_on, reference, undone)).encode()).hexdigest()
+        signed = amount * balance.turn_for(by.member_of)
+        fingerprint = _fingerprint(original, signed, paid_on, reference)
         if Payment.objects.filter(fingerprint=fingerprint).exists():
             return None
         if signed < 0 and balance.open >= 0:
@@ -39,8 +38,9 @@ def record_payment(document: Document, by: User, *, amount: int, paid_on: date, 
 
 def reverse_payment(payment: Payment, by: User) -> None:
     with sole_writer():
-        ours = payment.recorded_by.organisation_id == by.organisation_id and payment.fingerprint
-        if not ours or Payment.objects.filter(reverses=payment).exists():
+        is_ours = payment.recorded_by.organisation_id == by.organisation_id
+        is_receipt = bool(payment.fingerprint)  # A reversal or a set-off has none.
+        if not is_ours or not is_receipt or Payment.objects.filter(reverses=payment).exists():
             raise InputError(msg("Only a payment that your organisation recorded can be reversed, and only once."))
         details = {"paid_on": payment.paid_on, "reference": payment.reference}
         _add(payment.document, by, amount=-payment.amount, reverses=payment, **details)
@@ -58,7 +58,8 @@ def apply_credit(document: Document, by: User) -> None:
             raise InputError(msg("There is no credit to set against this document."))
         left = target.due
         for credit in credits:
-            if moved := min(left, -credit.open):
+            moved = min(left, -credit.open)
+            if moved:
                 _add(credit.original, by, amount=-moved, paid_on=today(), reference=target.original.number)
                 _add(target.original, by, amount=moved, paid_on=today(), reference=credit.original.number)
                 left -= moved
@@ -66,26 +67,38 @@ def apply_credit(document: Document, by: User) -> None:
 
 def send_reminders(day: date) -> None:
     """Each reminder is sent once, and only the latest that is due."""
-    recent = (day - timedelta(days=2 * max(REMINDER_DAYS)), day - timedelta(days=min(REMINDER_DAYS)))
-    originals = Document.objects.filter(due_on__range=recent).values(original=Coalesce("adjusts", "pk"))
+    earliest = day - timedelta(days=2 * max(REMINDER_DAYS))
+    latest = day - timedelta(days=min(REMINDER_DAYS))
+    originals = Document.objects.filter(due_on__range=(earliest, latest)).values(original=Coalesce("adjusts", "pk"))
     # This runs every minute, so the database leaves out those that are paid, or that were looked at today.
-    unpaid = with_open_amount(Document.objects.filter(pk__in=originals).exclude(reminder_check__day=day)).exclude(
-        open=0
-    )
+    unchecked = Document.objects.filter(pk__in=originals).exclude(reminder_check__day=day)
+    unpaid = with_open_amount(unchecked).exclude(open=0)
     found = balances(Document.objects.filter(pk__in=list(unpaid.values_list("pk", flat=True)[:AT_ONCE])))
     save_all([ReminderCheck(document=balance.original, day=day) for balance in found], by="document", fields=["day"])
     for balance in found:
-        due_on = max(document.due_on for document in balance.documents)
-        reached = [days for days in REMINDER_DAYS if (day - due_on).days >= days]
-        topic = f"reminder {balance.original.pk} {due_on} {reached[-1:]}"
-        if reached and balance.due * balance.sign > 0 and not Mail.objects.filter(topic=topic).exists():
-            subject = msg(
-                "{amount} VND is unpaid on {number}, due on {day}",
-                amount=Decimal(abs(balance.due)),
-                number=balance.original.number,
-                day=due_on,
-            )
-            write_to(balance.debtor, subject, path=reverse("document", args=[balance.original.pk]), topic=topic)
+        _remind(balance, day)
+
+
+def _remind(balance: Balance, day: date) -> None:
+    due_on = max(document.due_on for document in balance.documents)
+    reached = [days for days in REMINDER_DAYS if (day - due_on).days >= days]
+    is_owed = balance.due * balance.sign > 0
+    topic = f"reminder {balance.original.pk} {due_on} {reached[-1:]}"
+    if not reached or not is_owed or Mail.objects.filter(topic=topic).exists():
+        return
+    subject = msg(
+        "{amount} VND is unpaid on {number}, due on {day}",
+        amount=Decimal(abs(balance.due)),
+        number=balance.original.number,
+        day=due_on,
+    )
+    write_to(balance.debtor, subject, path=reverse("document", args=[balance.original.pk]), topic=topic)
+
+
+def _fingerprint(original: Document, signed: int, paid_on: date, reference: str) -> str:
+    """It counts the reversals, so that a payment that was reversed can be entered again. It is stored."""
+    undone = original.payments.exclude(reverses=None).filter(amount=-signed, paid_on=paid_on).count()
+    return hashlib.sha256(repr((original.pk, signed, paid_on, reference, undone)).encode()).hexdigest()
 
 
 def _add(original: Document, by: User, **fields: object) -> Payment:

@@ -18,9 +18,9 @@ from billing.models import Dispute, Document, Payment
 from billing.money import disputes, payments
 from billing.money.balances import Balance, accounts_of, balance_of, owing, unsettled_of
 from billing.money.bank_statements import import_statement
-from dppa.accounts.access import MemberRequest, entitled, members
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.forms import DayField, FileForm, Form, NumberField, set_choices
@@ -70,16 +70,16 @@ class DisputeForm(AmountForm):
         set_choices(self, "component", [("", "–"), *((name, say(LABELS[name])) for name in document.amounts)])
 
 
-@members()
+@page_for(audiences.SEE_MONEY)
 def accounts(request: MemberRequest) -> HttpResponse:
     """The ages are those of the parties on the page, each with all that it has open."""
-    own, day = request.organisation, today()
+    own = request.organisation
+    day = today()
     listed = searched(request, unsettled_of(own), "number", "issuer__name", "recipient__name")
 
     def row(original: Document) -> tuple[Balance, Organisation, int, int]:
-        balance, receives = Balance(original), original.recipient_id == own.pk
-        party, amount = (original.issuer, -balance.open) if receives else (original.recipient, balance.open)
-        return balance, party, amount, balance.overdue(day)
+        balance = Balance(original)
+        return balance, balance.other_party(own), balance.turn_for(own) * balance.open, balance.overdue(day)
 
     def ages(page: Sequence[Document]) -> dict[str, Any]:
         parties = list(dict.fromkeys(row(original)[1] for original in page))[:MOST_ACCOUNTS_SHOWN]
@@ -96,18 +96,22 @@ def accounts(request: MemberRequest) -> HttpResponse:
     return list_page(request, "billing/accounts.html", owing(listed).order_by("due_on", "pk"), columns, ages, each=row)
 
 
-@entitled(Right.MONEY)
+@form_for(audiences.HANDLE_MONEY)
 def new_payment(request: MemberRequest, pk: int) -> HttpResponse:
     document = _document(request, pk)
     balance = balance_of(document)
-    turn = -1 if document.recipient == request.organisation else 1
-    due = Decimal(turn * balance.due) if balance and turn * balance.due > 0 else None
-    form = PaymentForm(request.POST or None, initial={"paid_on": today(), "amount": due})
+    due = open_amount = 0  # to this side
+    if balance:
+        due = max(balance.turn_for(request.organisation) * balance.due, 0)
+        open_amount = max(balance.turn_for(request.organisation) * balance.open, 0)
+    form = PaymentForm(request.POST or None, initial={"paid_on": today(), "amount": Decimal(due) or None})
 
     def record() -> None:
         if not payments.record_payment(document, request.user, **form.cleaned_data):
             messages.info(request, gettext("Nothing changed, so nothing was stored."))
-        elif balance and (excess := form.cleaned_data["amount"] - max(turn * balance.open, 0)) > 0:
+            return
+        excess = form.cleaned_data["amount"] - open_amount
+        if excess > 0:
             problem = msg(
                 "That is {excess} VND more than was open. If it is mistyped, reverse it.", excess=Decimal(excess)
             )
@@ -118,7 +122,7 @@ def new_payment(request: MemberRequest, pk: int) -> HttpResponse:
     return form_page(request, form, gettext("Record money received"), intro=document.number)
 
 
-@entitled(Right.MONEY)
+@form_for(audiences.HANDLE_MONEY)
 def statement(request: MemberRequest) -> HttpResponse:
     form = StatementForm(request.POST or None, request.FILES or None)
 
@@ -136,7 +140,7 @@ def statement(request: MemberRequest) -> HttpResponse:
     return form_page(request, form, gettext("Import a bank statement"), back="balances")
 
 
-@entitled(Right.MONEY)
+@form_for(audiences.HANDLE_MONEY)
 def new_dispute(request: MemberRequest, pk: int) -> HttpResponse:
     document = _document(request, pk)
     form = DisputeForm(document, request.POST or None)
@@ -150,7 +154,7 @@ def new_dispute(request: MemberRequest, pk: int) -> HttpResponse:
     return form_page(request, form, gettext("Contest it"), intro=intro, button=gettext("Contest it"))
 
 
-@entitled(Right.MONEY)
+@form_for(audiences.HANDLE_MONEY)
 @require_POST
 def act(request: MemberRequest, pk: int, action: str) -> HttpResponse:
     document = _document(request, pk)

@@ -29,7 +29,8 @@ def publish(plant: Plant, month: Month, by: User, *, final: bool, reply: str = "
     with sole_writer():
         if not by.member_of.is_operator:
             raise InputError(msg("This step is for another party. Nothing was changed."))
-        earlier, changed = published(plant, month), []
+        earlier = published(plant, month)
+        changed = []
         for day, (rows, provisional) in _complete_days(plant, month).items():
             last = earlier.get(day)
             if not last or last.half_hours != rows:
@@ -37,7 +38,8 @@ def publish(plant: Plant, month: Month, by: User, *, final: bool, reply: str = "
             elif final and not last.final and not provisional:
                 if last.answer == DayStatement.Answer.CONTESTED and not reply:
                     raise InputError(msg("{day} is contested. Correct its data, or give your reply.", day=day))
-                last.final, last.reply = True, reply if last.objection else ""
+                last.final = True
+                last.reply = reply if last.objection else ""
                 last.save()
                 changed.append(last)
         if changed:
@@ -54,7 +56,8 @@ def answer_day(plant: Plant, day: date, by: User, *, objection: str | None) -> N
             raise InputError(msg("This proposal is not waiting for your organisation. Nothing was changed."))
         if objection == "":
             raise InputError(msg("Give the reason."))
-        row.answer, row.objection = row.Answer.CONTESTED if objection else row.Answer.CONFIRMED, objection or ""
+        row.answer = row.Answer.CONTESTED if objection else row.Answer.CONFIRMED
+        row.objection = objection or ""
         row.save()
         audit(by, "answer day", f"plant {plant.code}", after=[day, row.answer, row.objection])
         if objection:

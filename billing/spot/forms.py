@@ -38,8 +38,17 @@ def sums(rows: Sequence[HalfHour]) -> Sums:
     energy = rsmp = rcan = unsplit = 0
     for wh, smp, can, fmp in rows:
         energy += wh or 0
-        if wh and fmp is not None and smp is not None and can is not None and smp + can == fmp:
-            rsmp, rcan = rsmp + wh * smp, rcan + wh * can
-        elif wh and fmp is not None:
+        if not wh or fmp is None:
+            continue
+        if smp is not None and can is not None and smp + can == fmp:
+            rsmp += wh * smp
+            rcan += wh * can
+        else:
             unsplit += wh * fmp
-    return Sums(energy, *(nearest(amount, DONG) for amount in (rsmp, rcan, unsplit, rsmp + rcan + unsplit)))
+    return Sums(
+        wh=energy,
+        rsmp=nearest(rsmp, DONG),
+        rcan=nearest(rcan, DONG),
+        unsplit=nearest(unsplit, DONG),
+        total=nearest(rsmp + rcan + unsplit, DONG),
+    )

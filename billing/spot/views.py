@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -6,11 +8,10 @@ from billing.inputs import draft_inputs
 from billing.models import Document, Draft
 from billing.months import months_with_data
 from billing.spot.days import answer_day, publish, published
-from billing.spot.forms import half_hours, sums
+from billing.spot.forms import HalfHour, Sums, half_hours, sums
 from contracts.models import Plant
-from dppa.accounts.access import MemberRequest, members
-from dppa.accounts.models import Organisation
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, page_for
 from dppa.language.messages import msg
 from dppa.portal.pages import posted_refusal, posted_text, reported, say
 from dppa.settlement.exact import PRICE_PLACES, unscaled
@@ -18,15 +19,15 @@ from dppa.settlement.periods import INTERVAL, INTERVALS_PER_DAY, Month, midnight
 from dppa.settlement.results import Kind
 from dppa.settlement.rules import ROUNDINGS
 
-READERS = (Organisation.Kind.GENERATOR, Organisation.Kind.OPERATOR)
+READERS = audiences.SEE_PLANT_DAYS.kinds  # a released name
 
 
-@members(*READERS)
+@page_for(audiences.SEE_PLANT_DAYS)
 def latest(request: MemberRequest, pk: int) -> HttpResponse:
     return redirect("spot", _plant(request, pk).pk, months_with_data(request.organisation)[0])
 
 
-@members(*READERS, writes=Right.BILLING)
+@page_for(audiences.SEE_PLANT_DAYS, posts=audiences.PUBLISH_PLANT_DAYS)
 def monthly(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
     """Preliminary while it is a draft, and final once those figures are issued."""
     plant = _plant(request, pk)
@@ -37,27 +38,31 @@ def monthly(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
             )
             messages.success(request, say(msg("Days published: {count}.", count=count)))
         return redirect("spot", pk, month)
-    key = {"month": month.first_day, "kind": Kind.SPOT, "party": plant.code}
-    draft, issued = (
-        Draft.objects.filter(**key, is_current=True).exclude(total=None).first(),
-        Document.objects.filter(**key).last(),
-    )
-    rows = half_hours(draft_inputs(draft), plant.code, ROUNDINGS[draft.run.rounding]) if draft else []
-    daily = published(plant, month)
-    by_day = [sums(rows[n : n + INTERVALS_PER_DAY]) for n in range(0, len(rows), INTERVALS_PER_DAY)]
-    whole = sums(rows) if rows else None
-    context = {
+    statements = published(plant, month)
+    context: dict[str, Any] = {
         "view": {"month": month, "previous": month.plus(-1), "following": month.plus(1)},
         "plant": plant,
-        "sums": whole,
-        "issued": issued if issued and draft and issued.result == draft.result else None,
-        "days": [(day, by_day[n] if rows else None, daily.get(day)) for n, day in enumerate(month.dates)],
-        "rounding": whole.total - sum(day.total for day in by_day) if whole else 0,
+        "days": [(day, None, statements.get(day)) for day in month.dates],
+        "sums": None,
+        "issued": None,
+        "rounding": 0,
     }
+    subject = {"month": month.first_day, "kind": Kind.SPOT, "party": plant.code}
+    draft = Draft.objects.filter(**subject, is_current=True).exclude(total=None).first()
+    if draft:
+        rows = half_hours(draft_inputs(draft), plant.code, ROUNDINGS[draft.run.rounding])
+        whole = sums(rows)
+        by_day = _daily_sums(rows)
+        context["sums"] = whole
+        context["days"] = [(day, sold, statements.get(day)) for day, sold in zip(month.dates, by_day, strict=True)]
+        context["rounding"] = whole.total - sum(sold.total for sold in by_day)
+        issued = Document.objects.filter(**subject).last()
+        if issued and issued.result == draft.result:
+            context["issued"] = issued
     return render(request, "billing/spot_month.html", context)
 
 
-@members(*READERS, writes=Right.MONEY)
+@page_for(audiences.SEE_PLANT_DAYS, posts=audiences.ANSWER_PLANT_DAYS)
 def daily(request: MemberRequest, pk: int, month: Month, day: int) -> HttpResponse:
     plant = _plant(request, pk)
     statement = next((row for row in published(plant, month).values() if row.day.day == day), None)
@@ -80,6 +85,10 @@ def daily(request: MemberRequest, pk: int, month: Month, day: int) -> HttpRespon
     return render(
         request, "billing/spot_day.html", {**context, "rounding": whole.total - sum(row[2].total for row in rows)}
     )
+
+
+def _daily_sums(rows: list[HalfHour]) -> list[Sums]:
+    return [sums(rows[first : first + INTERVALS_PER_DAY]) for first in range(0, len(rows), INTERVALS_PER_DAY)]
 
 
 def _plant(request: MemberRequest, pk: int) -> Plant:

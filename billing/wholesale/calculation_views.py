@@ -6,12 +6,12 @@ from decimal import Decimal
 from django.http import Http404, HttpResponse
 from django.shortcuts import render
 
-from billing.demo.market_examples import example_tables
 from billing.wholesale.calculations import CALCULATIONS, Calculation
+from billing.wholesale.examples import example_tables
 from billing.wholesale.forms import form_of
 from billing.wholesale.result import Result, zipped
-from dppa.accounts.access import MemberRequest, members
-from dppa.accounts.rights import Right
+from dppa.accounts import audiences
+from dppa.accounts.access import MemberRequest, page_for
 from dppa.language.messages import msg
 from dppa.portal.language import get_language
 from dppa.portal.pages import ROWS_PER_PAGE, download, say, submitted
@@ -20,12 +20,12 @@ from dppa.sheets.small_tables import Folder
 from dppa.sheets.sources import SourceFile
 
 
-@members()
+@page_for(audiences.CALCULATE_MARKET)
 def calculations(request: MemberRequest) -> HttpResponse:
     return render(request, "wholesale/calculations.html", {"calculations": CALCULATIONS.values()})
 
 
-@members(writes=Right.READ)
+@page_for(audiences.CALCULATE_MARKET, posts=audiences.CALCULATE_MARKET)
 def calculation(request: MemberRequest, name: str) -> HttpResponse:
     chosen = _named(name)
     form, context = form_of(name)(request.POST or None, request.FILES or None), {}
@@ -41,7 +41,7 @@ def calculation(request: MemberRequest, name: str) -> HttpResponse:
     return render(request, "wholesale/calculation.html", {"calculation": chosen, "form": form, **context})
 
 
-@members()
+@page_for(audiences.CALCULATE_MARKET)
 def example(request: MemberRequest, name: str) -> HttpResponse:
     tables = {f"{table}.csv": content for table, content in example_tables(_named(name)).items()}
     return download(zipped(tables), f"{name}-example.zip", "application/zip")
