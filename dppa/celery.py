@@ -13,6 +13,7 @@ from django.db import connections, transaction
 from kombu.exceptions import OperationalError
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dppa.settings")
+# Each task spells out its name. Queued messages carry it, so it must outlast a move to another module.
 app = Celery("dppa", include=["billing.jobs", "billing.chores"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
 _in_process = ThreadPoolExecutor(max_workers=1, thread_name_prefix="task")

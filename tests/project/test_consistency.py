@@ -1,9 +1,12 @@
 import re
 
+from django.conf import settings
 from django.core.management import call_command
 
 from tests.cases import ROOT
 from tools import translations
+from tools.releases.interface import PARTS
+from tools.releases.python_names import module_files
 
 PLACEHOLDER = re.compile(r"\{\w+\}|%\(\w+\)s")
 
@@ -58,3 +61,11 @@ def test_the_manuals_links_lead_somewhere():
             if anchor:
                 headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
                 assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (page.name, anchor)
+
+
+def test_every_task_spells_out_its_name():
+    """By default it is named after its module, and a move would strand the messages that are queued."""
+    sources = " ".join(path.read_text("utf-8") for _, path in module_files())
+    spelt_out = re.findall(r'@app\.task\(name="([\w.]+)"', sources)
+    assert sorted(spelt_out) == sorted(PARTS["tasks"]())
+    assert {entry["task"] for entry in settings.CELERY_BEAT_SCHEDULE.values()} <= set(spelt_out)
