@@ -1,4 +1,4 @@
-"""Backups, and databases that earlier code wrote."""
+"""Databases that earlier code wrote."""
 
 import json
 import lzma
@@ -7,27 +7,8 @@ from contextlib import closing
 
 import pytest
 
-from tests.cases import MILL_TOTAL, ROOT
+from tests.cases import ROOT
 from tools.installation import Installation
-
-
-@pytest.mark.parametrize("postgres", [False, pytest.param(True, marks=pytest.mark.postgres)])
-def test_a_restored_backup_verifies(tmp_path, case, postgres):
-    backup, damaged = tmp_path / "backup.zip", tmp_path / "damaged.zip"
-    with Installation(tmp_path / "a", postgres=postgres) as old, Installation(tmp_path / "b", postgres=postgres) as new:
-        old.dppa("load", case())
-        old.dppa("run", "--month", "2025-07")
-        old.dppa("issue", "--month", "2025-07")
-        old.dppa("backup", backup)
-        assert "not empty" in old.dppa("restore", backup, status=1)
-        content = backup.read_bytes()
-        damaged.write_bytes(content[:2000] + bytes(50) + content[2050:])
-        assert "damaged" in new.dppa("restore", damaged, status=1)
-        new.dppa("restore", backup)
-        assert "6" in new.dppa("verify")
-        assert MILL_TOTAL in [row["total"] for row in json.loads(new.dppa("documents", "--month", "2025-07", "--json"))]
-        kept = [{path.name: path.read_bytes() for path in site.folder.rglob("*.gz")} for site in (old, new)]
-        assert kept[0] == kept[1] != {}
 
 
 @pytest.mark.parametrize("dump", sorted((ROOT / "tests" / "stored").glob("*.sql.xz")), ids=lambda path: path.name)

@@ -4,7 +4,7 @@ from typing import Any
 
 from dppa.commands import DppaCommand
 from dppa.language.messages import msg
-from dppa.operations.backups import back_up
+from dppa.operations.backups import make_backup
 
 
 class Command(DppaCommand):
@@ -15,5 +15,14 @@ class Command(DppaCommand):
         parser.add_argument("file", type=Path)
 
     def work(self, **options: Any) -> None:
-        count = back_up(options["file"].absolute())
-        self.say(msg("{path} holds the database and {count} stored files.", path=options["file"], count=count))
+        manifest = make_backup(options["file"].absolute())
+        self.say(
+            msg(
+                "{database} is saved in {path}, and checked. Documents: {documents}; rows: {rows}; files: {files}.",
+                database=manifest.database,
+                path=options["file"],
+                documents=manifest.document_count,
+                rows=manifest.row_count,
+                files=manifest.file_count,
+            )
+        )
