@@ -77,6 +77,12 @@ def percent_of(amount: int, percent: Decimal) -> int:
     return nearest(amount * numerator, denominator * 100)
 
 
+def amount_at(wh: int, rate: Decimal) -> int:
+    """Energy at a rate in VND/kWh, to the nearest dong."""
+    numerator, denominator = rate.as_integer_ratio()
+    return nearest(wh * numerator, WH_PER_KWH * denominator)
+
+
 def multiply_divide(a: Integers, b: Integers, c: Integers) -> Integers:
     """Exactly floor(a × b / c), for a, b ≥ 0, 0 < c < 2^60 and a quotient under 2^50.
 

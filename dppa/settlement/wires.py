@@ -1,16 +1,17 @@
 """Private-wire bills and surplus statements (art. 6)."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import NamedTuple, assert_never
 
 from dppa.settlement.bills import vat_on_last_day
-from dppa.settlement.exact import WH_PER_KWH, nearest, percent_of
+from dppa.settlement.exact import amount_at, percent_of
 from dppa.settlement.findings import Fault, Finding
 from dppa.settlement.inputs import MonthInputs
-from dppa.settlement.metered import metered
+from dppa.settlement.metered import Metered, metered
 from dppa.settlement.parties import LOWEST_SITE_KV, Purpose, Sale, Site, Wire
-from dppa.settlement.periods import Days, Mask
+from dppa.settlement.periods import Days, Mask, Month
 from dppa.settlement.rates import Band
 from dppa.settlement.results import Doubt, Hold, Kind, WireLine, WireStatement
 from dppa.settlement.rules import AMENDED, DRAFT_2025, Rounding, Rules
@@ -20,27 +21,67 @@ from dppa.settlement.site_rates import site_rates
 SURPLUS_CAPS = ((Days(None, AMENDED), 20), (Days(AMENDED), 50))
 
 
+class _Stretch(NamedTuple):
+    """Half-hours that are paid at one rate."""
+
+    where: Mask
+    rate: Decimal
+    at_ceiling: bool
+
+
+@dataclass(frozen=True, eq=False)
+class _Ceiling:
+    """The highest price that may be paid, and the half-hours in which it applies."""
+
+    price: Decimal | None
+    applies: Mask
+
+    def stretches(self, agreed: Decimal, where: Mask) -> list[_Stretch]:
+        """Split only where the ceiling bites."""
+        if self.price is None or agreed <= self.price:
+            found = [_Stretch(where, agreed, at_ceiling=False)]
+        else:
+            found = [
+                _Stretch(where & self.applies, self.price, at_ceiling=True),
+                _Stretch(where & ~self.applies, agreed, at_ceiling=False),
+            ]
+        return [stretch for stretch in found if stretch.where.any()]
+
+
 def kind_of(sale: Sale) -> Kind:
-    return Kind.WIRE if sale is Sale.SUPPLY else Kind.SURPLUS
+    match sale:
+        case Sale.SUPPLY:
+            return Kind.WIRE
+        case Sale.SURPLUS_TO_EVN | Sale.SURPLUS_TO_ZONE:
+            return Kind.SURPLUS
+        case _:
+            assert_never(sale)
 
 
 def ceiling_days(sale: Sale, rules: str) -> Days | None:
     """When the price may not exceed the ceiling. That it was lifted for a customer's supply is unverified."""
-    if sale is not Sale.SUPPLY:
-        return Days()
-    return None if rules == DRAFT_2025.name else Days(None, AMENDED)
+    match sale:
+        case Sale.SUPPLY:
+            return None if rules == DRAFT_2025.name else Days(None, AMENDED)
+        case Sale.SURPLUS_TO_EVN | Sale.SURPLUS_TO_ZONE:
+            return Days()
+        case _:
+            assert_never(sale)
 
 
 def settle_wire(wire: Wire, inputs: MonthInputs, rules: Rules, rounding: Rounding) -> WireStatement | Hold:
-    month, site = inputs.month, as_site(wire)
+    month = inputs.month
+    site = as_site(wire)
     sold = metered(site, inputs, rounding)
-    output = metered(replace(site, meters=(wire.output_meter,)), inputs, rounding) if wire.output_meter else None
-    rates, days = site_rates(site, month, inputs.terms.rates, inputs.terms.hours), month.days_of(sold.active)
+    output = None
+    if wire.output_meter:
+        output = metered(replace(site, meters=(wire.output_meter,)), inputs, rounding)
+    rates = site_rates(site, month, inputs.terms.rates, inputs.terms.hours)
+    days = month.days_of(sold.active)
     limited = ceiling_days(wire.sale, rules.name)
+
     vat_rate, reasons = vat_on_last_day(days, rates, month)
-    reasons += sold.faults + (output.faults if output else [])
-    if output and not output.faults and sold.wh.sum() > output.wh.sum():
-        reasons.append(Finding(Fault.SOLD_OVER_OUTPUT, wire.meter))
+    reasons += _reading_faults(wire, sold, output)
     if limited and limited.overlap(days) and wire.ceiling is None:
         reasons.append(Finding(Fault.MISSING_CEILING, str(month.year)))
     if output and wire.surplus_price is None:
@@ -48,27 +89,15 @@ def settle_wire(wire: Wire, inputs: MonthInputs, rules: Rules, rounding: Roundin
     if reasons or not vat_rate:
         return Hold(kind_of(wire.sale), wire.code, tuple(reasons))
 
-    def priced(price: Decimal, where: Mask) -> Iterator[tuple[Decimal, bool, Mask]]:
-        """Split only where the ceiling bites."""
-        bites = limited and wire.ceiling is not None and price > wire.ceiling
-        cut = where & month.mask(limited) if limited and bites else where & False
-        for rate, at_ceiling, part in ((wire.ceiling, True, cut), (price, False, where & ~cut)):
-            if part.any() and rate is not None:
-                yield rate, at_ceiling, part
-
-    lines = []
+    ceiling = _Ceiling(wire.ceiling, month.mask(limited) if limited else month.never)
+    lines: list[WireLine] = []
     if output and wire.surplus_price is not None:
-        for period, percent in SURPLUS_CAPS:
-            for rate, at_ceiling, part in priced(wire.surplus_price, sold.active & month.mask(period)):
-                made = int(output.wh[part].sum())
-                paid = min(int(sold.wh[part].sum()), made * percent // 100)
-                line = _line(month.days_of(part), paid, rate, at_ceiling)
-                lines.append(replace(line, output_wh=made, cap_percent=percent))
-    bands: list[Band | None] = [*Band] if len(wire.prices) > 1 else [None] * len(wire.prices)
-    for band, price in zip(bands, wire.prices, strict=True):
-        for rate, at_ceiling, part in priced(price, sold.active & rates.bands[band] if band else sold.active):
-            lines.append(replace(_line(month.days_of(part), int(sold.wh[part].sum()), rate, at_ceiling), band=band))
-    estimated = sold.estimated | output.estimated if output else sold.estimated
+        lines += _surplus_lines(wire.surplus_price, sold, output, ceiling, month)
+    lines += _agreed_lines(wire, sold, rates.bands, ceiling, month)
+    subtotal = sum(line.amount for line in lines)
+    estimated = sold.estimated
+    if output:
+        estimated = estimated | output.estimated
     return WireStatement(
         kind=kind_of(wire.sale),
         code=wire.code,
@@ -77,7 +106,7 @@ def settle_wire(wire: Wire, inputs: MonthInputs, rules: Rules, rounding: Roundin
         estimated_wh=sold.estimated_wh,
         lines=tuple(lines),
         vat_percent=vat_rate.value,
-        vat=percent_of(sum(line.amount for line in lines), vat_rate.value),
+        vat=percent_of(subtotal, vat_rate.value),
         doubt=Doubt(estimated_intervals=int(estimated.sum())),
     )
 
@@ -96,7 +125,52 @@ def as_site(wire: Wire) -> Site:
     )
 
 
-def _line(days: Days, wh: int, rate: Decimal, at_ceiling: bool) -> WireLine:
-    numerator, denominator = rate.as_integer_ratio()
-    amount = nearest(wh * numerator, WH_PER_KWH * denominator)
-    return WireLine(days=days, energy_wh=wh, rate=rate, amount=amount, at_ceiling=at_ceiling)
+def _reading_faults(wire: Wire, sold: Metered, output: Metered | None) -> list[Finding]:
+    if output is None:
+        return sold.faults
+    faults = sold.faults + output.faults
+    if not output.faults and sold.wh.sum() > output.wh.sum():
+        faults.append(Finding(Fault.SOLD_OVER_OUTPUT, wire.meter))
+    return faults
+
+
+def _surplus_lines(
+    price: Decimal, sold: Metered, output: Metered, ceiling: _Ceiling, month: Month
+) -> Iterator[WireLine]:
+    """EVN pays for a rooftop's surplus up to a percentage of its output."""
+    for period, percent in SURPLUS_CAPS:
+        for stretch in ceiling.stretches(price, sold.active & month.mask(period)):
+            output_wh = int(output.wh[stretch.where].sum())
+            surplus_wh = int(sold.wh[stretch.where].sum())
+            most_wh = output_wh * percent // 100
+            line = _line(stretch, min(surplus_wh, most_wh), month)
+            yield replace(line, output_wh=output_wh, cap_percent=percent)
+
+
+def _agreed_lines(
+    wire: Wire, sold: Metered, bands: Mapping[Band, Mask], ceiling: _Ceiling, month: Month
+) -> Iterator[WireLine]:
+    for band, price in _prices_by_band(wire).items():
+        where = sold.active if band is None else sold.active & bands[band]
+        for stretch in ceiling.stretches(price, where):
+            sold_wh = int(sold.wh[stretch.where].sum())
+            yield replace(_line(stretch, sold_wh, month), band=band)
+
+
+def _prices_by_band(wire: Wire) -> dict[Band | None, Decimal]:
+    """A single price holds in all hours, and has no band."""
+    if not wire.prices:
+        return {}
+    if len(wire.prices) == 1:
+        return {None: wire.prices[0]}
+    return dict(zip(Band, wire.prices, strict=True))
+
+
+def _line(stretch: _Stretch, wh: int, month: Month) -> WireLine:
+    return WireLine(
+        days=month.days_of(stretch.where),
+        energy_wh=wh,
+        rate=stretch.rate,
+        amount=amount_at(wh, stretch.rate),
+        at_ceiling=stretch.at_ceiling,
+    )
