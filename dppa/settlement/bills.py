@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from operator import sub
 
 import numpy as np
 
@@ -23,17 +22,26 @@ def settle_sites(
     flows: Flows, *, items: Mapping[LineItem, Usage], rates: SiteRates, inputs: MonthInputs, rounding: Rounding
 ) -> list[Bill | Hold]:
     """One outcome for each site of `flows`, in its order."""
-    month, outcomes = inputs.month, list[Bill | Hold]()
-    consumed, matched = _Sums(flows.consumed_wh), _Sums(flows.matched_wh)
-    delivered, at_retail = flows.available_wh.sum(axis=1).tolist(), _all_at_retail(consumed, items)
-    lacks = _lacks_prices_or_rates(rates, inputs) or any(link.output.metered.faults for link in flows.links)
+    month = inputs.month
+    consumed = _Sums(flows.consumed_wh)
+    matched = _Sums(flows.matched_wh)
+    delivered = flows.available_wh.sum(axis=1).tolist()
+    at_retail = _all_at_retail(consumed, items)
+    may_lack_input = _lacks_prices_or_rates(rates, inputs) or any(link.output.metered.faults for link in flows.links)
     provisional = count_provisional(flows.live, inputs)
     month_end_vat = vat_on_last_day(month.days, rates, month)
+
+    outcomes: list[Bill | Hold] = []
     for row, lines in enumerate(_lines(flows, consumed, matched, items, inputs)):
-        site, load = flows.sites[row], flows.loads[row]
+        site = flows.sites[row]
+        load = flows.loads[row]
         days = month.days_of(load.active)
-        vat_rate, vat_faults = month_end_vat if days is month.days else vat_on_last_day(days, rates, month)
-        reasons = load.faults + (_missing_input(flows, row, rates, inputs) if lacks else []) + vat_faults
+        if days is month.days:
+            vat_rate, vat_faults = month_end_vat
+        else:
+            vat_rate, vat_faults = vat_on_last_day(days, rates, month)
+        missing = _missing_input(flows, row, rates, inputs) if may_lack_input else []
+        reasons = load.faults + missing + vat_faults
         if not reasons and (site.buys_reactive or inputs.registers):
             further = further_lines(site, load, lines, rates=rates, inputs=inputs, rounding=rounding)
             lines += [item for item in further if isinstance(item, Line)]
@@ -42,6 +50,8 @@ def settle_sites(
         if reasons or vat_rate is None:
             outcomes.append(Hold(Kind.BILL, site.code, tuple(reasons)))
             continue
+        subtotal = sum([line.amount for line in lines])
+        estimated = month.count(estimated_intervals(flows, row))
         outcomes.append(
             Bill(
                 site=site.code,
@@ -53,8 +63,8 @@ def settle_sites(
                 lines=tuple(lines),
                 vat_percent=vat_rate.value,
                 vat_source=vat_rate.source,
-                vat=percent_of(sum([line.amount for line in lines]), vat_rate.value),
-                doubt=doubt(month.count(estimated_intervals(flows, row)), provisional[row]),
+                vat=percent_of(subtotal, vat_rate.value),
+                doubt=doubt(estimated, provisional[row]),
                 retail_subtotal=at_retail[row],
             )
         )
@@ -68,15 +78,19 @@ def doubt(estimated: int, provisional: int) -> Doubt:
 
 def count_provisional(live: Mask | Sequence[Mask], inputs: MonthInputs) -> list[int]:
     provisional = inputs.prices.provisional
-    return [inputs.month.count(row & provisional) for row in live] if provisional.any() else [0] * len(live)
+    if not provisional.any():
+        return [0] * len(live)
+    return [inputs.month.count(row & provisional) for row in live]
 
 
 def vat_on_last_day(days: Days, rates: SiteRates, month: Month) -> tuple[Rate | None, list[Finding]]:
     assert days.last is not None
-    rate = rates.timelines[RateName.VAT_PERCENT].at(days.last.day * INTERVALS_PER_DAY - 1)
+    last_interval = days.last.day * INTERVALS_PER_DAY - 1
+    rate = rates.timelines[RateName.VAT_PERCENT].at(last_interval)
     if rate:
         return rate, []
-    return None, found(Fault.MISSING_RATE, RateName.VAT_PERCENT.value, month, month.mask(Days(days.last, days.end)))
+    last_day = month.mask(Days(days.last, days.end))
+    return None, found(Fault.MISSING_RATE, RateName.VAT_PERCENT.value, month, last_day)
 
 
 def estimated_intervals(flows: Flows, row: int) -> Mask:
@@ -93,7 +107,8 @@ class _Sums:
     """Each row's energy over some half-hours. No sum is taken twice."""
 
     def __init__(self, wh: Integers) -> None:
-        self.wh, self.totals = wh, wh.sum(axis=1).tolist()
+        self.wh = wh
+        self.totals = wh.sum(axis=1).tolist()
         self._known = {np.ones(wh.shape[1], dtype=bool).tobytes(): self.totals}
 
     def over(self, intervals: Mask) -> list[int]:
@@ -110,28 +125,61 @@ def _lines(
     supplied = np.array([load.active for load in flows.loads])
     lines: list[list[Line]] = [[] for _ in flows.sites]
     for item, usage in items.items():
-        retail, market = item.component is Component.C_BL, item.component is Component.C_DN
-        applies = ((supplied if retail else flows.live) & usage.intervals).any(axis=1)
-        totals = matched.over(usage.intervals)
-        if retail:
-            totals = list(map(sub, consumed.over(usage.intervals), totals))
-        numerator, denominator = item.rate.as_integer_ratio()
-        bases = sum_products(matched.wh, inputs.prices.cfmp.filled() * usage.intervals) if market else totals
-        per_dong = (DONG if market else WH_PER_KWH) * denominator
-        for row in np.flatnonzero(applies).tolist():
-            exact = bases[row] * numerator
-            lines[row].append(
-                Line(
-                    component=item.component,
-                    energy_wh=totals[row],
-                    rate=average_price(exact, totals[row], per_dong=per_dong) if market else item.rate,
-                    amount=nearest(exact, per_dong),
-                    band=item.band,
-                    kpp=item.rate if market else None,
-                    sources=usage.sources,
-                )
-            )
+        matched_wh = matched.over(usage.intervals)
+        if item.component is Component.C_DN:
+            at_cfmp = sum_products(matched.wh, inputs.prices.cfmp.filled() * usage.intervals)
+            by_row = _market_lines(item, usage, flows.live, matched_wh, at_cfmp)
+        elif item.component is Component.C_BL:
+            consumed_wh = consumed.over(usage.intervals)
+            unmatched_wh = [whole - part for whole, part in zip(consumed_wh, matched_wh, strict=True)]
+            by_row = _rated_lines(item, usage, supplied, unmatched_wh)
+        else:  # C_DPPA and C_CL
+            by_row = _rated_lines(item, usage, flows.live, matched_wh)
+        for row, line in by_row.items():
+            lines[row].append(line)
     return lines
+
+
+def _market_lines(
+    item: LineItem, usage: Usage, billed: Mask, wh: Sequence[int], at_cfmp: Sequence[int]
+) -> dict[int, Line]:
+    """C_DN = K_PP × `at_cfmp`, which is each site's scaled Σ matched(i) × CFMP(i)."""
+    kpp_numerator, kpp_denominator = item.rate.as_integer_ratio()
+    per_dong = DONG * kpp_denominator
+    lines = {}
+    for row in _rows_billed(billed, usage):
+        exact = at_cfmp[row] * kpp_numerator
+        lines[row] = Line(
+            component=item.component,
+            energy_wh=wh[row],
+            rate=average_price(exact, wh[row], per_dong=per_dong),
+            amount=nearest(exact, per_dong),
+            kpp=item.rate,
+            sources=usage.sources,
+        )
+    return lines
+
+
+def _rated_lines(item: LineItem, usage: Usage, billed: Mask, wh: Sequence[int]) -> dict[int, Line]:
+    """C_DPPA, C_CL or C_BL: each site's energy × one rate."""
+    numerator, denominator = item.rate.as_integer_ratio()
+    per_dong = WH_PER_KWH * denominator
+    lines = {}
+    for row in _rows_billed(billed, usage):
+        lines[row] = Line(
+            component=item.component,
+            energy_wh=wh[row],
+            rate=item.rate,
+            amount=nearest(wh[row] * numerator, per_dong),
+            band=item.band,
+            sources=usage.sources,
+        )
+    return lines
+
+
+def _rows_billed(billed: Mask, usage: Usage) -> list[int]:
+    """A site that is billed in any of an item's half-hours gets its line, even with no energy."""
+    return np.flatnonzero((billed & usage.intervals).any(axis=1)).tolist()
 
 
 def _all_at_retail(consumed: _Sums, items: Mapping[LineItem, Usage]) -> list[int]:
@@ -145,21 +193,27 @@ def _all_at_retail(consumed: _Sums, items: Mapping[LineItem, Usage]) -> list[int
 
 
 def _with_further_lines(amount: int, lines: Sequence[Line]) -> int:
-    amount += sum(line.amount for line in lines if line.component is Component.REGISTER)
-    return amount + sum(percent_of(amount, line.percent) for line in lines if line.percent is not None)
+    """Reactive power is a percentage of the energy's amount, which includes the register difference."""
+    for_energy = amount + sum(line.amount for line in lines if line.component is Component.REGISTER)
+    for_reactive = sum(percent_of(for_energy, line.percent) for line in lines if line.percent is not None)
+    return for_energy + for_reactive
 
 
 def _lacks_prices_or_rates(rates: SiteRates, inputs: MonthInputs) -> bool:
     """Anywhere in the month. Only then is it worth asking which site needs them."""
-    needed = (rates.losses, *(rates.timelines[n] for n in (RateName.SERVICE, RateName.OFFSET, *RETAIL_RATES.values())))
+    names = (rates.losses.name, RateName.SERVICE, RateName.OFFSET, *RETAIL_RATES.values())
+    needed = [rates.timelines[name] for name in names]
     return bool(inputs.prices.incomplete.any()) or any(timeline.missing.any() for timeline in needed)
 
 
 def _missing_input(flows: Flows, row: int, rates: SiteRates, inputs: MonthInputs) -> list[Finding]:
     """Where no contract is live, a site needs only its retail prices."""
-    month, prices, live = inputs.month, inputs.prices, flows.live[row]
+    month = inputs.month
+    prices = inputs.prices
+    live = flows.live[row]
     reasons = []
-    for link in (flows.links[n] for n in flows.link_rows[row]):
+    for n in flows.link_rows[row]:
+        link = flows.links[n]
         reasons += found(Fault.PLANT_READING, link.contract.plant, month, link.output.metered.unusable & link.live)
     reasons += found(Fault.MISSING_PRICE, "FMP", month, prices.fmp.missing & live)
     reasons += found(Fault.MISSING_PRICE, "k, CFMP", month, prices.incomplete & prices.fmp.present & live)

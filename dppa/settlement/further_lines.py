@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from fractions import Fraction
 from math import isqrt
 
 import numpy as np
 
-from dppa.settlement.exact import WH_PER_KWH, nearest, percent_of, unscaled
+from dppa.settlement.exact import amount_at, percent_of, rounded, unscaled
 from dppa.settlement.findings import Fault, Finding, found
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.metered import Metered
@@ -17,7 +18,8 @@ from dppa.settlement.rules import Rounding
 from dppa.settlement.site_rates import SiteRates
 
 # In hundredths (Decree 18/2025, art. 5).
-FREE_POWER_FACTOR, LOWEST_POWER_FACTOR = 90, 60
+FREE_POWER_FACTOR = 90
+LOWEST_POWER_FACTOR = 60
 HIGHEST_PERCENT = Decimal("52.54")
 
 
@@ -32,13 +34,17 @@ def further_lines(
 
 def power_factor(active: int, reactive: int) -> int:
     """cos φ = Ap / √(Ap² + Aq²), to the nearest hundredth, without taking an inexact root."""
-    return (isqrt((200 * active) ** 2 // (active**2 + reactive**2)) + 1) // 2
+    apparent_squared = active**2 + reactive**2
+    half_hundredths = isqrt((200 * active) ** 2 // apparent_squared)
+    return (half_hundredths + 1) // 2
 
 
 def reactive_percent(hundredths: int) -> Decimal:
+    """k = (0.9 / cos φ − 1) × 100, to the nearest 0.01."""
     if hundredths < LOWEST_POWER_FACTOR:
         return HIGHEST_PERCENT
-    return unscaled(nearest(max(FREE_POWER_FACTOR - hundredths, 0) * 100 * 100, hundredths), 2)
+    shortfall = max(FREE_POWER_FACTOR - hundredths, 0)
+    return rounded(Fraction(shortfall, hundredths) * 100, 2)
 
 
 def _register_lines(
@@ -46,25 +52,26 @@ def _register_lines(
 ) -> Iterator[Line | Finding]:
     """Art. 16.5, for the meters that have a register: by band, at the retail price of the last day billed."""
     meters = [meter for meter in site.meters if meter in inputs.registers]
+    if not meters:
+        return
     last = int(np.flatnonzero(load.active)[-1])
-    for band, name in RETAIL_RATES.items() if meters else ():
+    for band, name in RETAIL_RATES.items():
         intervals = rates.bands[band] & load.active
-        energy = sum(
-            rounding.total(inputs.registers[meter][band])
-            - int(rounding.reading(inputs.reading(meter))[intervals].sum())
-            for meter in meters
-        )
+        difference_wh = 0
+        for meter in meters:
+            register_wh = rounding.total(inputs.registers[meter][band])
+            readings = rounding.reading(inputs.reading(meter))
+            difference_wh += register_wh - int(readings[intervals].sum())
         rate = rates.timelines[name].at(last)
         if rate is None:
             yield from found(Fault.MISSING_RATE, name.value, inputs.month, rates.timelines[name].missing & load.active)
             continue
-        numerator, denominator = rate.value.as_integer_ratio()
         yield Line(
             component=Component.REGISTER,
             band=band,
-            energy_wh=energy,
+            energy_wh=difference_wh,
             rate=rate.value,
-            amount=nearest(energy * numerator, WH_PER_KWH * denominator),
+            amount=amount_at(difference_wh, rate.value),
             sources=(rate.source,),
         )
 
@@ -73,8 +80,10 @@ def _reactive_line(
     site: Site, load: Metered, base: int, inputs: MonthInputs, rounding: Rounding
 ) -> Iterator[Line | Finding]:
     """With no reactive reading at all there is no line. With some, a gap holds the bill, as it is not zero."""
+    if not site.buys_reactive:
+        return
     series = {meter: inputs.reactive.get(meter, inputs.nothing) for meter in site.meters}
-    if not site.buys_reactive or not any((values.present & load.active).any() for values in series.values()):
+    if not any((values.present & load.active).any() for values in series.values()):
         return
     for meter, values in series.items():
         yield from found(Fault.MISSING_REACTIVE, meter, inputs.month, (values.missing | values.negative) & load.active)
