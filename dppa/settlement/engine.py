@@ -1,17 +1,28 @@
 """The one entry to the arithmetic."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from operator import attrgetter
+from typing import assert_never
 
 from dppa.settlement.bills import settle_sites
-from dppa.settlement.findings import Fault, found
+from dppa.settlement.findings import Fault, Finding, found
 from dppa.settlement.flows import trace_flows
 from dppa.settlement.forwards import settle_forwards
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.line_items import line_items
+from dppa.settlement.periods import Month
 from dppa.settlement.plants import Output, output_warnings, plant_output, spot_statement
-from dppa.settlement.results import Bill, ForwardStatement, Hold, Settlement, SpotStatement
+from dppa.settlement.results import (
+    Bill,
+    Figures,
+    ForwardStatement,
+    Hold,
+    Settlement,
+    SpotStatement,
+    WireStatement,
+    ZoneStatement,
+)
 from dppa.settlement.rules import DECREE_57, WH, Rounding, Rules
 from dppa.settlement.site_rates import group_by_rates, site_rates
 from dppa.settlement.wires import settle_wire
@@ -31,35 +42,66 @@ def settle(
     month = inputs.month
     outputs = {plant.code: plant_output(plant, inputs, rounding) for plant in inputs.terms.plants}
     operating = [output for output in outputs.values() if plants and output.metered.active.any()]
-    outcomes = [
-        *(spot_statement(output, inputs) for output in operating),
-        *_sites_and_forwards(inputs, outputs, rules, rounding),
-    ]
-    zones = list(settle_zones(inputs, outcomes, rounding))
-    outcomes += [outcome for outcome in zones if isinstance(outcome, Hold)]
-    live = [wire for wire in inputs.terms.wires if wire.days.overlap(month.days)]
-    wires = [settle_wire(wire, inputs, rules, rounding) for wire in live]
-    outcomes += [outcome for outcome in wires if isinstance(outcome, Hold)]
-    warnings = [warning for output in operating for warning in output_warnings(output, month)]
+
+    outcomes: list[Figures | Hold] = [spot_statement(output, inputs) for output in operating]
+    outcomes += _sites_and_forwards(inputs, outputs, rules, rounding)
+    zones = list(settle_zones(inputs, outcomes, rounding))  # A zone passes on its site's bill and forwards.
+    outcomes += zones
+    for wire in inputs.terms.wires:
+        if wire.days.overlap(month.days):
+            outcomes.append(settle_wire(wire, inputs, rules, rounding))
+
+    warnings = []
+    for output in operating:
+        warnings += output_warnings(output, month)
     warnings += found(Fault.INCONSISTENT_CFMP, "CFMP", month, inputs.prices.inconsistent)
+    return _settlement(month, outcomes, warnings, rules, rounding)
+
+
+def _settlement(
+    month: Month, outcomes: Iterable[Figures | Hold], warnings: Iterable[Finding], rules: Rules, rounding: Rounding
+) -> Settlement:
+    bills = []
+    forwards = []
+    plants = []
+    zones = []
+    wires = []
+    holds = []
+    for outcome in outcomes:
+        match outcome:
+            case Bill():
+                bills.append(outcome)
+            case ForwardStatement():
+                forwards.append(outcome)
+            case SpotStatement():
+                plants.append(outcome)
+            case ZoneStatement():
+                zones.append(outcome)
+            case WireStatement():
+                wires.append(outcome)
+            case Hold():
+                holds.append(outcome)
+            case _:
+                assert_never(outcome)
     return Settlement(
         month=month,
         rules=rules.name,
         rounding=rounding.name,
-        bills=tuple(sorted((o for o in outcomes if isinstance(o, Bill)), key=attrgetter("site"))),
-        plants=tuple(sorted((o for o in outcomes if isinstance(o, SpotStatement)), key=attrgetter("plant"))),
-        forwards=tuple(sorted((o for o in outcomes if isinstance(o, ForwardStatement)), key=attrgetter("contract"))),
-        holds=tuple(sorted((o for o in outcomes if isinstance(o, Hold)), key=attrgetter("party", "kind"))),
+        bills=tuple(sorted(bills, key=attrgetter("site"))),
+        plants=tuple(sorted(plants, key=attrgetter("plant"))),
+        forwards=tuple(sorted(forwards, key=attrgetter("contract"))),
+        holds=tuple(sorted(holds, key=attrgetter("party", "kind"))),
         warnings=tuple(sorted(warnings, key=attrgetter("subject", "fault"))),
-        wires=tuple(outcome for outcome in wires if not isinstance(outcome, Hold)),
-        zones=tuple(outcome for outcome in zones if not isinstance(outcome, Hold)),
+        wires=tuple(wires),
+        zones=tuple(zones),
     )
 
 
 def _sites_and_forwards(
     inputs: MonthInputs, outputs: Mapping[str, Output], rules: Rules, rounding: Rounding
 ) -> Iterator[Bill | ForwardStatement | Hold]:
-    terms, month = inputs.terms, inputs.month
+    terms = inputs.terms
+    month = inputs.month
     contracts = defaultdict(list)
     for contract in sorted(terms.contracts, key=attrgetter("code")):
         contracts[contract.site].append(contract)

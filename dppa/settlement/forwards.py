@@ -1,6 +1,7 @@
 """The forward difference: R_c = Σ (Pc(i) − FMP(i)) × Qc(i) (art. 18)."""
 
 from collections.abc import Collection
+from typing import assert_never
 
 import numpy as np
 
@@ -39,7 +40,8 @@ def settle_forwards(
     lacks_quantity = no_quantity.any(axis=1).tolist()
     if any(lacks_quantity):
         quantities[no_quantity] = 0
-    totals, spot_values = quantities.sum(axis=1).tolist(), sum_products(quantities, inputs.prices.fmp.filled())
+    totals = quantities.sum(axis=1).tolist()
+    spot_values = sum_products(quantities, inputs.prices.fmp.filled())
     provisional = count_provisional([link.live for link in flows.links], inputs)
 
     outcomes: list[ForwardStatement | Hold] = []
@@ -50,7 +52,10 @@ def settle_forwards(
             continue
         terms = tuple([period.during(month.days_of(live)) for period, live in periods[row]])
         days = month.days_of(link.live)
-        vat_rate, reasons = vat_on_last_day(days, rates, month) if terms[-1].vat else (None, [])
+        vat_rate = None
+        reasons: list[Finding] = []
+        if terms[-1].vat:  # The last period's terms decide for the whole month.
+            vat_rate, reasons = vat_on_last_day(days, rates, month)
         if lacks_quantity[row]:
             reasons += found(Fault.MISSING_QUANTITY, contract.code, month, no_quantity[row])
         if len(terms) == 1 and terms[0].price is not None:
@@ -63,9 +68,10 @@ def settle_forwards(
             outcomes.append(Hold(Kind.FORWARD, contract.code, tuple(reasons)))
             continue
         difference = nearest(contract_value - spot_values[row], DONG)
-        estimated = [
-            month.count(month.both(live, _estimated(period, flows, row, month))) for period, live in periods[row]
-        ]
+        estimated = 0
+        for period, live in periods[row]:
+            on_estimates = _estimated(period, flows, row, month)
+            estimated += month.count(month.both(live, on_estimates))
         outcomes.append(
             ForwardStatement(
                 contract=contract.code,
@@ -79,7 +85,7 @@ def settle_forwards(
                 difference=difference,
                 vat_percent=vat_rate.value if vat_rate else None,
                 vat=percent_of(difference, vat_rate.value) if vat_rate else 0,
-                doubt=doubt(sum(estimated), provisional[row]),
+                doubt=doubt(estimated, provisional[row]),
             )
         )
     return outcomes
@@ -105,8 +111,11 @@ def _quantities(flows: Flows, periods: list[LivePeriods], inputs: MonthInputs, r
 def _prices(contract: str, periods: LivePeriods, inputs: MonthInputs) -> Integers:
     prices = np.zeros(inputs.month.intervals, dtype=np.int64)
     for period, live in periods:
-        scheduled = inputs.scheduled_prices.get(contract, inputs.nothing).values
-        np.copyto(prices, scheduled if period.price is None else scaled(period.price, PRICE_PLACES), where=live)
+        if period.price is None:
+            scheduled = inputs.scheduled_prices.get(contract, inputs.nothing)
+            np.copyto(prices, scheduled.values, where=live)
+        else:
+            np.copyto(prices, scaled(period.price, PRICE_PLACES), where=live)
     return prices
 
 
@@ -114,8 +123,17 @@ def _live_periods(flows: Flows, row: int, inputs: MonthInputs) -> LivePeriods:
     link = flows.links[row]
     if len(link.contract.periods) == 1:
         return [(link.contract.periods[0], link.live)]
-    masked = [(period, inputs.month.mask(period.days) & link.live) for period in link.contract.periods]
-    return sorted((pair for pair in masked if pair[1].any()), key=lambda pair: pair[1].argmax())
+    periods = []
+    for period in link.contract.periods:
+        live = inputs.month.mask(period.days) & link.live
+        if live.any():
+            periods.append((period, live))
+    return sorted(periods, key=_first_live_interval)
+
+
+def _first_live_interval(pair: tuple[ContractPeriod, Mask]) -> int:
+    _, live = pair
+    return int(live.argmax())
 
 
 def _committed_wh(
@@ -133,12 +151,19 @@ def _committed_wh(
             return flows.delivered_wh[row]
         case QuantityRule.MATCHED:
             return flows.matched_part_wh(row)
+        case _:
+            assert_never(period.quantity)
 
 
 def _estimated(period: ContractPeriod, flows: Flows, row: int, month: Month) -> Mask:
     """Where the committed quantity rests on an estimated reading."""
     link = flows.links[row]
-    if period.quantity is QuantityRule.MATCHED:
-        return estimated_intervals(flows, link.site_row)
-    follows_output = period.quantity in (QuantityRule.GENERATED, QuantityRule.DELIVERED)
-    return link.output.metered.estimated if follows_output else month.never
+    match period.quantity:
+        case QuantityRule.FIXED | QuantityRule.SCHEDULE:
+            return month.never
+        case QuantityRule.GENERATED | QuantityRule.DELIVERED:
+            return link.output.metered.estimated
+        case QuantityRule.MATCHED:
+            return estimated_intervals(flows, link.site_row)
+        case _:
+            assert_never(period.quantity)

@@ -1,6 +1,7 @@
 """A party's energy: the sum of its meters."""
 
 from dataclasses import dataclass
+from typing import assert_never
 
 import numpy as np
 
@@ -44,7 +45,7 @@ def metered(party: Plant | Site, inputs: MonthInputs, rounding: Rounding) -> Met
         values = rounding.reading(series)
         wh += values
         faults += found(Fault.MISSING_READING, meter, month, series.missing & active)
-        if isinstance(party, Site):
+        if not _may_be_negative(party):
             faults += found(Fault.NEGATIVE_READING, meter, month, series.negative & active)
         unusable |= series.missing
         if series.flags.any():
@@ -55,3 +56,13 @@ def metered(party: Plant | Site, inputs: MonthInputs, rounding: Rounding) -> Met
     faults += found(Fault.BEYOND_LIMIT, party.code, month, too_large)
     unusable = (unusable & active) | too_large
     return Metered(wh * (active & ~unusable), active, unusable, estimated, estimated_wh, faults)
+
+
+def _may_be_negative(party: Plant | Site) -> bool:
+    match party:
+        case Plant():
+            return True  # Its own use at night.
+        case Site():
+            return False
+        case _:
+            assert_never(party)

@@ -284,14 +284,20 @@ class Settlement:
     @property
     def outcomes(self) -> dict[tuple[Kind, str], Figures | Hold]:
         """By kind and party."""
-        return {
-            **{(Kind.BILL, bill.site): bill for bill in self.bills},
-            **{(Kind.SPOT, statement.plant): statement for statement in self.plants},
-            **{(Kind.FORWARD, statement.contract): statement for statement in self.forwards},
-            **{(Kind.ZONE, statement.code): statement for statement in self.zones},
-            **{(statement.kind, statement.code): statement for statement in self.wires},
-            **{(hold.kind, hold.party): hold for hold in self.holds},
-        }
+        outcomes: dict[tuple[Kind, str], Figures | Hold] = {}
+        for bill in self.bills:
+            outcomes[Kind.BILL, bill.site] = bill
+        for spot in self.plants:
+            outcomes[Kind.SPOT, spot.plant] = spot
+        for forward in self.forwards:
+            outcomes[Kind.FORWARD, forward.contract] = forward
+        for zone in self.zones:
+            outcomes[Kind.ZONE, zone.code] = zone
+        for wire in self.wires:
+            outcomes[wire.kind, wire.code] = wire
+        for hold in self.holds:
+            outcomes[hold.kind, hold.party] = hold
+        return outcomes
 
     @property
     def held(self) -> list[Hold]:
