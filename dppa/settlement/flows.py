@@ -72,7 +72,8 @@ def trace_flows(
     rounding: Rounding,
 ) -> Flows:
     """For sites that share `rates`. `contracts` lists each site's in the order of their codes."""
-    month, loads = inputs.month, [metered(site, inputs, rounding) for site in sites]
+    month = inputs.month
+    loads = [metered(site, inputs, rounding) for site in sites]
     links: list[Link] = []
     link_rows = []
     for row, (site, load) in enumerate(zip(sites, loads, strict=True)):
@@ -85,11 +86,13 @@ def trace_flows(
         link_rows.append(range(first, len(links)))
 
     consumed = np.array([load.wh for load in loads])
-    delivered = rounding.allocation(_delivered_wh(links, k=inputs.prices.k.filled(FACTOR_UNIT), kpp=rates.kpp))
+    k = inputs.prices.k.filled(FACTOR_UNIT)
+    delivered = rounding.allocation(_delivered_wh(links, k=k, kpp=rates.kpp))
     if all(len(rows) == 1 for rows in link_rows):  # There is nothing to add up.
         live = np.array([link.live for link in links])
         return Flows(sites, loads, links, link_rows, live, consumed, delivered, delivered, delivered)
-    available, through = np.zeros_like(consumed), np.empty_like(delivered)
+    available = np.zeros_like(consumed)
+    through = np.empty_like(delivered)
     live = np.zeros(consumed.shape, dtype=bool)
     for row, link in enumerate(links):
         available[link.site_row] += delivered[row]
@@ -99,7 +102,8 @@ def trace_flows(
 
 
 def _link(contract: Contract, output: Output, site_row: int, site_trading: Mask, inputs: MonthInputs) -> Link:
-    month, periods = inputs.month, contract.periods
+    month = inputs.month
+    periods = contract.periods
     if len(periods) == 1 and periods[0].days.covers(month) and site_trading is output.trading is month.always:
         return Link(contract, output, site_row, month.always, scaled(periods[0].share_percent, SHARE_PLACES))
     share = np.zeros(month.intervals, dtype=np.int64)
@@ -116,6 +120,9 @@ def _delivered_wh(links: Sequence[Link], *, k: Integers, kpp: Integers) -> Integ
     """Q_m = Q × δ / (k × K_PP), cut down to the Wh (art. 16.1, 20.3)."""
     if not links:
         return np.zeros((0, len(k)), dtype=np.int64)
-    output, steady = np.array([link.output.wh for link in links]), all(isinstance(link.shares, int) for link in links)
-    shares = np.array([[link.shares] if steady else link.share for link in links])
+    output = np.array([link.output.wh for link in links])
+    if all(isinstance(link.shares, int) for link in links):  # One column serves the whole month.
+        shares = np.array([[link.shares] for link in links])
+    else:
+        shares = np.array([link.share for link in links])
     return multiply_divide(output, shares * (FACTOR_UNIT**2 // WHOLE_SHARE), k * kpp)

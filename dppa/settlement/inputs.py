@@ -67,6 +67,10 @@ class MonthInputs:
     def _suspensions(self) -> dict[str, Mask]:
         masks = {MARKET: self.month.never}
         for suspension in self.terms.suspensions:
-            mask = masks[suspension.party] = masks.get(suspension.party, self.month.never).copy()
+            mask = masks.get(suspension.party, self.month.never).copy()
             mask[self.month.between(suspension.start, suspension.end)] = True
-        return {party: mask if party == MARKET else mask | masks[MARKET] for party, mask in masks.items()}
+            masks[suspension.party] = mask
+        for party in masks:
+            if party != MARKET:
+                masks[party] = masks[party] | masks[MARKET]
+        return masks

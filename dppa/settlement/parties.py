@@ -9,7 +9,9 @@ from dppa.language.messages import msg
 from dppa.settlement.periods import Days
 
 MARKET = "market"
-SMALLEST_PLANT_MW, LOWEST_SITE_KV = 10, 22  # to take part (art. 2)
+# To take part (art. 2).
+SMALLEST_PLANT_MW = 10
+LOWEST_SITE_KV = 22
 
 
 class Technology(StrEnum):

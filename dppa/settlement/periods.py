@@ -140,7 +140,9 @@ class Month:
 
     def between(self, start: date | None, end: date | None) -> slice:
         """The half-hours that start from one day or moment up to another."""
-        return slice(0 if start is None else self._index(start), None if end is None else self._index(end))
+        first = 0 if start is None else self._index(start)
+        stop = None if end is None else self._index(end)
+        return slice(first, stop)
 
     def mask(self, period: Days | Span) -> Mask:
         covered = np.zeros(self.intervals, dtype=bool)
@@ -159,13 +161,19 @@ class Month:
     def both(self, one: Mask, other: Mask) -> Mask:
         if one is self.never or other is self.always:
             return one
-        return other if other is self.never or one is self.always else one & other
+        if other is self.never or one is self.always:
+            return other
+        return one & other
 
     def without(self, one: Mask, other: Mask) -> Mask:
         return one if other is self.never else one & ~other
 
     def count(self, mask: Mask) -> int:
-        return 0 if mask is self.never else self.intervals if mask is self.always else int(np.count_nonzero(mask))
+        if mask is self.never:
+            return 0
+        if mask is self.always:
+            return self.intervals
+        return int(np.count_nonzero(mask))
 
     def spans(self, mask: Mask) -> tuple[Span, ...]:
         return tuple(Span(self.start_of(start), self.start_of(end)) for start, end in runs(mask))

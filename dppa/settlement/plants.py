@@ -46,7 +46,9 @@ def output_warnings(output: Output, month: Month) -> list[Finding]:
 
 def spot_statement(output: Output, inputs: MonthInputs) -> SpotStatement | Hold:
     """R_g = Σ Q(i) × FMP(i). Energy made during a suspension is shown apart and earns nothing here."""
-    month, prices, energy = inputs.month, inputs.prices, output.metered
+    month = inputs.month
+    prices = inputs.prices
+    energy = output.metered
     reasons = energy.faults + found(Fault.MISSING_PRICE, "FMP", month, prices.fmp.missing & output.trading)
     if reasons:
         return Hold(Kind.SPOT, output.plant.code, tuple(reasons))

@@ -154,9 +154,11 @@ def rate_places(name: RateName) -> int:
 
 def rate_fault(name: RateName, value: Decimal) -> Message | None:
     """Why a value cannot be this rate, if it cannot."""
-    least, most = Decimal(0), Decimal(MOST_PRICE)
+    least = Decimal(0)
+    most = Decimal(MOST_PRICE)
     if rate_places(name) == FACTOR_PLACES:
-        least, most = LEAST_FACTOR, MOST_FACTOR
+        least = LEAST_FACTOR
+        most = MOST_FACTOR
     elif name is RateName.OFFSET:
         least = -most
     elif name is RateName.VAT_PERCENT:

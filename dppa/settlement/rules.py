@@ -30,7 +30,8 @@ class Rounding:
         wh = series.filled()
         if not self.whole_kwh:
             return wh
-        return nearest_each(wh - np.sign(wh) * series.flagged(Quality.ROUNDED_UP), WH_PER_KWH) * WH_PER_KWH
+        rounded_up = np.sign(wh) * series.flagged(Quality.ROUNDED_UP)  # Taken off, so as not to round up twice.
+        return nearest_each(wh - rounded_up, WH_PER_KWH) * WH_PER_KWH
 
     def total(self, wh: int) -> int:
         """A month's register."""

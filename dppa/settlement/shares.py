@@ -1,10 +1,11 @@
 """The rule that a plant's shares total at most 100% on every day (art. 26)."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from dppa.settlement.inputs import Terms
 from dppa.settlement.parties import Contract, ContractPeriod
@@ -19,22 +20,43 @@ class Overallocation:
     shares: list[tuple[Contract, ContractPeriod]]
 
 
+class _Share(NamedTuple):
+    days: Days  # on which it counts
+    contract: Contract
+    period: ContractPeriod
+
+
 def overallocations(terms: Terms) -> Iterator[Overallocation]:
     """The first excess of each plant. A share counts only while its site and plant both take part."""
+    for plant, shares in _shares_by_plant(terms).items():
+        excess = _first_excess(plant, shares)
+        if excess:
+            yield excess
+
+
+def _shares_by_plant(terms: Terms) -> dict[str, list[_Share]]:
     plants = {plant.code: plant.days for plant in terms.plants}
     sites = {site.code: site.days for site in terms.sites}
     by_plant = defaultdict(list)
     for contract in terms.contracts:
         both = plants[contract.plant].overlap(sites[contract.site])
+        if not both:
+            continue
         for period in contract.periods:
-            if both and (days := period.days.overlap(both)):
-                by_plant[contract.plant].append((days, contract, period))
-    for plant, shares in by_plant.items():
-        for day in sorted({days.start or date.min for days, _, _ in shares}):
-            current = [share for share in shares if day in share[0]]
-            total = sum((period.share_percent for _, _, period in current), Decimal(0))
-            if total > 100:
-                end = min((days.end for days, _, _ in current if days.end), default=None)
-                days = Days(None if day == date.min else day, end)
-                yield Overallocation(plant, days, total, [share[1:] for share in current])
-                break
+            days = period.days.overlap(both)
+            if days:
+                by_plant[contract.plant].append(_Share(days, contract, period))
+    return by_plant
+
+
+def _first_excess(plant: str, shares: Sequence[_Share]) -> Overallocation | None:
+    """The total rises only on a day when a share starts."""
+    for day in sorted({share.days.start or date.min for share in shares}):
+        current = [share for share in shares if day in share.days]
+        total = sum((share.period.share_percent for share in current), Decimal(0))
+        if total > 100:
+            start = None if day == date.min else day
+            end = min((share.days.end for share in current if share.days.end), default=None)
+            periods = [(share.contract, share.period) for share in current]
+            return Overallocation(plant, Days(start, end), total, periods)
+    return None

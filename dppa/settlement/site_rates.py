@@ -80,7 +80,9 @@ def _bands(site: Site, month: Month, hours: Sequence[TimeBands]) -> dict[Band, M
     working = np.repeat([day.weekday() != SUNDAY for day in month.dates], INTERVALS_PER_DAY)
     peak, offpeak = np.zeros((2, month.intervals), dtype=bool)
     for bands in hours:
-        start = site.new_hours_from if bands.site_may_set_start and site.new_hours_from else bands.start
+        start = bands.start
+        if bands.site_may_set_start and site.new_hours_from:
+            start = site.new_hours_from
         onward = month.between(start, None)
         peak[onward] = (_daily(bands.peak, month) & working)[onward]
         offpeak[onward] = _daily(bands.offpeak, month)[onward]
