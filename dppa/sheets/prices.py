@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from dppa.language.messages import msg
+from dppa.language.messages import Message, msg
 from dppa.settlement.exact import PRICE_UNIT, Integers, unscaled
 from dppa.settlement.periods import Month
 from dppa.settlement.prices import PRICE_CHANNELS, SpotPrices, complete_prices
@@ -31,6 +31,7 @@ PRICE_HEADINGS: Headings = {
     "cfmp": names("cfmp, giá cfmp, giá mua thị trường toàn phần"),
 }
 RANGES = {name: FACTOR if name == "k" else PRICE for name in PRICE_CHANNELS}
+_FMP_TOLERANCE = PRICE_UNIT // 10  # from SMP + CAN
 
 
 def read_prices(grids: Iterable[Grid], options: Options, report: Report, limits: Limits) -> dict[Month, SpotPrices]:
@@ -41,10 +42,11 @@ def read_prices(grids: Iterable[Grid], options: Options, report: Report, limits:
 
 def prices_by_month(channels: Mapping[str, Monthly]) -> dict[Month, SpotPrices]:
     months = sorted({month for monthly in channels.values() for month in monthly})
-    return {
-        month: SpotPrices.of({name: channels[name][month] for name in channels if month in channels[name]}, month)
-        for month in months
-    }
+    prices = {}
+    for month in months:
+        given = {name: monthly[month] for name, monthly in channels.items() if month in monthly}
+        prices[month] = SpotPrices.of(given, month)
+    return prices
 
 
 def _lacking(positions: Mapping[str, int], labels: Sequence[str]) -> list[str]:
@@ -67,22 +69,15 @@ def _read_grid(grid: Grid, *, into: dict[str, Monthly], options: Options, report
     timeline = read_timeline(table, options, report)
     check_span(body, timeline.minutes, limits)
     side, side_notes = side_of(timeline, grid.place)
-    given = {
-        name: RANGES[name].distinct(
-            Samples(
-                grid.place,
-                msg("{name}", name=name),
-                timeline.minutes,
-                RANGES[name].read(table, name, mark),
-                body.rows,
-            )
-        )
-        for name in PRICE_CHANNELS
-    }
+    given = {}
+    for name in PRICE_CHANNELS:
+        values = RANGES[name].read(table, name, mark)
+        samples = Samples(grid.place, msg("{name}", name=name), timeline.minutes, values, body.rows)
+        given[name] = RANGES[name].distinct(samples)
     stamps = given["fmp"]
     hourly = not (stamps.minutes % 60).any() and timeline.step != HALF_HOUR
     step = step_of(stamps, 60 if hourly else HALF_HOUR)
-    starts = stamps.minutes - (step if side == "end" else 0)
+    starts = stamps.minutes - step if side == "end" else stamps.minutes
     halves = step // HALF_HOUR
     starts = (starts[:, np.newaxis] + np.arange(halves) * HALF_HOUR).ravel()
     for name, values in _completed(table, given, report).items():
@@ -94,18 +89,27 @@ def _read_grid(grid: Grid, *, into: dict[str, Monthly], options: Options, report
 
 def _completed(table: Table, given: Mapping[str, Samples], report: Report) -> dict[str, Integers]:
     """With the prices that follow from the others, which must keep to the same limits."""
-    stamps, place = given["fmp"], table.body.place
-    columns = [[None if value == MISSING else value for value in given[name].values.tolist()] for name in given]
-    rows = [complete_prices(**dict(zip(given, row, strict=True))) for row in zip(*columns, strict=True)]
+    stamps = given["fmp"]
+    place = table.body.place
+    completed = {name: samples.values.tolist() for name, samples in given.items()}
     unequal = []
-    for index, row in enumerate(rows):
-        for name in ("fmp", "k"):
-            value = row[name]
-            if value is not None and (fault := RANGES[name].fault(name, unscaled(value, RANGES[name].places))):
-                raise place.error(fault, stamps.rows[index])
-        smp, can, fmp = row["smp"], row["can"], row["fmp"]
-        if smp is not None and can is not None and fmp is not None and abs(smp + can - fmp) > PRICE_UNIT // 10:
+    for index in range(len(stamps.values)):
+        stated = {name: values[index] for name, values in completed.items() if values[index] != MISSING}
+        prices = complete_prices(
+            smp=stated.get("smp"),
+            can=stated.get("can"),
+            fmp=stated.get("fmp"),
+            k=stated.get("k"),
+            cfmp=stated.get("cfmp"),
+        )
+        fault = _range_fault("fmp", prices["fmp"]) or _range_fault("k", prices["k"])
+        if fault:
+            raise place.error(fault, stamps.rows[index])
+        if _is_not_the_sum(prices["fmp"], prices["smp"], prices["can"]):
             unequal.append(index)
+        for name, price in prices.items():
+            if price is not None:
+                completed[name][index] = price
     if unequal:
         problem = msg(
             "FMP is not SMP + CAN at {moment} (rows like this: {count}). FMP is used; check the prices.",
@@ -113,9 +117,20 @@ def _completed(table: Table, given: Mapping[str, Samples], report: Report) -> di
             count=len(unequal),
         )
         report.warnings.append(place.says(problem, stamps.rows[unequal[0]]))
-    return {
-        name: np.array([MISSING if row[name] is None else row[name] for row in rows], dtype=np.int64) for name in given
-    }
+    return {name: np.array(values, dtype=np.int64) for name, values in completed.items()}
+
+
+def _range_fault(name: str, value: int | None) -> Message | None:
+    if value is None:
+        return None
+    bounds = RANGES[name]
+    return bounds.fault(name, unscaled(value, bounds.places))
+
+
+def _is_not_the_sum(fmp: int | None, smp: int | None, can: int | None) -> bool:
+    if fmp is None or smp is None or can is None:
+        return False
+    return abs(smp + can - fmp) > _FMP_TOLERANCE
 
 
 def _refuse_dashboard_prices(grid: Grid) -> None:
