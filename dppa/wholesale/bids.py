@@ -11,8 +11,10 @@ from typing import NamedTuple
 from dppa.language.messages import Message, msg
 from dppa.wholesale.market import Market
 
-LEAST_STEP_MW, PRICE_STEP = 3, Decimal("0.1")
-THERMAL_FLOOR, HYDRO_FLOOR = Decimal(1), Decimal(0)
+LEAST_STEP_MW = 3
+PRICE_STEP = Decimal("0.1")
+THERMAL_FLOOR = Decimal(1)
+HYDRO_FLOOR = Decimal(0)
 LEAST_STORAGE_DAYS = 2
 
 
@@ -57,22 +59,28 @@ def closing_time(day: date) -> datetime:
 
 
 def faults(bid: Bid, market: Market, unit: Unit | None = None) -> list[Message]:
-    found = [*_of_any_bid(bid, market), *(_of_unit(bid, unit) if unit else ())]
+    found = list(_of_any_bid(bid, market))
+    if unit:
+        found += _of_unit(bid, unit)
     return list({str(fault): fault for fault in found}.values())
 
 
 def bid_in_force(received: Sequence[Bid], unit: Unit, market: Market, *, monthly_default: Bid = ()) -> Bid:
     """`received` is oldest first, and ends with the day's last bid, which is empty where none came."""
-    tried = reversed(received if unit.is_thermal else received[-1:])
-    if valid := next((bid for bid in tried if bid and not faults(bid, market, unit)), None):
-        return valid
-    if unit.is_thermal:
-        return monthly_default
-    if unit.declared_mw is None or (unit.bid_cap is None and not unit.runs_with_river):
-        raise ValueError("A hydro unit's default bid needs its declared capacity and its bid cap.")
-    if unit.runs_with_river or unit.bid_cap is None:
+    counting = received if unit.is_thermal else received[-1:]  # Hydro does not fall back on an earlier bid.
+    for bid in reversed(counting):
+        if bid and not faults(bid, market, unit):
+            return bid
+    return monthly_default if unit.is_thermal else _hydro_default(unit)
+
+
+def _hydro_default(unit: Unit) -> Bid:
+    if unit.declared_mw is not None and unit.runs_with_river:
         return [Band(unit.declared_mw, HYDRO_FLOOR)]
-    release, cap = min(unit.release_mw or Decimal(0), unit.declared_mw), biddable(unit.bid_cap)
+    if unit.declared_mw is None or unit.bid_cap is None:
+        raise ValueError("A hydro unit's default bid needs its declared capacity and its bid cap.")
+    release = min(unit.release_mw or Decimal(0), unit.declared_mw)
+    cap = biddable(unit.bid_cap)
     if _is_short_step(unit.declared_mw - release):  # Rule 1 leaves room for one band, and rule 7 sets its price.
         return [Band(unit.declared_mw, HYDRO_FLOOR if release else cap)]
     return [Band(release, HYDRO_FLOOR), Band(unit.declared_mw, cap)]
@@ -95,10 +103,12 @@ def _of_any_bid(bid: Bid, market: Market) -> Iterator[Message]:
 
 
 def _of_unit(bid: Bid, unit: Unit) -> Iterator[Message]:
-    first, last = bid[0], bid[-1]
+    first = bid[0]
+    last = bid[-1]
     if first.price < unit.floor or (unit.bid_cap is not None and last.price > unit.bid_cap):
         yield msg("rule 2: prices lie between the floor and the unit's bid cap")
-    is_starting = unit.pmin_mw is not None and last.mw < unit.pmin_mw and (last.price == unit.floor or not last.mw)
+    is_under_pmin = unit.pmin_mw is not None and last.mw < unit.pmin_mw
+    is_starting = is_under_pmin and (last.price == unit.floor or not last.mw)
     if unit.is_thermal and not is_starting:
         if unit.pmin_mw not in (None, first.mw) or unit.declared_mw not in (None, last.mw):
             yield msg("rule 3: a thermal bid runs from Pmin to the declared capacity")
@@ -113,7 +123,8 @@ def _of_unit(bid: Bid, unit: Unit) -> Iterator[Message]:
     if unit.release_mw and at_floor < min(unit.release_mw, last.mw):
         yield msg("rule 7: the downstream release is bid at the floor")
     if unit.under_limit_level and unit.bid_cap is not None:
-        release, cap = unit.release_mw or 0, biddable(unit.bid_cap)
+        release = unit.release_mw or 0
+        cap = biddable(unit.bid_cap)
         has_room = not (release and _is_short_step(last.mw - release))
         if has_room and any(band.price != cap for band in bid if band.mw > release):
             yield msg("rule 8: under its limit level, hydro bids all but the release at its cap")

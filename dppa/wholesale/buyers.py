@@ -1,7 +1,7 @@
 """What the wholesale buyers pay for a month (art. 91–93)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from dppa.wholesale.market import ZERO
@@ -35,12 +35,27 @@ def from_direct_plant(
     metered: Energy, payments: Fraction, buyers: Sequence[Energy], k: Sequence[Fraction], cfmp: Sequence[Fraction]
 ) -> list[Purchase]:
     """`payments` is the plant's Rg + Rcan, which the uplift recovers. With no energy at all, the uplift is 0."""
-    totals = [sum(energies) for energies in zip(*buyers, strict=True)]
-    ratios = [kwh / (loss * total) if total else ZERO for kwh, loss, total in zip(metered, k, totals, strict=True)]
-    bought = [_at_cfmp([x2 * kwh for x2, kwh in zip(ratios, energy, strict=True)], cfmp) for energy in buyers]
-    energy = sum(sum(purchase.kwh) for purchase in bought)
-    uplift = (payments - sum(purchase.total for purchase in bought)) / energy if energy else ZERO
-    return [Purchase(purchase.kwh, purchase.cost, uplift) for purchase in bought]
+    ratios = _direct_ratios(metered, buyers, k)
+    purchases = []
+    for received in buyers:
+        qm2 = [ratio * kwh for ratio, kwh in zip(ratios, received, strict=True)]
+        purchases.append(_at_cfmp(qm2, cfmp))
+    bought_kwh = sum(sum(purchase.kwh) for purchase in purchases)
+    unrecovered = payments - sum(purchase.total for purchase in purchases)
+    uplift = unrecovered / bought_kwh if bought_kwh else ZERO
+    return [replace(purchase, uplift=uplift) for purchase in purchases]
+
+
+def _direct_ratios(metered: Energy, buyers: Sequence[Energy], k: Sequence[Fraction]) -> list[Fraction]:
+    """X2 in each interval: the plant's output after losses, over what all the buyers received."""
+    received = [sum(energies) for energies in zip(*buyers, strict=True)]
+    ratios = []
+    for output_kwh, loss_factor, received_kwh in zip(metered, k, received, strict=True):
+        if received_kwh:
+            ratios.append(output_kwh / (loss_factor * received_kwh))
+        else:
+            ratios.append(ZERO)
+    return ratios
 
 
 def _at_cfmp(energy: Energy, cfmp: Sequence[Fraction]) -> Purchase:

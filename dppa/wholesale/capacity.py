@@ -50,8 +50,10 @@ def capacity_prices(
         )
         raise InputError(problem)
     average_kw = sum(entrant.output_kwh) / market.hours / len(entrant.output_kwh)
-    peaks, prices = sum(max(month) for month in loads), []
+    peaks = sum(max(month) for month in loads)
+    prices = []
     for month in loads:
-        per_load = yearly * max(month) / peaks / (average_kw * sum(month) * market.hours)
+        monthly = yearly * max(month) / peaks  # The months share the shortfall by their peak loads.
+        per_load = monthly / (average_kw * sum(month) * market.hours)
         prices += [per_load * load for load in month]
     return prices

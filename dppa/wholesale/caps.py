@@ -3,8 +3,16 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-WATER_MARKUP, MARKET_MARKUP = Fraction("1.2"), Fraction("1.15")
+WATER_MARKUP = Fraction("1.2")
+MARKET_MARKUP = Fraction("1.15")
 WEEK_DAYS = 7
+
+# A thermal unit's load factor sets its class, and its class the markup on its variable price.
+_LEAST_BASELOAD_IN_YEAR = Fraction("0.60")
+_LEAST_BASELOAD_IN_MONTH = Fraction("0.70")
+_MOST_PEAKING = Fraction("0.25")
+_MID_MERIT_MARKUP = Fraction("1.05")
+_PEAKING_MARKUP = Fraction("1.20")
 
 
 def load_factor(energy_kwh: Fraction, installed_mw: Fraction, hours: Fraction) -> Fraction:
@@ -18,8 +26,12 @@ def fuel_price(fuels: Sequence[tuple[Fraction, Fraction]], other: Fraction) -> F
 
 
 def thermal_cap(variable_price: Fraction, factor: Fraction, *, monthly: bool) -> Fraction:
-    is_baseload = factor >= Fraction(70 if monthly else 60, 100)
-    return variable_price * Fraction(100 if is_baseload else 120 if factor <= Fraction(1, 4) else 105, 100)
+    least_baseload = _LEAST_BASELOAD_IN_MONTH if monthly else _LEAST_BASELOAD_IN_YEAR
+    if factor >= least_baseload:
+        return variable_price
+    if factor > _MOST_PEAKING:
+        return _MID_MERIT_MARKUP * variable_price
+    return _PEAKING_MARKUP * variable_price
 
 
 def hydro_cap(
@@ -30,7 +42,8 @@ def hydro_cap(
 ) -> Fraction:
     value = water_value if storage_days > WEEK_DAYS else highest_water_value
     assert value is not None, "Storage of over a week needs its own water value."
-    return max(WATER_MARKUP * value, sum(thermal_caps, Fraction()) / len(thermal_caps))
+    average_thermal_cap = sum(thermal_caps, Fraction()) / len(thermal_caps)
+    return max(WATER_MARKUP * value, average_thermal_cap)
 
 
 def special_hydro_cap(water_value: Fraction, dearest_diesel: Fraction) -> Fraction:

@@ -24,8 +24,12 @@ def instructed_path(opening_mw: Fraction, orders: Sequence[Order], minutes: int)
         level = _level(path[-2:], order.minute)  # the last order's ramp
         while path and path[-1][0] >= order.minute:
             path.pop()
-        path += [(order.minute, level), (order.minute + abs(order.mw - level) / order.ramp, order.mw)]
-    return [*path, (max(path[-1][0], Fraction(minutes)), path[-1][1])]
+        ramp_minutes = abs(order.mw - level) / order.ramp
+        path.append((order.minute, level))
+        path.append((order.minute + ramp_minutes, order.mw))
+    last_minute, last_mw = path[-1]
+    path.append((max(last_minute, Fraction(minutes)), last_mw))
+    return path
 
 
 def energy_kwh(path: Path, start: int, end: int, *, at_least_mw: Fraction = ZERO) -> Fraction:
@@ -36,7 +40,10 @@ def energy_kwh(path: Path, start: int, end: int, *, at_least_mw: Fraction = ZERO
         if min(p0, p1) < at_least_mw < max(p0, p1):
             times.add(t0 + (t1 - t0) * (at_least_mw - p0) / (p1 - p0))
     points = [(time, max(_level(path, time), at_least_mw)) for time in sorted(times) if start <= time <= end]
-    return sum(((t1 - t0) * (p0 + p1) / 2 for (t0, p0), (t1, p1) in pairwise(points)), ZERO) * 1000 / 60
+    mw_minutes = ZERO
+    for (t0, p0), (t1, p1) in pairwise(points):
+        mw_minutes += (t1 - t0) * (p0 + p1) / 2
+    return mw_minutes * 1000 / 60
 
 
 def highest_mw(path: Path, start: int, end: int) -> Fraction:

@@ -68,7 +68,8 @@ class Interval:
 
 def price_intervals(inputs: Inputs, market: Market) -> list[Interval]:
     """Refuses them all where any bid is invalid, and names the rule that each fault breaks."""
-    found, problems = [], []
+    found = []
+    problems = []
     for start, system in sorted(inputs.system.items()):
         if system is None:
             found.append(Interval(start))
@@ -103,8 +104,10 @@ def _in_order(bands: Bands) -> Bands:
 
 
 def _bid_faults(start: datetime, bands: Bands, inputs: Inputs, market: Market) -> Iterator[Message]:
-    for unit in np.unique(bands.units).tolist() if inputs.units else _suspects(bands, market):
-        name, own = inputs.names[unit], slice(*np.searchsorted(bands.units, [unit, unit + 1]))
+    checked = np.unique(bands.units).tolist() if inputs.units else _suspects(bands, market)
+    for unit in checked:
+        name = inputs.names[unit]
+        own = slice(*np.searchsorted(bands.units, [unit, unit + 1]))
         pairs = zip(bands.kw[own].tolist(), bands.prices[own].tolist(), strict=True)
         bid = [Band(unscaled(kw, MW_PLACES), unscaled(price, PRICE_PLACES)) for kw, price in pairs]
         for fault in faults(bid, market, inputs.units.get(name)):

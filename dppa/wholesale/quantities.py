@@ -14,7 +14,9 @@ def yearly(planned: Fraction, average: Fraction, bounds: tuple[Fraction, Fractio
     """α of the planned energy, which is first kept between a and b times the contract's long-run average."""
     if not LEAST_RATIO <= ratio <= 1:
         raise InputError(msg("The contract ratio α must be from 60% to 100%. Correct it."))
-    return ratio * min(max(planned, bounds[0] * average), bounds[1] * average)
+    a, b = bounds
+    at_least_a = max(planned, a * average)
+    return ratio * min(at_least_a, b * average)
 
 
 def spread(total: Fraction, weights: Sequence[Fraction]) -> list[Fraction]:
@@ -30,16 +32,20 @@ def whole_parts(parts: Sequence[Fraction]) -> list[int]:
 
 def limited(quantities: Sequence[Fraction], most: Sequence[Fraction], least: Fraction = ZERO) -> list[Fraction]:
     """Art. 38. Each is 0, or from `least` (Pmin's energy) to its `most`. The other intervals take up the difference."""
-    total, fixed = sum(quantities, ZERO), {n: ZERO for n, quantity in enumerate(quantities) if not quantity}
-    while free := [n for n in range(len(quantities)) if n not in fixed]:
-        shares = dict(zip(free, spread(total - sum(fixed.values()), [quantities[n] for n in free]), strict=True))
+    total = sum(quantities, ZERO)
+    fixed = {n: ZERO for n, quantity in enumerate(quantities) if not quantity}
+    while len(fixed) < len(quantities):
+        free = [n for n in range(len(quantities)) if n not in fixed]
+        left = total - sum(fixed.values())
+        shares = dict(zip(free, spread(left, [quantities[n] for n in free]), strict=True))
         over = {n: most[n] for n, share in shares.items() if share > most[n]}
         under = {n: min(least, most[n]) for n, share in shares.items() if share < min(least, most[n])}
         if not (over or under):
             fixed |= shares
             break
         # Fixing both sides at once could pin an interval that the other side's difference would free.
-        excess, lack = sum(shares[n] - over[n] for n in over), sum(under[n] - shares[n] for n in under)
+        excess = sum(shares[n] - over[n] for n in over)
+        lack = sum(under[n] - shares[n] for n in under)
         fixed |= over if excess >= lack else under
     if sum(fixed.values()) != total:
         raise InputError(msg("The month's quantity does not fit within the intervals' limits. Adjust it."))
@@ -48,12 +54,21 @@ def limited(quantities: Sequence[Fraction], most: Sequence[Fraction], least: Fra
 
 def moved(months: Sequence[Fraction], kwh: Fraction, source: int, target: int) -> list[Fraction]:
     """Art. 37: maintenance that is moved takes its quantity along. A month may be under 0 until all have moved."""
-    return [quantity + kwh * ((n == target) - (n == source)) for n, quantity in enumerate(months)]
+    after = list(months)
+    after[source] -= kwh
+    after[target] += kwh
+    return after
 
 
 def cut_to(quantities: Sequence[Fraction], limits: Sequence[Fraction | None]) -> list[Fraction]:
     """With no spreading: a month to its available energy (art. 37), or an excused interval to its output (art. 39)."""
-    return [q if limit is None else min(q, max(limit, ZERO)) for q, limit in zip(quantities, limits, strict=True)]
+    cut = []
+    for quantity, limit in zip(quantities, limits, strict=True):
+        if limit is None:
+            cut.append(quantity)
+        else:
+            cut.append(min(quantity, max(limit, ZERO)))
+    return cut
 
 
 def excused_by_failure(intervals_since: int, minutes: int) -> bool:

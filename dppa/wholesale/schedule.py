@@ -11,7 +11,8 @@ import numpy as np
 
 from dppa.settlement.exact import FACTOR_PLACES, PRICE_PLACES, Integers, rounded, unscaled
 
-KW_PER_MW, MW_PLACES = 1000, 3
+KW_PER_MW = 1000
+MW_PLACES = 3
 PUBLISHED_PLACES = 1  # of SMP and CAN, as Circular 16/2025 has it
 
 
@@ -69,11 +70,20 @@ class Schedule:
     @cached_property
     def band_mw(self) -> list[Fraction]:
         """What is scheduled of each band. Bands at the marginal price share the rest by their widths."""
-        order, price = self.order, self.marginal_price
-        rest = max(self.demand_kw - self.short_kw - int(order.kw[order.prices < price].sum()), 0)
-        tied = Fraction(rest, int(order.kw[order.prices == price].sum()))
-        bands = zip(order.kw.tolist(), order.prices.tolist(), strict=True)
-        return [Fraction(kw, KW_PER_MW) * (tied if own == price else own < price) for kw, own in bands]
+        order = self.order
+        marginal = self.marginal_price
+        cheaper_kw = int(order.kw[order.prices < marginal].sum())
+        tied_kw = int(order.kw[order.prices == marginal].sum())
+        rest_kw = max(self.demand_kw - self.short_kw - cheaper_kw, 0)
+        scheduled = []
+        for kw, price in zip(order.kw.tolist(), order.prices.tolist(), strict=True):
+            if price < marginal:
+                scheduled.append(Fraction(kw, KW_PER_MW))
+            elif price == marginal:
+                scheduled.append(Fraction(kw, KW_PER_MW) * Fraction(rest_kw, tied_kw))
+            else:
+                scheduled.append(Fraction(0))
+        return scheduled
 
     @property
     def unit_mw(self) -> dict[int, Fraction]:
