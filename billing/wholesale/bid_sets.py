@@ -19,6 +19,7 @@ from dppa.market.prices import stored_prices
 from dppa.settlement.exact import ENERGY_PLACES, PRICE_PLACES, rounded, unscaled
 from dppa.settlement.periods import INTERVAL, Month
 from dppa.settlement.prices import CFMP_TOLERANCE
+from dppa.settlement.series import Series
 from dppa.sheets.limits import UPLOAD_LIMITS
 from dppa.sheets.options import Options, Report
 from dppa.sheets.sources import SourceFile
@@ -49,17 +50,22 @@ class Compared:
     def differs(self) -> bool:
         """Only where a price is published. A published CFMP may have been rounded."""
         own = self.interval.prices
-        if not own or self.published_fmp is None:
-            return self.published_fmp is not None
-        apart = abs(own.cfmp - (own.cfmp if self.published_cfmp is None else self.published_cfmp))
-        return own.fmp != self.published_fmp or apart > unscaled(CFMP_TOLERANCE, PRICE_PLACES)
+        if self.published_fmp is None:
+            return False
+        if not own or own.fmp != self.published_fmp:
+            return True
+        if self.published_cfmp is None:
+            return False
+        return abs(own.cfmp - self.published_cfmp) > unscaled(CFMP_TOLERANCE, PRICE_PLACES)
 
 
 class Priced:
     def __init__(self, files: Mapping[str, SourceFile], market: Market, options: Options) -> None:
-        self.market, self.report = market, Report()
+        self.market = market
+        self.report = Report()
         inputs = read_market(files, market, options, self.report, UPLOAD_LIMITS)
-        self.names, self.intervals = inputs.names, price_intervals(inputs, market)
+        self.names = inputs.names
+        self.intervals = price_intervals(inputs, market)
 
     @classmethod
     def of(cls, stored: BidSet) -> Self:
@@ -76,20 +82,22 @@ class Priced:
 
         def compare(interval: Interval) -> Compared:
             month = Month.of(interval.start)
-            index, prices = (interval.start - month.start_of(0)) // INTERVAL, prices_of(month)
-            fmp, cfmp = (
-                None if (v := s.at(index)) is None else unscaled(v, PRICE_PLACES) for s in (prices.fmp, prices.cfmp)
-            )
+            index = (interval.start - month.start_of(0)) // INTERVAL
+            published = prices_of(month)
+            fmp = _price_at(published.fmp, index)
+            cfmp = _price_at(published.cfmp, index)
             marginal = interval.schedule.marginal_units if interval.schedule else []
             return Compared(interval, [self.names[unit] for unit in marginal], fmp, cfmp)
 
         return list(map(compare, self.intervals))
 
     def merit_order(self, number: int) -> list[dict[str, object]]:
-        schedule, rows, so_far = self.intervals[number].schedule, [], 0
+        schedule = self.intervals[number].schedule
         if not schedule:
             return []
         order = schedule.order
+        rows = []
+        so_far = 0
         for unit, kw, price, mw in zip(
             order.units.tolist(), order.kw.tolist(), order.prices.tolist(), schedule.band_mw, strict=True
         ):
@@ -135,3 +143,8 @@ def publish_prices(stored: BidSet, by: User, *, provisional: bool) -> Version | 
     options = Options(decimal="point", minutes=stored.minutes)
     read = read_file(Version.Kind.PRICES, file, options, by.organisation, UPLOAD_LIMITS)
     return import_files(Version.Kind.PRICES, [read], by, provisional=provisional)[0]
+
+
+def _price_at(prices: Series, interval: int) -> Decimal | None:
+    price = prices.at(interval)
+    return None if price is None else unscaled(price, PRICE_PLACES)

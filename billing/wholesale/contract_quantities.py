@@ -23,7 +23,8 @@ PLAN = Layout("plan", "plant month planned_kwh", "adjusted_kwh available_kwh")
 MOVES = Layout("moves", "plant from_month to_month kwh", may_be_absent=True)
 TOTALS = Layout("totals", "contract month kwh", "least_kwh most_kwh")
 PROFILE = Layout("profile", "start value", "contract")
-RATIO, COEFFICIENT = Range(4, Decimal(int(100 * LEAST_RATIO)), Decimal(100)), Range(6, Decimal(0), Decimal(10))
+RATIO = Range(4, Decimal(int(100 * LEAST_RATIO)), Decimal(100))
+COEFFICIENT = Range(6, Decimal(0), Decimal(10))
 AVERAGE = replace(LONG_ENERGY, least=ENERGY.least)
 
 
@@ -40,7 +41,9 @@ class Terms:
     def of_year(self, planned: Fraction) -> Fraction:
         if self.agreed is not None:
             return self.agreed
-        return self.ratio * planned if self.is_entrant else yearly(planned, self.average, self.bounds, self.ratio)
+        if self.is_entrant:
+            return self.ratio * planned
+        return yearly(planned, self.average, self.bounds, self.ratio)
 
 
 class Move(NamedTuple):
@@ -56,63 +59,37 @@ class Total(NamedTuple):
     most: Fraction | None
 
 
+class _Planned(NamedTuple):
+    """A plant's month in the yearly plan, in kWh."""
+
+    planned: Fraction
+    adjusted: Fraction | None
+    available: Fraction | None
+
+
+_Plan = Mapping[tuple[str, Month], _Planned]
+
+
 def monthly_quantities(folder: Folder, market: Market) -> Result:
     """A `totals` table."""
     plants = folder.table(PLANTS, _terms)
-    plan = folder.table(
-        PLAN,
-        lambda r: (
-            (r.code("plant"), r.month("month")),
-            (
-                exact(r, "planned_kwh", LONG_ENERGY),
-                exact_if_given(r, "adjusted_kwh", LONG_ENERGY),
-                exact_if_given(r, "available_kwh", LONG_ENERGY),
-            ),
-        ),
-    )
-    if len(years := {month.year for _, month in plan}) > 1:
+    plan = folder.table(PLAN, _planned)
+    years = {month.year for _, month in plan}
+    if len(years) > 1:
         raise folder.place(PLAN).error(msg("it covers more than one year. Work out each year apart."))
+    [year] = years
     refuse_unknown((plant for plant, _ in plan), folder.place(PLAN), plants, PLANTS)
-    year, rows = Month(min(years), 1).through(Month(min(years), 12)), list[tuple[object, ...]]()
-    months_of = {
-        plant: min((month for own, month in plan if own == plant and terms.is_entrant), default=year[0]).through(
-            year[-1]
-        )
-        for plant, terms in plants.items()
-    }
+    months_of = {plant: _months(plant, terms, plan, year) for plant, terms in plants.items()}
     moves = _moves(folder, months_of)
+
+    rows: list[tuple[object, ...]] = []
     for plant, terms in plants.items():
         months = months_of[plant]
-        if lacking := [month for month in months if (plant, month) not in plan]:
-            problem = msg(
-                "there is no row for {plant}, {months}. Add each, with 0 where nothing is planned. "
-                "For a plant that starts in mid-year, set entrant in plants.",
-                plant=plant,
-                months=lacking,
-            )
-            raise folder.place(PLAN).error(problem)
-        planned, adjusted, available = zip(*(plan[plant, month] for month in months), strict=True)
-        total = terms.of_year(sum(planned, ZERO))
-        if total and not any(planned) and None in adjusted:
-            problem = msg(
-                "planned_kwh is 0 in every month of {plant}, so its {kwh} kWh for the year cannot be divided. "
-                "Enter the plan, or every month's adjusted_kwh.",
-                plant=plant,
-                kwh=_shown(total),
-            )
-            raise folder.place(PLAN).error(problem)
+        own_plan = _plan_of(plant, months, plan, folder)
         own_moves = [move for move in moves if move.plant == plant]
-        parts = _after_moves(plant, months, spread(total, planned), own_moves, adjusted, folder)
-        parts = cut_to([part if own is None else own for part, own in zip(parts, adjusted, strict=True)], available)
-        folder.report.notes.append(
-            msg(
-                "{plant}: the year's quantity is {kwh} kWh, and {adjusted} kWh after its months' adjustments.",
-                plant=plant,
-                kwh=_shown(total),
-                adjusted=_shown(sum(parts, ZERO)),
-            )
-        )
-        rows += [(plant, str(month), amount) for month, amount in zip(months, _in_wh(parts), strict=True)]
+        quantities = _divide_year(plant, terms, own_plan, own_moves, folder)
+        for month, quantity in zip(months, _in_wh(quantities), strict=True):
+            rows.append((plant, str(month), quantity))
     return Result(TOTALS.required.split(), rows)
 
 
@@ -126,12 +103,14 @@ def interval_quantities(folder: Folder, market: Market) -> Result:
     profiles: dict[str, dict[object, Fraction]] = defaultdict(dict)
     for (contract, start), value in given.items():
         profiles[contract][start] = value
-    step = 2 if market.minutes == 60 and not any(start.minute for _, start in given) else 1
+    is_hourly = market.minutes == 60 and not any(start.minute for _, start in given)
+    step = 2 if is_hourly else 1
     rows = list[tuple[object, ...]]()
     for (contract, month), total in sorted(totals.items()):
         starts = [month.start_of(n) for n in range(0, month.intervals, step)]
+        profile = profiles[contract] or profiles[""]  # Rows with no contract serve any that has none of its own.
         try:
-            weights = [needed(profiles[contract] or profiles[""], PROFILE, start) for start in starts]
+            weights = [needed(profile, PROFILE, start) for start in starts]
             parts = _within_limits(total, weights)
         except InputError as error:
             raise _at([contract, month], error) from None
@@ -142,6 +121,56 @@ def interval_quantities(folder: Folder, market: Market) -> Result:
             folder.report.warnings.append(problem)
         rows += [(contract, start, amount) for start, amount in zip(starts, _in_wh(parts), strict=True)]
     return Result(("contract", "start", "kwh"), rows)
+
+
+def _months(plant: str, terms: Terms, plan: _Plan, year: int) -> list[Month]:
+    """The whole year, or for an entrant, from its first month in the plan."""
+    first = Month(year, 1)
+    if terms.is_entrant:
+        first = min((month for own, month in plan if own == plant), default=first)
+    return first.through(Month(year, 12))
+
+
+def _plan_of(plant: str, months: Sequence[Month], plan: _Plan, folder: Folder) -> dict[Month, _Planned]:
+    if lacking := [month for month in months if (plant, month) not in plan]:
+        problem = msg(
+            "there is no row for {plant}, {months}. Add each, with 0 where nothing is planned. "
+            "For a plant that starts in mid-year, set entrant in plants.",
+            plant=plant,
+            months=lacking,
+        )
+        raise folder.place(PLAN).error(problem)
+    return {month: plan[plant, month] for month in months}
+
+
+def _divide_year(
+    plant: str, terms: Terms, plan: Mapping[Month, _Planned], moves: Sequence[Move], folder: Folder
+) -> list[Fraction]:
+    """Each month's quantity: spread by the plan, then moved, replaced by an adjusted one, and cut to the available."""
+    planned = [month.planned for month in plan.values()]
+    adjusted = [month.adjusted for month in plan.values()]
+    available = [month.available for month in plan.values()]
+    total = terms.of_year(sum(planned, ZERO))
+    if total and not any(planned) and None in adjusted:
+        problem = msg(
+            "planned_kwh is 0 in every month of {plant}, so its {kwh} kWh for the year cannot be divided. "
+            "Enter the plan, or every month's adjusted_kwh.",
+            plant=plant,
+            kwh=_shown(total),
+        )
+        raise folder.place(PLAN).error(problem)
+    parts = spread(total, planned)
+    parts = _after_moves(plant, list(plan), parts, moves, adjusted, folder)
+    parts = [part if own is None else own for part, own in zip(parts, adjusted, strict=True)]
+    parts = cut_to(parts, available)
+    note = msg(
+        "{plant}: the year's quantity is {kwh} kWh, and {adjusted} kWh after its months' adjustments.",
+        plant=plant,
+        kwh=_shown(total),
+        adjusted=_shown(sum(parts, ZERO)),
+    )
+    folder.report.notes.append(note)
+    return parts
 
 
 def _moves(folder: Folder, months_of: Mapping[str, Sequence[Month]]) -> list[Move]:
@@ -206,9 +235,20 @@ def _after_moves(
     return after
 
 
+def _planned(record: Record) -> tuple[tuple[str, Month], _Planned]:
+    key = (record.code("plant"), record.month("month"))
+    return key, _Planned(
+        planned=exact(record, "planned_kwh", LONG_ENERGY),
+        adjusted=exact_if_given(record, "adjusted_kwh", LONG_ENERGY),
+        available=exact_if_given(record, "available_kwh", LONG_ENERGY),
+    )
+
+
 def _total(record: Record) -> tuple[tuple[str, Month], Total]:
-    key, total = (record.code("contract"), record.month("month")), exact(record, "kwh", LONG_ENERGY)
-    least, most = exact_if_given(record, "least_kwh", QUANTITY) or ZERO, exact_if_given(record, "most_kwh", QUANTITY)
+    key = (record.code("contract"), record.month("month"))
+    total = exact(record, "kwh", LONG_ENERGY)
+    least = exact_if_given(record, "least_kwh", QUANTITY) or ZERO
+    most = exact_if_given(record, "most_kwh", QUANTITY)
     if most is not None and least > most:
         raise record.error(msg("least_kwh cannot be over most_kwh. Correct them."))
     return key, Total(total, least, most)
@@ -223,31 +263,40 @@ def _weight(record: Record) -> Fraction:
 
 
 def _within_limits(total: Total, weights: Sequence[Fraction]) -> list[Fraction]:
-    parts, most = spread(total.kwh, weights), total.kwh if total.most is None else total.most
-    count = sum(map(bool, parts))
-    if count and not count * total.least <= total.kwh <= count * most:
-        column, limit = ("least_kwh", total.least) if total.kwh < count * total.least else ("most_kwh", most)
-        problem = msg(
-            "The month's quantity is {kwh} kWh, but {column} of {limit} makes {sum} kWh over the intervals whose "
-            "profile is not 0 ({count}). Change the quantity, the limit or the profile.",
-            kwh=_shown(total.kwh),
-            column=column,
-            limit=_shown(limit),
-            sum=_shown(count * limit),
-            count=Decimal(count),
-        )
-        raise InputError(problem)
+    parts = spread(total.kwh, weights)
+    most = total.kwh if total.most is None else total.most
+    count = sum(1 for part in parts if part)
+    if count and total.kwh < count * total.least:
+        raise _does_not_fit(total, "least_kwh", total.least, count)
+    if count and total.kwh > count * most:
+        raise _does_not_fit(total, "most_kwh", most, count)
     return limited(parts, [most] * len(parts), total.least)
 
 
+def _does_not_fit(total: Total, column: str, limit: Fraction, count: int) -> InputError:
+    problem = msg(
+        "The month's quantity is {kwh} kWh, but {column} of {limit} makes {sum} kWh over the intervals whose "
+        "profile is not 0 ({count}). Change the quantity, the limit or the profile.",
+        kwh=_shown(total.kwh),
+        column=column,
+        limit=_shown(limit),
+        sum=_shown(count * limit),
+        count=Decimal(count),
+    )
+    return InputError(problem)
+
+
 def _terms(record: Record) -> tuple[str, Terms]:
-    plant, is_entrant = record.code("plant"), record.yes("entrant")
+    plant = record.code("plant")
+    is_entrant = record.yes("entrant")
     if record.has("agreed_kwh"):
         return plant, Terms(is_entrant, agreed=exact(record, "agreed_kwh", LONG_ENERGY))
     ratio = exact(record, "ratio_percent", RATIO) / 100
     if is_entrant:
         return plant, Terms(is_entrant, ratio=ratio)
-    average, a, b = exact(record, "average_kwh", AVERAGE), *(exact(record, name, COEFFICIENT) for name in "ab")
+    average = exact(record, "average_kwh", AVERAGE)
+    a = exact(record, "a", COEFFICIENT)
+    b = exact(record, "b", COEFFICIENT)
     if a > b:
         raise record.error(msg("a is the lower coefficient, and cannot be over b. Correct them."))
     return plant, Terms(is_entrant, ratio=ratio, average=average, bounds=(a, b))

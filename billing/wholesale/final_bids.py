@@ -5,6 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from itertools import groupby, pairwise
+from operator import attrgetter
+from typing import NamedTuple
 
 from billing.wholesale.result import Result
 from dppa.language.messages import InputError, Message, msg, some
@@ -30,17 +32,28 @@ class Offer:
     fault: Message | None
 
 
+class _OfferRow(NamedTuple):
+    """Sorted by these fields, an offer's rows stand together, and a unit's offers oldest first."""
+
+    unit: str
+    day: date
+    received: datetime
+    start: datetime
+    band: Band
+
+
 def final_bids(folder: Folder, market: Market) -> Result:
     """A `bids` table, with every unit in every interval of each day that any unit bid for."""
     units = read_units(folder.files[UNITS.name], folder.options, folder.report, folder.limits)
     offers, days = _offers(folder, units, market)
     defaults = _defaults(folder, units)
-    rows, problems = list[tuple[object, ...]](), list[Message]()
+    rows: list[tuple[object, ...]] = []
+    problems: list[Message] = []
     for day in days:
         for name, unit in units.items():
             try:
-                found = _in_force(name, unit, offers[name], defaults[name], day, market, folder)
-                rows += [(name, start, *band) for start, bid in found for band in bid]
+                for start, bid in _in_force(name, unit, offers[name], defaults[name], day, market, folder):
+                    rows += [(name, start, band.mw, band.price) for band in bid]
             except InputError as error:
                 problems += error.problems
     if problems:
@@ -58,7 +71,10 @@ def _starts(day: date, market: Market) -> list[datetime]:
 
 
 def _fault(bid: Bid, unit: Unit, market: Market) -> Message | None:
-    return next(iter(faults(bid, market, unit)), None) if bid else msg("it has no bands")
+    if not bid:
+        return msg("it has no bands")
+    found = faults(bid, market, unit)
+    return found[0] if found else None
 
 
 def _fault_of_day(bids: Mapping[time, Bid], day: date, unit: Unit, market: Market) -> Message | None:
@@ -72,17 +88,18 @@ def _fault_of_day(bids: Mapping[time, Bid], day: date, unit: Unit, market: Marke
 def _offers(folder: Folder, units: Mapping[str, Unit], market: Market) -> tuple[dict[str, list[Offer]], list[date]]:
     """Each unit's, oldest first and without the late ones; and the trading days."""
 
-    def row(record: Record) -> tuple[tuple[str, date, datetime, datetime, Band], None]:
+    def read(record: Record) -> tuple[_OfferRow, None]:
         start = interval_start(record, market)
-        return (record.code("unit"), start.date(), record.instant("received"), start, _band(record)), None
+        return _OfferRow(record.code("unit"), start.date(), record.instant("received"), start, _band(record)), None
 
-    rows, offers = sorted(folder.table(OFFERS, row)), defaultdict(list)
-    refuse_unknown((row[0] for row in rows), folder.place(OFFERS), units, UNITS)
-    starts = {row[3] for row in rows}
+    rows = sorted(folder.table(OFFERS, read))
+    refuse_unknown((row.unit for row in rows), folder.place(OFFERS), units, UNITS)
+    starts = {row.start for row in rows}
     refuse_hourly(starts, market, folder.place(OFFERS))
     days = sorted({start.date() for start in starts})
     folder.report.warnings += map(folder.place(OFFERS).says, _gaps(days, starts, market))
-    for (name, day, received), own in groupby(rows, lambda row: row[:3]):
+    offers = defaultdict(list)
+    for (name, day, received), own in groupby(rows, attrgetter("unit", "day", "received")):
         if received > closing_time(day):
             late = msg(
                 "The bid of {unit} for {day} came on {date} at {time}, after closure, and does not count.",
@@ -93,7 +110,9 @@ def _offers(folder: Folder, units: Mapping[str, Unit], market: Market) -> tuple[
             )
             folder.report.warnings.append(late)
             continue
-        bids = {start.time(): [row[4] for row in bands] for start, bands in groupby(own, lambda row: row[3])}
+        bids: dict[time, list[Band]] = {}
+        for row in own:
+            bids.setdefault(row.start.time(), []).append(row.band)
         offers[name].append(Offer(day, bids, _fault_of_day(bids, day, units[name], market)))
     return offers, days
 
@@ -101,7 +120,8 @@ def _offers(folder: Folder, units: Mapping[str, Unit], market: Market) -> tuple[
 def _gaps(days: Sequence[date], starts: set[datetime], market: Market) -> Iterator[Message]:
     """What no unit bid for, which points to a faulty export or a stray row rather than to the bidders."""
     for before, after in pairwise(days):
-        if (first := before + ONE_DAY) < after:
+        first = before + ONE_DAY
+        if first < after:
             skipped = first if first + ONE_DAY == after else Days(first, after).describe()
             yield msg(
                 "no unit bid for {days}, which the result leaves out. Add the bids, or check the dates.", days=skipped
@@ -134,28 +154,40 @@ def _defaults(folder: Folder, units: Mapping[str, Unit]) -> dict[str, list[Band]
 def _in_force(
     name: str, unit: Unit, offers: Sequence[Offer], default: Bid, day: date, market: Market, folder: Folder
 ) -> Iterator[tuple[datetime, Bid]]:
-    tried = [offer for offer in offers if offer.day <= day]
-    came = bool(tried) and tried[-1].day == day
-    if why := tried[-1].fault if came else msg("none came in time"):
-        _warn_of_default(name, unit, day, why, folder)
+    """One unit's bid in each interval of a day."""
+    so_far = [offer for offer in offers if offer.day <= day]
+    if not so_far or so_far[-1].day != day:  # A missing offer counts as an invalid one.
+        so_far.append(Offer(day, {}, msg("none came in time")))
+    why_default = so_far[-1].fault
+    if why_default:
+        _warn_of_default(name, unit, day, why_default, folder)
     for start in _starts(day, market):
-        received = [() if offer.fault else offer.bids[start.time()] for offer in tried]
+        received = [() if offer.fault else offer.bids[start.time()] for offer in so_far]
         try:
-            bid = bid_in_force(received if came else [*received, ()], unit, market, monthly_default=default)
+            bid = bid_in_force(received, unit, market, monthly_default=default)
         except ValueError:
             problem = msg("the default bid of {unit} needs its declared_mw and bid_cap. Fill them in.", unit=name)
             raise folder.place(UNITS).error(problem) from None
-        if why and (fault := _fault(bid, unit, market)):
-            problem = msg(
-                "{unit} has no valid bid for {day} ({why}), and {lack}. "
-                "Correct the bid or the unit's row in units, or give a thermal unit a valid bid in defaults.",
-                unit=name,
-                day=day,
-                why=why,
-                lack=msg("its default is invalid too ({fault})", fault=fault) if bid else msg("no default bid"),
-            )
-            raise folder.place(OFFERS).error(problem)
+        if why_default:
+            _refuse_invalid_default(name, day, why_default, bid, unit, market, folder)
         yield start, bid
+
+
+def _refuse_invalid_default(
+    name: str, day: date, why: Message, bid: Bid, unit: Unit, market: Market, folder: Folder
+) -> None:
+    fault = _fault(bid, unit, market)
+    if not fault:
+        return
+    problem = msg(
+        "{unit} has no valid bid for {day} ({why}), and {lack}. "
+        "Correct the bid or the unit's row in units, or give a thermal unit a valid bid in defaults.",
+        unit=name,
+        day=day,
+        why=why,
+        lack=msg("its default is invalid too ({fault})", fault=fault) if bid else msg("no default bid"),
+    )
+    raise folder.place(OFFERS).error(problem)
 
 
 def _warn_of_default(name: str, unit: Unit, day: date, why: Message, folder: Folder) -> None:
@@ -165,5 +197,6 @@ def _warn_of_default(name: str, unit: Unit, day: date, why: Message, folder: Fol
         problem = msg(
             "{unit} has no release_mw, so its default bid is all at its cap. Enter the release, or 0.", unit=name
         )
-        if (warning := folder.place(UNITS).says(problem)) not in warnings:
+        warning = folder.place(UNITS).says(problem)
+        if warning not in warnings:
             warnings.append(warning)
