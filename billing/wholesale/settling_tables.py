@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from billing.wholesale.contract_quantities import RATIO
 from dppa.language.messages import msg
@@ -24,8 +25,10 @@ from dppa.wholesale.plants import (
 from dppa.wholesale.pricing import Inputs
 from dppa.wholesale.quantities import cut_to, excused_by_failure, run_of_river
 
-METERED, RAMP = replace(QUANTITY, least=-QUANTITY.most), replace(POWER, least=Decimal("0.001"))
-RECEIVED, FORECAST = replace(ENERGY, least=-ENERGY.most), replace(LONG_ENERGY, least=ENERGY.least)
+METERED = replace(QUANTITY, least=-QUANTITY.most)
+RAMP = replace(POWER, least=Decimal("0.001"))
+RECEIVED = replace(ENERGY, least=-ENERGY.most)
+FORECAST = replace(LONG_ENERGY, least=ENERGY.least)
 MINUTE = timedelta(minutes=1)
 FLEET = Layout("fleet", "unit plant kind installed_mw kqd ramp opening_mw", "company direct")
 METERING = Layout("metering", "unit start kwh", "terminal_kwh agc starting reserve_kwh")
@@ -61,9 +64,16 @@ class Contract:
 
     def quantity(self, units: list[Running], cap: Fraction, market: Market) -> Fraction:
         if self.ratio is not None:
-            deviations = [(max(u.metered, ZERO), quantities_of(u, cap, market).deviation) for u in units]
-            return sum((run_of_river(self.ratio, *pair) for pair in deviations), ZERO)
-        return cut_to([self.kwh], [sum((max(u.metered, ZERO) for u in units), ZERO) if self.is_excused else None])[0]
+            total = ZERO
+            for unit in units:
+                deviation = quantities_of(unit, cap, market).deviation
+                total += run_of_river(self.ratio, max(unit.metered, ZERO), deviation)
+            return total
+        if self.is_excused:
+            generated = sum((max(unit.metered, ZERO) for unit in units), ZERO)
+            [cut] = cut_to([self.kwh], [generated])
+            return cut
+        return self.kwh
 
 
 @dataclass(frozen=True)
@@ -75,17 +85,33 @@ class Reading:
     reserve_kwh: Fraction
 
 
+class _Outage(NamedTuple):
+    plant: str
+    start: datetime
+    cause: str
+
+    def excuses(self, interval: datetime, market: Market) -> bool:
+        """For an interval within it. A failure alone does not excuse the plant at once."""
+        if self.cause != "failure":
+            return True
+        intervals_since = (interval - self.start) // MINUTE // market.minutes
+        return excused_by_failure(intervals_since, market.minutes)
+
+
 def read_fleet(folder: Folder, inputs: Inputs) -> dict[str, Machine]:
     plants: dict[str, Machine] = {}
 
     def machine(record: Record) -> tuple[str, Machine]:
-        unit, figures = record.code("unit"), {"installed_mw": POWER, "kqd": FACTOR, "ramp": RAMP, "opening_mw": POWER}
+        unit = record.code("unit")
         found = Machine(
-            record.code("plant"),
-            record.optional_text("company"),
-            record.yes("direct"),
-            record.choice("kind", UNIT_KINDS),
-            **{name: exact(record, name, bounds) for name, bounds in figures.items()},
+            plant=record.code("plant"),
+            company=record.optional_text("company"),
+            is_direct=record.yes("direct"),
+            is_thermal=record.choice("kind", UNIT_KINDS),
+            installed_mw=exact(record, "installed_mw", POWER),
+            kqd=exact(record, "kqd", FACTOR),
+            ramp=exact(record, "ramp", RAMP),
+            opening_mw=exact(record, "opening_mw", POWER),
         )
         if unit in inputs.units and inputs.units[unit].is_thermal != found.is_thermal:
             raise record.error(msg("the units table gives {unit} another kind. Correct one of them.", unit=unit))
@@ -99,42 +125,45 @@ def read_fleet(folder: Folder, inputs: Inputs) -> dict[str, Machine]:
 
 def read_metering(folder: Folder, fleet: dict[str, Machine], inputs: Inputs) -> dict[tuple[str, datetime], Reading]:
     def reading(record: Record) -> tuple[tuple[str, datetime], Reading]:
-        return (record.code("unit"), moment(record)), Reading(
-            exact(record, "kwh", METERED),
-            exact_if_given(record, "terminal_kwh", QUANTITY),
-            record.yes("agc"),
-            record.yes("starting"),
-            exact_if_given(record, "reserve_kwh", QUANTITY) or ZERO,
+        key = (record.code("unit"), moment(record))
+        return key, Reading(
+            kwh=exact(record, "kwh", METERED),
+            terminal_kwh=exact_if_given(record, "terminal_kwh", QUANTITY),
+            on_agc=record.yes("agc"),
+            is_starting=record.yes("starting"),
+            reserve_kwh=exact_if_given(record, "reserve_kwh", QUANTITY) or ZERO,
         )
 
     found = folder.table(METERING, reading)
     for unit, _ in found:
         needed(fleet, FLEET, unit)
-    if unbid := sorted({unit for (unit, _), one in found.items() if one.kwh > 0} - {*inputs.names}):
+    generating = {unit for (unit, _), one in found.items() if one.kwh > 0}
+    if unbid := sorted(generating - set(inputs.names)):
         problem = msg("{names} generated, but has no bid. Check how its code is spelt in both tables.", names=unbid)
         raise Place(METERING.name).error(problem)
     return found
 
 
 def read_contracts(folder: Folder, fleet: dict[str, Machine], market: Market) -> dict[tuple[str, datetime], Contract]:
-    def outage(record: Record) -> tuple[tuple[str, datetime, str], datetime]:
-        plant, first = record.code("plant"), moment(record, "from")
+    def outage(record: Record) -> tuple[_Outage, datetime]:
+        plant = record.code("plant")
+        start = moment(record, "from")
         needed({machine.plant: None for machine in fleet.values()}, FLEET, plant)
-        if (end := moment(record, "to") if record.has("to") else datetime.max) <= first:
+        end = moment(record, "to") if record.has("to") else datetime.max
+        if end <= start:
             raise record.ends_before_it_starts()
-        return (plant, first, record.choice("cause", CAUSES)), end
+        return _Outage(plant, start, record.choice("cause", CAUSES)), end
 
     def contract(record: Record) -> tuple[tuple[str, datetime], Contract]:
-        plant, start, price = record.code("plant"), moment(record), exact(record, "price", CONTRACT_PRICE)
+        plant = record.code("plant")
+        start = moment(record)
+        price = exact(record, "price", CONTRACT_PRICE)
         if record.has("ratio_percent"):
             if record.has("kwh") or any(m.is_thermal for m in fleet.values() if m.plant == plant):
                 raise record.error(msg("ratio_percent is for run-of-river hydro, in place of kwh. Keep one of them."))
             return (plant, start), Contract(price, ratio=exact(record, "ratio_percent", RATIO) / 100)
-        is_excused = any(
-            cause != "failure" or excused_by_failure((start - first) // MINUTE // market.minutes, market.minutes)
-            for (own, first, cause), end in outages.items()
-            if own == plant and first <= start < end
-        )
+        current = [one for one, end in outages.items() if one.plant == plant and one.start <= start < end]
+        is_excused = any(one.excuses(start, market) for one in current)
         return (plant, start), Contract(price, exact(record, "kwh", QUANTITY), is_excused=is_excused)
 
     outages = folder.table_if_given(OUTAGES, outage)
@@ -155,14 +184,18 @@ def read_orders(folder: Folder, fleet: dict[str, Machine], start: datetime, end:
 
 def read_buyers(folder: Folder) -> tuple[dict[tuple[str, datetime], Fraction], dict[tuple[str, datetime], Fraction]]:
     """What they received, which is a net figure, and the forecasts that are given."""
-    found = folder.table_if_given(
-        BUYERS,
-        lambda r: (
-            (r.code("buyer"), moment(r)),
-            (exact(r, "kwh", RECEIVED), exact_if_given(r, "forecast_kwh", ENERGY)),
-        ),
-    )
-    return {key: kwh for key, (kwh, _) in found.items()}, {key: kwh for key, (_, kwh) in found.items() if kwh}
+
+    def energies(record: Record) -> tuple[tuple[str, datetime], tuple[Fraction, Fraction | None]]:
+        key = (record.code("buyer"), moment(record))
+        return key, (exact(record, "kwh", RECEIVED), exact_if_given(record, "forecast_kwh", ENERGY))
+
+    received = {}
+    forecasts = {}
+    for key, (received_kwh, forecast_kwh) in folder.table_if_given(BUYERS, energies).items():
+        received[key] = received_kwh
+        if forecast_kwh:
+            forecasts[key] = forecast_kwh
+    return received, forecasts
 
 
 def read_allocation(folder: Folder) -> dict[Month, tuple[Fraction, Fraction]]:
