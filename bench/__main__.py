@@ -150,7 +150,7 @@ class Bench:
         report(
             f"{name} one site corrected",
             f"{large:.1f} s, and {small:.1f} s with a tenth of the sites",
-            "level",
+            "level, within 20%",
             large < 1.2 * small,
         )
 
