@@ -11,8 +11,9 @@ from pathlib import Path
 from django.apps import apps
 from django.conf import settings
 from django.core.management import call_command
-from django.db import connection
+from django.db import connection, transaction
 
+from dppa.accounts.models import Organisation
 from tests.cases import ROOT
 
 BUILT = {}
@@ -57,8 +58,9 @@ def migrate_and_keep(kept):
 
 
 def built_once(name, build):
-    """Calls `build` in the first test, and gives later ones the rows and files that it left. It starts from nothing."""
-    if connection.vendor != "sqlite":
+    """Calls `build` in the first test, and gives later ones the rows and files that it left."""
+    is_begun = Organisation.objects.exists()  # by another of the test's fixtures
+    if connection.vendor != "sqlite" or is_begun:
         build()
         return
     if name not in BUILT:
@@ -66,9 +68,10 @@ def built_once(name, build):
         BUILT[name] = (all_rows(), all_files())
         return
     rows, files = BUILT[name]
-    for table, values in rows.items():
-        marks = ", ".join("?" * len(values[0]))
-        connection.connection.executemany(f"INSERT INTO {table} VALUES ({marks})", values)
+    with transaction.atomic():  # Foreign keys are checked at its end.
+        for table, values in rows.items():
+            marks = ", ".join("?" * len(values[0]))
+            connection.connection.executemany(f"INSERT INTO {table} VALUES ({marks})", values)
     for path, content in files.items():
         (settings.MEDIA_ROOT / path).parent.mkdir(parents=True, exist_ok=True)
         (settings.MEDIA_ROOT / path).write_bytes(content)
