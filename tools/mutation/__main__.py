@@ -3,7 +3,6 @@
 import os
 from argparse import ArgumentParser
 from collections import Counter
-from pathlib import Path
 
 from mutmut.__main__ import cli
 from mutmut.configuration import config
@@ -36,7 +35,7 @@ def _configure(name: str) -> None:
     """The rest is in pyproject.toml."""
     settings = config()
     settings.only_mutate = AREAS[name].code
-    settings.pytest_add_cli_args_test_selection = [path for path in AREAS[name].tests if Path(path).exists()]
+    settings.pytest_add_cli_args_test_selection = [AREAS[name].tests]
     settings.mutants_dir /= name
     settings.resolved_mutated_source_paths = [(settings.mutants_dir / path).resolve() for path in settings.source_paths]
 

@@ -1,4 +1,4 @@
-"""The code that is mutated, and the tests that should notice. A survivor runs all of them, so the lists are short."""
+"""The code that is mutated, and the folder of tests that should notice. A survivor runs all of it, so keep it quick."""
 
 from dataclasses import dataclass
 
@@ -6,17 +6,19 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class Area:
     code: list[str]
-    tests: list[str]
+    tests: str
 
 
 AREAS = {
     "payments": Area(
         code=[f"billing/money/{name}.py" for name in ("balances", "bank_statements", "disputes", "payments")],
-        tests=["tests/money"],
+        tests="tests/money",
     ),
     "issuing": Area(
-        code=[f"billing/documents/{name}.py" for name in ("amounts", "issuing", "review", "verifying")],
-        tests=["tests/commands/test_issuing.py", "tests/commands/test_parts.py", "tests/issuing"],
+        code=[
+            f"billing/documents/{name}.py" for name in ("amounts", "issuing", "payment_terms", "review", "verifying")
+        ],
+        tests="tests/issuing",
     ),
     "rights": Area(
         code=[
@@ -24,21 +26,7 @@ AREAS = {
             "api/gate.py",
             "billing/intake/permissions.py",
         ],
-        tests=[
-            "tests/registration/test_accounts.py",
-            "tests/api/test_conventions.py",
-            "tests/intake/test_rate_pages.py",
-            "tests/intake/test_uploads.py",
-            "tests/rights",
-        ],
+        tests="tests/rights",
     ),
-    "engine": Area(
-        code=["dppa/settlement/*"],
-        tests=[
-            "tests/engine",
-            "tests/commands/test_scenarios.py",
-            "tests/registration/test_zones.py",
-            "tests/statutory/test_wires.py",
-        ],
-    ),
+    "engine": Area(code=["dppa/settlement/*"], tests="tests/engine"),
 }
