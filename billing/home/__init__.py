@@ -1,1 +1,6 @@
 """The first page of each role."""
+
+# For use outside this package, by module.
+PUBLIC = {
+    "views": "home",
+}

@@ -39,3 +39,10 @@ __all__ = [
     "WireLimit",
     "ZoneSupply",
 ]
+
+# For use outside this package, by module.
+PUBLIC = {
+    "deeds": "Status",
+    "trading": "Dated",
+    "wires": "Region SALES SOURCES",
+}

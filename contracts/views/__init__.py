@@ -1,1 +1,11 @@
 """Pages for registrations, contracts, shares, decisions and zones."""
+
+# For use outside this package, by module.
+PUBLIC = {
+    "applications": "application applications check_eligibility edit inbox",
+    "deeds": "answer answer_new_share attachment attachment_download contract contracts new_deed new_share",
+    "oversight": "calendar decisions new_decision plan threshold",
+    "parties": "answer_supply close_supply edit_plant new_authorisation plants sites zones",
+    "pictures": "share_picture",
+    "wires": "answer end limits new_limit new_wire wires",
+}

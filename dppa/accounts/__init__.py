@@ -1,1 +1,21 @@
 """Organisations, their users and the audit trail."""
+
+# For use outside this package, by module.
+PUBLIC = {
+    "access": "MemberRequest admit form_for page_for require",
+    "audiences": "*",
+    "audit": "audit audit_all entry",
+    "forms": "InvitationForm OrganisationForm PowerCompanyForm TaxCodeField UserForm",
+    "joining": "change_user decide_request invite may_invite request_account",
+    "limits": "client_address seconds_to_wait",
+    "mail": "Letter send_due write_to write_to_each",
+    "models": "AccountRequest AuditEntry Mail Organisation Token User",
+    "organisations": (
+        "DETAILS OPERATOR_CODE POWER_CORPORATIONS add_power_company details_of distributor_named save_details "
+        "standing_organisations the_evn the_operator"
+    ),
+    "rights": "Right",
+    "tax_codes": "checked_tax_code",
+    "tokens": "add_token revoke_token valid_token",
+    "two_factor": "owes_code",
+}

@@ -1,1 +1,8 @@
 """Messages, numbers and dates in Vietnamese and English, for code that runs without Django."""
+
+# For use outside this package, by module.
+PUBLIC = {
+    "formats": "format_date format_month format_number",
+    "messages": "InputError LANGUAGES LOCALE_DIR MOST_PROBLEMS_SHOWN Message in_every_language msg some",
+    "words": "dong_in_words",
+}

@@ -1,1 +1,40 @@
 """The arithmetic of bills and statements. No Django, no files, no clock."""
+
+# For use outside this package, by module.
+PUBLIC = {
+    "dependencies": "CAUSE_LABELS Cause Dependencies",
+    "detail": "Traded bill_detail forward_detail spot_detail",
+    "engine": "settle",
+    "exact": (
+        "DONG ENERGY_PLACES FACTOR_PLACES FACTOR_UNIT Integers LEAST_FACTOR MOST_FACTOR MOST_KWH MOST_PRICE "
+        "PRICE_PLACES PRICE_UNIT SHARE_PLACES WH_PER_KWH kwh nearest nearest_each percentage rounded rounded_mean "
+        "scaled sum_products unscaled"
+    ),
+    "findings": "Fault Finding",
+    "flows": "Flows Link",
+    "forwards": "committed",
+    "inputs": "MonthInputs Terms",
+    "line_items": "LineItem Usage",
+    "narrowing": "narrowed with_terms",
+    "parties": (
+        "Contract ContractPeriod LOWEST_SITE_KV MARKET PURPOSE_LABELS Plant Purpose QUANTITY_LABELS QuantityRule "
+        "SMALLEST_PLANT_MW Sale Site Suspension TECHNOLOGY_LABELS Technology Wire WireSource ZoneCustomer"
+    ),
+    "periods": "Days FIRST_YEAR INTERVAL INTERVALS_PER_DAY LAST_YEAR Mask Month ONE_DAY Span midnight runs",
+    "plants": "over_capacity plant_output",
+    "prices": "CFMP_TOLERANCE CHANNEL_PLACES PRICE_CHANNELS SpotPrices complete_prices",
+    "rates": (
+        "BAND_LABELS Band Bounds HIGH_VOLTAGE_KV LEAST_LIKELY_PRICE RATE_LABELS RETAIL_RATES Rate RateName "
+        "STANDING_LABELS SiteClass Source Standing TimeBands loss_factor_name rate_fault rate_places"
+    ),
+    "results": (
+        "AVERAGE_PLACES Bill COMPONENT_LABELS Component Figures ForwardStatement Hold KIND_LABELS Kind Line "
+        "Settlement SpotStatement WireStatement ZoneStatement average_price"
+    ),
+    "rules": "AMENDED DECREE_57 DRAFT_2025 KWH ROUNDINGS RULES Rounding Rules WH",
+    "series": "MISSING Quality Series",
+    "shares": "Overallocation overallocations",
+    "site_rates": "Timeline site_rates",
+    "wires": "ceiling_days",
+    "yearly": "OFFSET_PLACES SERVICE_PLACES loss_factors market_value per_kwh pooled_percent spread_value",
+}

@@ -1,1 +1,11 @@
 """Pages for data."""
+
+# For use outside this package, by module.
+PUBLIC = {
+    "imports": "imports one_import original original_download",
+    "meters": "completeness latest meter meter_day",
+    "prices": "price_day prices",
+    "rates": "new_rate rates",
+    "uploads": "confirm discard template upload upload_file uploads",
+    "work": "estimate work",
+}

@@ -1,1 +1,8 @@
 """Meter files, in the layouts that billing clerks bring."""
+
+# For use outside this package, by module.
+PUBLIC = {
+    "days_layout": "meter_in_file_name",
+    "measures": "UNIT_NAMES measure_of unit_in_titles",
+    "readings": "Readings read_meter_files read_meter_grids",
+}
