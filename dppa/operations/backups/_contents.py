@@ -42,7 +42,7 @@ class Contents:
 
 
 def count_documents(rows: dict[str, int]) -> int:
-    return rows.get("billing_document", 0)  # The first release issued none.
+    return rows.get("billing_document", 0)  # The earliest schema has no such table.
 
 
 def is_ours(tables: Collection[str]) -> bool:
