@@ -22,7 +22,8 @@ def test_nothing_released_is_gone_or_needs_more(release, part):
     # A name may have moved, so it is looked for where it was rather than where it is defined.
     now = python_offers(released) if part == "python" else current(part)
     assert released
-    assert list(breaks(released, now)) == []
+    found = list(breaks(released, now))
+    assert not found, "\n".join(found)
 
 
 @pytest.mark.parametrize(

@@ -55,6 +55,13 @@ def _parameters(operation: Json) -> Json:
     }
 
 
+def _type_of(shape: Json) -> str:
+    """A string's format tells a date from a decimal. A number's only tells its width."""
+    if shape.get("type") == "string":
+        return str(shape.get("format", "string"))
+    return str(shape.get("type", "any"))
+
+
 class _Shapes:
     def __init__(self, components: Json) -> None:
         self._components = components
@@ -63,7 +70,11 @@ class _Shapes:
         """Each field of an answer, with its type."""
         shape = self._resolved(shape)
         if path:
-            yield f"{path}: {shape.get('type', 'any')}"
+            yield f"{path}: {_type_of(shape)}"
+            if not shape.get("nullable"):
+                yield f"{path} without nulls"
+        if isinstance(shape.get("additionalProperties"), dict):
+            yield from self.given(shape["additionalProperties"], f"{path}.*")
         if "items" in shape:
             yield from self.given(shape["items"], f"{path}[]")
         for name, field in shape.get("properties", {}).items():

@@ -38,6 +38,7 @@ from dppa.accounts.tokens import add_token
 from dppa.clock import today
 from dppa.market.calendar import set_day
 from dppa.settlement.periods import Month
+from dppa.settlement.results import Kind
 from dppa.sheets import options
 from dppa.sheets.cases.reading import read_case
 from dppa.sheets.limits import COMMAND_LIMITS
@@ -72,9 +73,12 @@ def fill(folder: Path) -> dict[str, str]:
         return _add_accounts(users)
 
 
-def empty_tables() -> list[str]:
+def lacking() -> list[str]:
+    """The tables that have no row, and the kinds of which no document is issued."""
     models = [model for model in apps.get_models(include_auto_created=True) if not model._base_manager.exists()]
-    return [model._meta.db_table for model in models if not model._meta.db_table.startswith(_UNUSED_TABLES)]
+    tables = [model._meta.db_table for model in models if not model._meta.db_table.startswith(_UNUSED_TABLES)]
+    kinds = [f"a {kind} document" for kind in Kind if not Document.objects.filter(kind=kind).exists()]
+    return tables + kinds
 
 
 def _file(rows: Rows) -> SourceFile:
@@ -142,6 +146,7 @@ def _add_zone_and_surplus(folder: Path, users: Users) -> None:
         payment_days=20,
     )
     answer_wire(surplus, users["evn"], agree=True)
+    enter_limit(users["operator"], year=first.year, name="surplus_price", value=Decimal(900), document="2/VD")
     _import("readings", _load(_ISSUED, PK1=1, GDU0=0.1, GDU1=0.01), None, unit="kwh")
     run_month(_ISSUED, **_WAYS)  # type: ignore[arg-type]
     issue_month(_ISSUED)
@@ -178,7 +183,6 @@ def _add_oversight(users: Users) -> None:
     customer = Site.objects.get(code="GIAY").owner
     Listing.objects.create(year=2025, customer=customer, distributor=clerk.member_of, average_wh=150_000_000)
     set_day(date(2026, 3, 2), operator, working=False, name="Ngày nghỉ giả định")
-    enter_limit(operator, year=2026, name="ground_solar", region="south", value=Decimal(1100), document="2/VD")
     report = Report(clerk.member_of, "month", _ISSUED)
     save_text(report, clerk, proposals="Không có (giả định)")
     record_sent(report, clerk)

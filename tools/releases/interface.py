@@ -1,8 +1,11 @@
 """Everything that a program or a stored database may rely on, in the code that is running."""
 
 import hashlib
+import inspect
+import re
 from argparse import Action
 from collections.abc import Callable, Iterator
+from importlib import import_module
 from typing import Any
 
 from django.core.management import get_commands, load_command_class
@@ -74,6 +77,11 @@ def _migrations() -> Offers:
     return offers
 
 
+def _settings() -> Offers:
+    text = inspect.getsource(import_module("dppa.settings"))
+    return {name: Offer() for name in re.findall(r'(?:env\.\w+|_one_of)\("([A-Z_]+)"', text)}
+
+
 def _python() -> Offers:
     return python_offers(public_names())
 
@@ -84,5 +92,6 @@ PARTS: dict[str, Callable[[], Offers]] = {
     "routes": _routes,
     "api": api_offers,
     "tasks": _tasks,
+    "settings": _settings,
     "migrations": _migrations,
 }

@@ -1,7 +1,7 @@
 """The product's modules, and each name in them that has no underscore."""
 
 import ast
-import dataclasses
+import dis
 import inspect
 from collections.abc import Iterable, Iterator
 from enum import Enum
@@ -57,7 +57,17 @@ def _defined(body: list[ast.stmt]) -> Iterator[str]:
                 continue
             yield name
             if isinstance(statement, ast.ClassDef):
-                yield from (f"{name}.{member}" for member in _defined(statement.body))
+                members = [*_defined(statement.body), *_set_on_creation(statement)]
+                yield from (f"{name}.{member}" for member in members)
+
+
+def _set_on_creation(cls: ast.ClassDef) -> Iterator[str]:
+    for method in cls.body:
+        if isinstance(method, ast.FunctionDef) and method.name == "__init__":
+            for node in ast.walk(method):
+                match node:
+                    case ast.Attribute(value=ast.Name(id="self"), ctx=ast.Store()) if not node.attr.startswith("_"):
+                        yield node.attr
 
 
 def _bound_by(statement: ast.stmt) -> list[str]:
@@ -73,16 +83,22 @@ def _find(name: str) -> Any:
     module, _, path = name.partition(":")
     found: Any = import_module(module)
     for part in filter(None, path.split(".")):
-        if inspect.isclass(found) and part in _fields_of(found):
+        if inspect.isclass(found) and not hasattr(found, part) and part in _fields_of(found):
             return None
         found = getattr(found, part)
     return found
 
 
 def _fields_of(cls: type) -> set[str]:
-    """Those of dataclasses, forms, serializers and filters, which are not attributes of the class itself."""
-    tables = ("__dataclass_fields__", "declared_fields", "_declared_fields", "declared_filters")
-    return {name for table in tables for name in getattr(cls, table, ())}
+    """What its instances have: the fields of dataclasses, forms and serializers, and what `__init__` sets."""
+    names: set[str] = set()
+    for table in ("__dataclass_fields__", "declared_fields", "_declared_fields", "declared_filters"):
+        names.update(getattr(cls, table, ()))
+    for base in cls.__mro__:
+        creation = vars(base).get("__init__")
+        if inspect.isfunction(creation):
+            names.update(step.argval for step in dis.get_instructions(creation) if step.opname == "STORE_ATTR")
+    return names
 
 
 def _offer_of(found: Any) -> Offer:
@@ -90,18 +106,28 @@ def _offer_of(found: Any) -> Offer:
         return Offer(has={f"the value {found.value!r}"})
     if isinstance(found, property | cached_property):
         return Offer(has={"a value without being called"})
-    if inspect.isclass(found) and issubclass(found, Model):
-        return Offer(needs={field.name for field in found._meta.fields if _must_be_given(field)})
-    if _is_ours(found) and not (inspect.isclass(found) and issubclass(found, Enum)):
+    if inspect.isclass(found):
+        return _class_offer(found)
+    if callable(found) and inspect.isroutine(inspect.unwrap(found)) and _is_ours(found):
         return parameters_of(found)
     return Offer()
 
 
+def _class_offer(cls: type) -> Offer:
+    """A constructor that comes from a library has that library's parameters, which we do not promise."""
+    offer = Offer()
+    if issubclass(cls, Model):
+        offer.needs = {field.name for field in cls._meta.fields if _must_be_given(field)}
+    elif _is_ours(cls) and (_is_ours(inspect.getattr_static(cls, "__init__")) or hasattr(cls, "_fields")):
+        offer = parameters_of(cls)
+    for base in cls.__mro__[1:]:
+        if issubclass(base, BaseException) or (_is_ours(base) and not base.__name__.startswith("_")):
+            offer.has.add(f"the base {base.__name__}")
+    return offer
+
+
 def _is_ours(found: Any) -> bool:
-    """A class whose constructor comes from a library has that library's parameters, which we do not promise."""
-    if inspect.isclass(found) and not (dataclasses.is_dataclass(found) or hasattr(found, "_fields")):
-        found = found.__init__
-    return callable(found) and getattr(found, "__module__", "").partition(".")[0] in PACKAGES
+    return str(getattr(found, "__module__", "")).partition(".")[0] in PACKAGES
 
 
 def _must_be_given(field: "Field[Any, Any]") -> bool:
@@ -111,7 +137,7 @@ def _must_be_given(field: "Field[Any, Any]") -> bool:
 
 
 def parameters_of(function: Any) -> Offer:
-    offer = Offer()
+    offer = Offer(has={"a call"})
     for place, parameter in enumerate(inspect.signature(function).parameters.values()):
         if parameter.kind is parameter.VAR_POSITIONAL:
             offer.has.add(f"*args at {place}")

@@ -27,7 +27,10 @@ def answer(token: str, address: str) -> Any:
 
 
 def read_everything(tokens: dict[str, str]) -> Answers:
-    reads = {path: methods["get"] for path, methods in api_schema()["paths"].items() if "get" in methods}
+    reads = {}
+    for path, methods in api_schema()["paths"].items():
+        if "get" in methods:
+            reads[path.replace("{number}", "{id}")] = methods["get"]  # An import's id is its number.
     answers: Answers = {caller: {} for caller in tokens}
     for path, operation in reads.items():
         if "{id}" in path or not _gives(operation, "application/json"):

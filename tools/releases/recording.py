@@ -13,7 +13,7 @@ import time_machine
 from django.utils import timezone
 
 from dppa.commands import prepare_database
-from tools.releases.filling import empty_tables, fill
+from tools.releases.filling import fill, lacking
 from tools.releases.interface import PARTS
 from tools.releases.offers import write_offers
 from tools.releases.reading import read_everything
@@ -28,8 +28,8 @@ def _record_data(folder: Path) -> None:
     prepare_database()
     with tempfile.TemporaryDirectory() as scratch:
         tokens = fill(Path(scratch))
-    if empty := empty_tables():
-        sys.exit(f"These tables have no row: {', '.join(empty)}. Fill them in the demo or tools/releases/filling.py.")
+    if lacking():
+        sys.exit(f"There is no row for: {', '.join(lacking())}. Add it to the demo, or to tools/releases/filling.py.")
     now = timezone.now()
     with time_machine.travel(now):
         readout = {"at": now.isoformat(), "tokens": tokens, "answers": read_everything(tokens)}
