@@ -8,6 +8,7 @@ from typing import Any, cast
 from django.http import HttpResponseBase
 from django.utils import translation
 from django.utils.cache import add_never_cache_headers
+from django.utils.functional import classproperty
 from django.utils.translation import gettext
 from django_filters.rest_framework import DjangoFilterBackend
 from drf_spectacular.types import OpenApiTypes
@@ -42,10 +43,14 @@ class AlwaysJson(DefaultContentNegotiation):
 
 class Resource(viewsets.GenericViewSet):
     audience = USE_PORTAL  # of its reads
-    kinds: Collection[str] = ()  # Released: in place of the audience's.
     lookup_value_regex = "[0-9]{1,18}"
     content_negotiation_class = AlwaysJson
     metadata_class = None
+
+    @classproperty
+    def kinds(cls) -> Collection[str]:
+        """A released name, which a subclass may still set in place of `audience`."""
+        return cls.audience.kinds
 
     @property
     def user(self) -> User:
@@ -58,9 +63,12 @@ class Resource(viewsets.GenericViewSet):
     def audience_for(self, method: str) -> Audience:
         """Of the operation that is being called. One that declares none is a read, or an administrator's."""
         handler = getattr(self, self.action)
-        usual_right = self.audience.right if method in ("GET", "HEAD") else Right.ADMINISTER
-        kinds = getattr(handler, "kinds", ()) or self.kinds or self.audience.kinds
-        return Audience(tuple(kinds), getattr(handler, "needs", usual_right))
+        right = getattr(handler, "needs", Right.READ if method in ("GET", "HEAD") else Right.ADMINISTER)
+        if getattr(handler, "kinds", ()):
+            return Audience(handler.kinds, right)
+        if right is Right.READ:
+            right = self.audience.right
+        return Audience(tuple(self.kinds), right)
 
     def visible(self) -> Any:
         """The one place that scopes this resource."""

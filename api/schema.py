@@ -47,7 +47,7 @@ class Schema(AutoSchema):
     def get_description(self) -> str:  # type: ignore[override]
         audience = self.view.audience_for(self.method)  # type: ignore[attr-defined]
         who = f"Scope `{audience.right}`"
-        if audience.kinds != EVERYONE:
+        if audience.kinds not in (EVERYONE, ()):
             who += f", for: {', '.join(audience.kinds)}"
         return f"{super().get_description()}\n\n{who}.".strip()
 

@@ -27,7 +27,7 @@ class Entry:
     label: Any
     route: str
     under: str = ""  # other routes on which it is the current page
-    kinds: tuple[str, ...] = audiences.EVERYONE
+    kinds: tuple[str, ...] = ()
     needs: Right = Right.READ
 
     def is_current(self, route: str | None) -> bool:

@@ -145,10 +145,11 @@ def _distinct_warnings(run: Run) -> list[dict[str, object]]:
 
 
 def _covered(run: Run) -> Q:
-    plants, sites = _parties(run)
+    """The drafts that it takes the place of. One that is about both a plant and a site goes with the site."""
     if run.site_id:
         return Q(site=run.site_id)
-    return Q(site__in=sites) | Q(kind=Kind.SPOT, plant__in=plants) | Q(wire__in=_wires(run))
+    plants, sites = _parties(run)
+    return Q(site__in=sites) | Q(site=None, plant__in=plants) | Q(wire__in=_wires(run))
 
 
 def _wires(run: Run) -> QuerySet[WireContract]:

@@ -29,18 +29,20 @@ class _Figures:
 def stored_settlement(run: Run) -> Settlement:
     held = sorted(run.drafts.filter(total=None).values_list("party", "kind", "holds"))
     figures: dict[Kind, Any] = {kind: _Figures(run, kind) for kind in Kind}
-    return Settlement(
+    settlement = Settlement(
         month=run.billing_month,
         rules=run.rules,
         rounding=run.rounding,
-        bills=figures[Kind.BILL],
-        plants=figures[Kind.SPOT],
-        forwards=figures[Kind.FORWARD],
-        zones=figures[Kind.ZONE],
-        wires=(*figures[Kind.WIRE], *figures[Kind.SURPLUS]),
+        bills=figures.pop(Kind.BILL),
+        plants=figures.pop(Kind.SPOT),
+        forwards=figures.pop(Kind.FORWARD),
+        zones=figures.pop(Kind.ZONE),
+        wires=(*figures.pop(Kind.WIRE), *figures.pop(Kind.SURPLUS)),
         holds=tuple(Hold(Kind(kind), party, msgspec.convert(why, tuple[Finding, ...])) for party, kind, why in held),
         warnings=msgspec.convert(run.warnings, tuple[Finding, ...]),
     )
+    assert not figures, f"A settlement has no place for {list(figures)}."
+    return settlement
 
 
 def party_names(run: Run) -> dict[str, str]:

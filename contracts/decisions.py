@@ -11,6 +11,7 @@ from contracts.changes import note_change
 from contracts.models import Decision, DistributorAgreement, ForwardContract, Plant, Site, SpotContract, Suspension
 from contracts.party_kinds import Party, Supply, plant_and_site, supply_of
 from contracts.shares import set_share
+from dppa.accounts import audiences
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
@@ -45,7 +46,7 @@ def record_decision(
     """No party means the whole market. Times are on Vietnam's clock."""
     plant, site = plant_and_site(party)
     with sole_writer():
-        if not by.member_of.is_operator:
+        if not audiences.RECORD_DECISIONS.includes_kind(by.member_of):
             raise InputError(msg("Only the operator records decisions."))
         if ground not in GROUNDS[Kind(kind)]:
             raise InputError(msg("That ground does not go with this kind of decision (art. 27)."))

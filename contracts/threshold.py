@@ -10,6 +10,7 @@ from contracts.decisions import record_decision
 from contracts.inbox import Duty, assign
 from contracts.models import Decision, Listing, Site
 from contracts.participation import LEAST_MONTHLY_KWH, in_force
+from dppa.accounts import audiences
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
@@ -107,7 +108,7 @@ def decide_listing(listing: Listing, by: User, *, suspend: bool, remark: str) ->
     """`remark` is the decision's number, or the reason for letting the customer stay."""
     with sole_writer():
         listing.refresh_from_db()
-        if listing.suspended is not None or not by.member_of.is_operator:
+        if listing.suspended is not None or not audiences.DECIDE_LISTINGS.includes_kind(by.member_of):
             raise InputError(msg("This proposal is not waiting for your organisation. Nothing was changed."))
         if not remark:
             raise InputError(msg("Give the decision's number, or the reason."))

@@ -116,7 +116,7 @@ class Replay:
         if changes.fixed_kwh is not None:
             return False
         if changes.quantity:
-            return changes.quantity is QuantityRule.MATCHED
+            return changes.quantity == QuantityRule.MATCHED
         if changes.share_percent is None:
             return False
         assert isinstance(self.base, ForwardContract)

@@ -1,6 +1,7 @@
 """What an organisation may check or replay: its own bills, contracts and plants."""
 
 from dataclasses import dataclass
+from typing import assert_never
 
 from django.conf import settings
 
@@ -39,7 +40,13 @@ class Checkable:
 
     def shows_load_to(self, organisation: Organisation) -> bool:
         """Figures recomputed with a mistake can give away the site's consumption."""
-        return not (self.kind is Kind.FORWARD and self.site and self.site.owner_id != organisation.pk)
+        match self.kind:
+            case Kind.BILL | Kind.SPOT:  # Whoever may check these sees their meters anyway.
+                return True
+            case Kind.FORWARD | Kind.ZONE | Kind.WIRE | Kind.SURPLUS:
+                return not self.site or self.site.owner_id == organisation.pk
+            case _:
+                assert_never(self.kind)
 
 
 def checkables(organisation: Organisation, code: str | None = None) -> list[Checkable]:

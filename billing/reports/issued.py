@@ -8,6 +8,7 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from billing.documents.history import History
+from billing.kinds import facts_of
 from billing.models import Document, Draft
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message, msg, some
@@ -50,7 +51,7 @@ def gaps_in(month: Month, kind: Kind, codes: set[str], reader: Organisation) -> 
     current: QuerySet[Any] = Draft.objects.filter(**same, is_current=True).with_parties()
     drafts = current.values_list("party", "total", "issued_total")
     changed = ({party for party, total, net in drafts if total != net} | _stale(month, kind, codes)) & issued & codes
-    is_discreet = reader.kind == Organisation.Kind.EVN and kind is Kind.BILL
+    is_discreet = reader.kind == Organisation.Kind.EVN and facts_of(kind).belongs_to_site
     for parties, text in ((codes - issued, msg("not yet issued")), (changed, msg("an adjustment is not yet issued"))):
         if parties:
             yield msg(

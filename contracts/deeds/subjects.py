@@ -90,7 +90,15 @@ class Subject:
         return organisation.is_operator or bool(self.side_of(organisation))
 
     def terms_shown_to(self, organisation: Organisation) -> bool:
-        return bool(self.side_of(organisation)) or (organisation.is_operator and self.kind != Kind.FORWARD)
+        if self.side_of(organisation):
+            return True
+        match self.about:
+            case Plant() | Site():
+                return organisation.is_operator
+            case ForwardContract():
+                return False
+            case _:
+                assert_never(self.about)
 
     @property
     def deeds(self) -> QuerySet[Deed]:

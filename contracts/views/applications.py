@@ -64,7 +64,7 @@ def applications(request: MemberRequest) -> HttpResponse:
         msg("First day"): "start",
         msg("Status"): "get_state_display",
     }
-    context = {"states": Application.State.choices, "may_apply": audiences.APPLY.includes_kind(own)}
+    context = {"states": Application.State.choices, "is_applicant": audiences.APPLY.includes_kind(own)}
     return list_page(request, "contracts/applications.html", found.order_by("-pk"), columns, context)
 
 

@@ -56,7 +56,9 @@ def new_decision(request: MemberRequest) -> HttpResponse:
 
 @page_for(audiences.SEE_LISTINGS, posts=audiences.SEE_LISTINGS)
 def threshold(request: MemberRequest, year: int | None = None) -> HttpResponse:
-    own, year = request.organisation, _year(year)
+    """Listing and deciding each check their own audience."""
+    own = request.organisation
+    year = _year(year)
     listings = Listing.objects.visible_to(own).filter(year=year).select_related("customer", "distributor")
     if request.method == "POST":
         with reported(request):

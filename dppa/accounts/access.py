@@ -67,10 +67,10 @@ def form_for(audience: Audience) -> Callable[[View], View]:
 
 
 def rights_in_templates(request: HttpRequest) -> dict[str, dict[str, bool]]:
-    """So that a page shows only the buttons that its reader may press: `may.run_months`, or by right, `may.billing`."""
+    """So that a page shows only the buttons that its reader may press, as in `{% if may.run_months %}`."""
     if not isinstance(request.user, User):
         return {"may": {}}
-    may = dict.fromkeys(request.user.rights, True)
+    may = dict.fromkeys(request.user.rights, True)  # The keys by right are released.
     for name, audience in BY_NAME.items():
         may[name] = audience.includes(request.user)
     return {"may": may}

@@ -12,13 +12,13 @@ from dppa.accounts.rights import Right
 
 @dataclass(frozen=True, eq=False)
 class Audience:
-    """The users and tokens that have this right, in these kinds of organisation."""
+    """The users and tokens that have this right, in these kinds of organisation, or in any where none is given."""
 
     kinds: tuple[str, ...]
     right: Right
 
     def includes_kind(self, organisation: Organisation) -> bool:
-        return organisation.kind in self.kinds
+        return not self.kinds or organisation.kind in self.kinds
 
     def includes(self, user: User) -> bool:
         if user.organisation is None:

@@ -4,8 +4,11 @@ from fractions import Fraction
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from billing.analysis.changes import Changes
+from billing.analysis.replays import Replay
 from billing.models import Study
 from contracts.models import ForwardContract
+from dppa.language.messages import InputError
 from tests.analysis import careless
 from tests.analysis.careless import FIXED, FMP, LOAD, OUTPUT, at_retail, bill, difference, matched
 from tests.cases import ROOT, readings, stamps
@@ -96,6 +99,9 @@ def test_the_page_shows_a_generator_nothing_of_the_customer(stored, member):
     ForwardContract.objects.get(code="F1").terms.update(quantity="matched", fixed_kwh=None)
     assert "does not follow consumption" in member("SUN").get(url + "&share_percent=100").text
     assert 'id="result"' not in member("MILL").get(url + "&plant=WIND").text
+    replay = Replay(ForwardContract.objects.get(code="F1"), member("SUN").user.organisation)
+    with pytest.raises(InputError, match="does not follow consumption"):
+        replay.simulate([], Changes(quantity="matched"))
 
 
 def test_an_uploaded_year_is_replayed_and_can_be_deleted(stored, member):

@@ -95,6 +95,8 @@ def test_interest_runs_on_what_was_overdue_each_day(bill, clerk, customer, two_h
     balance = balance_of(document)
     # 10 days on 10,000,000, 2 on 6,000,000 and 3 on 7,000,000.
     assert [balance.interest(late(days)) * sign for days in (0, 1, 10, 15)] == [0, 2000, 20_000, 26_600]
+    amounts = [balance.interest(late(15)), balance.overdue(late(15)), *balance.aged(late(15))]
+    assert {type(amount) for amount in amounts} == {int}
 
 
 def test_an_account_is_turned_to_its_holders_side(bill, users):
@@ -120,5 +122,6 @@ def test_the_database_finds_the_same_open_amounts(bill, users):
         adjust(document, 100)
         pay(document, clerk, amount)
     another(bill, 0)
-    assert set(unsettled_of(clerk.organisation)) == {bill, short}
+    pay(bill, clerk, MILL_TOTAL)
+    assert set(unsettled_of(clerk.organisation)) == {short}
     assert not unsettled_of(users["NSMO"].organisation).exists()

@@ -35,6 +35,11 @@ def test_a_receipt_that_names_two_documents_or_none_is_left_to_the_clerk(bill, c
     assert "row 2" in unmatched[0] and "500 VND names no single document" in unmatched[0]
 
 
+def test_a_receipt_with_no_day_is_left_to_the_clerk(bill, clerk):
+    recorded, unmatched = imported(clerk, ("", 500, bill.number, ""), (DUE, 5, bill.number, ""))
+    assert (recorded, len(unmatched)) == (1, 1)
+
+
 def test_an_original_and_its_adjustment_are_one_name(bill, clerk):
     assert imported(clerk, (DUE, 500, f"{bill.number} {adjust(bill, 5).number}", "")) == (1, [])
     assert Payment.objects.get().document == bill

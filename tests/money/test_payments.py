@@ -1,3 +1,4 @@
+import hashlib
 from datetime import date
 
 import pytest
@@ -43,6 +44,13 @@ def test_only_the_same_document_day_amount_and_reference_is_a_repeat(bill, clerk
     assert pay(bill, clerk, 101) and pay(bill, clerk, 100, late(1)) and pay(bill, clerk, 100, reference="s")
     assert pay(other, clerk, 100)
     assert still_open(bill, other) == [MILL_TOTAL - 401, 900]
+
+
+def test_the_marks_that_earlier_releases_stored_still_stop_a_repeat(bill, clerk):
+    stored = f"({bill.pk}, 100, datetime.date(2025, 8, 20), 'r', 0)"
+    assert pay(bill, clerk, 100).fingerprint == hashlib.sha256(stored.encode()).hexdigest()
+    send_reminders(late(15))
+    assert reminders(bill).get().topic == f"reminder {bill.pk} 2025-08-20 [15]"
 
 
 def test_a_reversed_payment_can_be_entered_again_and_no_other(bill, clerk):

@@ -8,7 +8,9 @@ from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpResponse
 from django.test import Client
 from django.utils import timezone
+from rest_framework.request import Request
 
+from api.gate import CallsPerMinute
 from billing.intake import permissions
 from billing.models import Draft
 from contracts.models import ForwardContract
@@ -35,18 +37,17 @@ def opened(rf, guard, user, method="get", **kwargs):
         return 404
 
 
-@pytest.mark.parametrize(
-    "guard",
-    [
-        access.page_for(audiences.SEE_RUNS, posts=audiences.RUN_MONTHS),
-        access.members("distributor", "operator", writes=Right.BILLING),
-    ],
-)
-def test_a_page_checks_the_kind_and_then_the_right_of_its_method(rf, user, guard):
+@pytest.mark.parametrize("is_released_form", [False, True])
+def test_a_page_checks_the_kind_and_then_the_right_of_its_method(rf, user, is_released_form):
+    guard = access.page_for(audiences.SEE_RUNS, posts=audiences.RUN_MONTHS)
+    if is_released_form:
+        guard = access.members("distributor", "operator", writes=Right.BILLING)
     viewer, preparer, customer = user("GRID", "viewer"), user("GRID", "preparer"), user("SHOP")
     assert [opened(rf, guard, viewer, method) for method in ("get", "head", "post", "delete")] == [200, 200, 403, 403]
     assert opened(rf, guard, preparer, "post") == 200
     assert [opened(rf, guard, customer), opened(rf, guard, customer, pk=1)] == [403, 404]
+    with pytest.raises(PermissionDenied, match="another kind"):
+        access.require(customer, audiences.RUN_MONTHS)
 
 
 def test_a_form_needs_its_right_to_open_and_an_unexpected_post_an_administrator(rf, user):
@@ -57,10 +58,9 @@ def test_a_form_needs_its_right_to_open_and_an_unexpected_post_an_administrator(
         assert [opened(rf, page, one, "post") for one in (preparer, administrator)] == [403, 200]
 
 
-def test_a_user_of_no_organisation_is_in_no_audience(db, client):
+def test_a_user_of_no_organisation_is_in_no_audience(db, rf):
     loner = User.objects.create(username="loner", is_superuser=True)
-    client.force_login(loner, "django.contrib.auth.backends.ModelBackend")
-    assert client.get("/documents/").status_code == 403
+    assert opened(rf, access.members(), loner) == 403
     assert not audiences.USE_PORTAL.includes(loner)
     with pytest.raises(PermissionDenied):
         access.require(loner, audiences.USE_PORTAL)
@@ -123,12 +123,14 @@ def test_the_api_checks_the_kind_and_the_scope(companies):
     assert status(reader, "runs/", "patch") == 405
 
 
-def test_each_token_has_its_own_limit_of_calls(companies, settings):
+def test_each_token_or_address_has_its_own_limit_of_calls(companies, settings, rf):
     settings.DPPA_CALLS_PER_MINUTE = 1
     cache.clear()
     first, second = (token_for(companies["SHOP"]) for _ in range(2))
     with time_machine.travel(timezone.now(), tick=False):
         assert [status(first), status(first), status(second)] == [200, 429, 200]
+        visits = [Request(rf.get("/", REMOTE_ADDR=f"127.0.0.{n}")) for n in (1, 1, 2)]
+        assert [CallsPerMinute().allow_request(visit, None) for visit in visits] == [True, False, True]
     cache.clear()
 
 

@@ -7,10 +7,12 @@ from pathlib import Path
 import pytest
 from django.urls import resolve, reverse
 
+from api.resource import Resource, operation
 from api.urls import RESOURCES
 from billing.navigation import SECTIONS
 from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
+from dppa.accounts.rights import Right
 from tests.cases import ROOT
 from tests.portal.routes import ROLES, read_route
 from tests.portal.scene import Scene
@@ -115,3 +117,23 @@ def test_no_audience_is_spelt_out_beside_a_page_or_a_route():
     sources = [path for package in ("api", "billing", "contracts", "dppa") for path in (ROOT / package).rglob("*.py")]
     found = {path.relative_to(ROOT).as_posix() for path in sources if spelt_out.search(path.read_text("utf-8"))}
     assert found == gates
+
+
+def test_an_operation_that_names_no_audience_has_its_resources():
+    class Secrets(Resource):
+        audience = audiences.ADD_POWER_COMPANIES
+
+        @operation()
+        def list(self):
+            pass
+
+    class Released(Resource):
+        kinds = ("evn",)
+
+        @operation(Right.DATA)
+        def create(self):
+            pass
+
+    gates = [Secrets(action="list").audience_for("GET"), Released(action="create").audience_for("POST")]
+    assert [(gate.kinds, gate.right) for gate in gates] == [(("distributor",), "administer"), (("evn",), "data")]
+    assert Secrets.kinds == ("distributor",)
