@@ -190,9 +190,9 @@ def _contracts(party: Party | None) -> QuerySet[ForwardContract]:
 
 def _concerned(party: Party | None) -> QuerySet[Organisation]:
     """The party, and those who trade with it or bill it."""
-    ids: set[int | None] = set()
+    ids: set[int] = set()
     for sides in _contracts(party).values_list("plant__owner", "site__owner", "site__agreement__distributor"):
-        ids.update(sides)
+        ids.update(side for side in sides if side)
     evn = Q(kind=Organisation.Kind.EVN)  # the buyer under every spot contract
     match party:
         case None:

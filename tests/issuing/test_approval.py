@@ -2,15 +2,17 @@
 
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
 import pytest
 import time_machine
 from django.core.exceptions import PermissionDenied
 
 from billing.documents.issuing import approve, issue_month, prepare, preparer_of
-from billing.models import Document, Preparation
+from billing.documents.payment_terms import late_interest_percent, payment_days
+from billing.models import Document, Draft, Preparation
 from contracts.deeds.subjects import Subject
-from contracts.models import DistributorAgreement, ForwardContract, Plant, Site, SpotContract, Task
+from contracts.models import DistributorAgreement, ForwardContract, Plant, Site, SpotContract, Task, WireContract
 from dppa.accounts.models import AuditEntry, Mail
 from dppa.language.messages import InputError
 from dppa.settlement.periods import Days
@@ -76,6 +78,13 @@ def test_a_review_lapses_when_its_input_or_its_run_changes(user, seen, dppa, cas
     assert not Document.objects.exists()
 
 
+def test_an_administrator_cannot_issue_a_run_whose_input_has_changed(dppa, case):
+    dppa("load", case(prices=prices(1001)))
+    with pytest.raises(InputError, match="has changed since the run, so nothing was issued"):
+        issue()
+    assert not Document.objects.exists()
+
+
 def test_there_must_be_something_to_issue(user):
     with pytest.raises(InputError, match="2025-08 has not been run"):
         issue_month(JULY.plus(1))
@@ -130,3 +139,21 @@ def test_a_document_is_due_by_the_latest_agreed_text_that_has_begun():
     run()
     days = {party: (document.due_on - date(2025, 8, 5)).days for party, document in issue().items()}
     assert days == {"MILL": 2, "SUN": 5, "F1": 6, "KILN": 15, "WIND": 15, "F2": 15}
+
+
+def test_a_wires_documents_are_due_by_its_own_contract():
+    drafts = [Draft(kind=kind, party="W", wire=WireContract(payment_days=9)) for kind in ("wire", "surplus", "zone")]
+    assert payment_days(drafts, JULY) == {("wire", "W"): 9, ("surplus", "W"): 9}
+
+
+def test_late_interest_is_by_the_text_in_force_on_the_months_last_day():
+    issued = issue()
+    world = World(customer="MILL", generator="SUN")
+    _, agreement, _ = world.terms(None, "L1")
+    for percent, start in ((5, date(2025, 1, 1)), (6, date(2025, 7, 31)), (7, date(2025, 8, 1))):
+        mill = Subject(Site.objects.get(code="MILL"))
+        world.record(mill, replace(agreement, late_interest_percent=Decimal(percent)), Days(start, date(2030, 1, 1)))
+    forward = Subject(ForwardContract.objects.get(code="F1"))
+    world.record(forward, replace(FORWARD, late_interest_percent=Decimal(8)))
+    percents = {party: late_interest_percent(document) for party, document in issued.items()}
+    assert percents == {"MILL": 6, "F1": 8, "KILN": None, "F2": None, "SUN": None, "WIND": None}

@@ -7,7 +7,7 @@ import pytest
 from billing.documents.amounts import amounts_of, document_rows
 from billing.documents.review import Item
 from billing.documents.verifying import discrepancies
-from billing.models import Document, Draft
+from billing.models import Document, Draft, Run
 from contracts.models import DistributorAgreement, Site
 from dppa.accounts.immutability import unprotect
 from dppa.accounts.models import Organisation
@@ -16,6 +16,7 @@ from tests.cases import LEVELS, MILL_TOTAL, day_of, prices, readings
 from tests.engine.one_day import DAY, contract, day, series
 from tests.engine.test_zones_and_wires import TENANTS, wire
 from tests.issuing.months import issue, parties, review_of, run
+from tests.money.books import copy_of
 
 pytestmark = pytest.mark.usefixtures("settled")
 LOWER = {"readings": readings(**LEVELS | {"L1": day_of(300, {0: 200})})}
@@ -37,6 +38,20 @@ def test_each_issuer_reviews_its_own_and_a_corporation_its_companys():
     Organisation.objects.filter(code="EVNNPC").update(parent=corporation)
     assert [parties(review_of(code).due) for code in ("EVNSPC", "EVNNPC")] == [["KILN", "MILL"], ["KILN"]]
     assert parties(review_of("EVNSPC", Site.objects.get(code="KILN")).due) == ["KILN"]
+
+
+def test_another_months_documents_do_not_count_as_issued():
+    bill = issue(Site.objects.get(code="MILL"))["MILL"]
+    copy_of(bill, 1, party="KILN", sequence=2, month=date(2025, 6, 1))
+    assert issue()["KILN"].revision == 0
+
+
+def test_a_party_that_changed_hands_does_not_hide_those_after_it(dppa, case):
+    issue()
+    dppa("load", case(prices=prices(1001)))
+    DistributorAgreement.objects.update(distributor=Organisation.objects.get(code="EVNSPC"))
+    run()
+    assert [parties(review_of(code).due) for code in ("EVNSPC", "EVNNPC")] == [["MILL"], ["KILN"]]
 
 
 def test_an_adjustment_stays_with_the_originals_issuer(dppa, case):
@@ -92,6 +107,10 @@ def test_a_month_is_cancelled_by_the_latest_run_that_covered_it_and_can_come_bac
     dropping = run(user=user("EVNSPC"))
     run(user=user("EVNNPC"))
     run(site=Site.objects.get(code="KILN"))
+    for month, finished_at in ((date(2025, 7, 1), None), (date(2025, 6, 1), dropping.finished_at)):
+        other = Run.objects.get(pk=dropping.pk)
+        other.pk, other.month, other.finished_at = None, month, finished_at
+        other.save()
     cancellation = issue(Site.objects.get(code="MILL"))["F1"]
     assert (cancellation.total, cancellation.figures, cancellation.run) == (-original.total, None, dropping)
     assert list(discrepancies(Document.objects.all())) == []
@@ -109,6 +128,10 @@ def test_a_month_is_cancelled_by_the_latest_run_that_covered_it_and_can_come_bac
 def test_a_total_is_unusual_past_30_percent(last_month, total, unusual):
     item = Item(kind="bill", party="", run=None, draft=Draft(total=total), issued=[], stale=[], last_month=last_month)
     assert item.is_unusual is unusual
+
+
+def test_a_cancelled_month_is_not_unusual():
+    assert not Item(kind="bill", party="", run=None, draft=None, issued=[], stale=[], last_month=100).is_unusual
 
 
 def test_last_month_is_that_months_current_draft():
