@@ -17,6 +17,7 @@ from dppa.settlement.prices import complete_prices
 from dppa.settlement.rates import Bounds, RateName, SiteClass, Source, Standing, rate_fault
 from dppa.settlement.rules import KWH, WH
 from dppa.settlement.series import Quality
+from dppa.settlement.shares import overallocations
 from tests.engine.one_day import JULY, SITE, contract, day, rates, series, spot, where
 
 
@@ -30,7 +31,36 @@ def test_halves_go_away_from_zero(numerator, denominator, whole):
 
 def test_figures_for_display():
     assert (exact.percentage(2, 3), exact.percentage(1, 0)) == (Decimal("66.7"), None)
+    assert (exact.percentage(1, 1), exact.rounded_mean([1000, 2010], 3, shown=1)) == (100, Decimal("1.5"))
     assert (exact.rounded_mean([1000, 2010], 3, shown=2), exact.rounded_mean([], 3, shown=2)) == (Decimal("1.51"), None)
+
+
+def test_a_rate_may_have_decimals():
+    assert exact.amount_at(3000, Decimal("0.25")) == 1
+    [bill] = settle(day(rates=rates(retail_peak="3000.5"))).bills
+    assert bill.retail_subtotal == 28_200_000 + 10 * 300 // 2
+
+
+def test_a_generated_quantity_drops_the_part_of_a_wh():
+    terms = contract(quantity=QuantityRule.GENERATED)
+    assert settle(day(contracts=(terms,), G=series("0.007"))).forwards[0].quantity_wh == 48
+
+
+def test_a_rate_that_comes_back_is_one_line_and_one_that_the_site_never_paid_is_none():
+    def service(value, first, last):
+        return replace(rates()[0], value=Decimal(value), days=Days.inclusive(date(2025, 7, first), date(2025, 7, last)))
+
+    changing = (*rates(service=None), service(300, 1, 1), service(400, 2, 2), service(300, 3, 31))
+    [bill] = settle(day(rates=changing)).bills
+    assert [(line.rate, line.amount) for line in bill.lines if line.component == "c_dppa"] == [(300, 2_880_000)]
+
+
+def test_a_share_whose_parties_never_meet_counts_for_nothing_and_hides_no_excess():
+    later = replace(SITE, code="T", days=Days(date(2026, 1, 1)))
+    idle = replace(contract("A", share_percent=Decimal(100)), site="T")
+    contracts = (idle, contract(share_percent=Decimal(60)), contract("H", share_percent=Decimal(41)))
+    [excess] = overallocations(day(sites=(SITE, later), contracts=contracts).terms)
+    assert excess.percent == 101
 
 
 def test_whole_kwh_are_rounded_once():
@@ -115,6 +145,8 @@ def test_a_later_series_hides_an_earlier_only_where_it_says_something():
 def test_periods_end_before_their_end():
     first, second, third = (date(2025, 7, number) for number in (1, 2, 3))
     assert [one in Days(second, third) for one in (first, second, third)] == [False, True, False]
+    assert (Days.inclusive(first, second), Days.inclusive(first, None)) == (Days(first, third), Days(first))
+    assert Month.parse_range("2025-07") == [JULY]
     assert Days(first, second).overlap(Days(second)) is None
     assert JULY.days.covers(JULY) and not Days(second).covers(JULY) and not Days(None, date(2025, 7, 31)).covers(JULY)
     assert where(JULY.mask(Span(datetime(2025, 7, 1, 0, 10), datetime(2025, 7, 1, 1, 10)))) == [1, 2]

@@ -70,6 +70,19 @@ def test_a_plants_gap_or_a_missing_price_holds_it_and_its_buyers(base):
     assert no_price == {"F": WITH_SITE, "P": [("missing_price", "FMP", 1)], "S": [("missing_price", "FMP", 1)]}
 
 
+def test_a_held_site_holds_neither_the_next_site_nor_its_contract():
+    sites = (SITE, replace(SITE, code="T", meters=("M",)))
+    contracts = (contract(), replace(contract("H"), site="T"))
+    result = settle(day(sites=sites, contracts=contracts, L=series(300, GAP), M=series(300)))
+    assert list(faults(result)) == ["F", "S"]
+    assert (result.bills[0].subtotal, result.forwards[0].difference) == (SUBTOTAL, DIFFERENCE)
+
+
+def test_a_register_does_not_release_a_held_site():
+    registers = {"L": dict.fromkeys(Band, 0)}
+    assert faults(settle(day(L=series(300, GAP), registers=registers)))["S"] == [("missing_reading", "L", 1)]
+
+
 def test_the_largest_reading_is_allowed():
     assert settle(day(L=series(300, {3: 100_000_000}))).holds == ()
 
@@ -102,7 +115,7 @@ def test_vat_is_that_of_the_last_day_billed_and_on_a_difference_only_by_agreemen
     later = Rate(name=RateName.VAT_PERCENT, value=Decimal(20), source=SOURCE, days=Days(date(2025, 7, 2)))
     result = settle(day(rates=(*rates(), later), contracts=(contract(vat=True),)))
     assert (result.bills[0].vat, result.forwards[0].vat, result.forwards[0].total) == (2_524_000, 192_000, 2_112_000)
-    assert settle(day()).forwards[0].vat_percent is None
+    assert (result.forwards[0].vat_percent, settle(day()).forwards[0].vat_percent) == (10, None)
 
 
 def test_the_last_periods_terms_decide_a_months_vat():
@@ -129,6 +142,13 @@ def test_each_total_counts_the_estimates_that_it_rests_on(rule, counted):
     assert (bill.doubt.estimated_intervals, bill.estimated_wh) == (3, 600_000)
     assert (plant.doubt.estimated_intervals, plant.estimated_wh) == (2, 2_000_000)
     assert forward.doubt.estimated_intervals == counted
+
+
+def test_a_contract_does_not_count_estimates_from_before_it_began():
+    output = series(1000, count=1488, flagged=dict.fromkeys((0, 1, 48), Quality.ESTIMATED))
+    terms = contract(quantity=QuantityRule.GENERATED, days=Days(date(2025, 7, 2)))
+    inputs = day(**WHOLE_MONTH | {"G": output}, L=series(300, count=1488), contracts=(terms,))
+    assert settle(inputs).forwards[0].doubt.estimated_intervals == 1
 
 
 def test_an_estimate_in_a_whole_month_is_counted_too():
@@ -167,6 +187,15 @@ def test_the_register_difference_and_reactive_power_count_at_retail_too():
     # 10 kWh more at 2,000 and 1 less at 1,000. cos φ is 0.8, which adds 12.5%.
     assert (bill.amount_of(Component.REGISTER), bill.amount_of(Component.REACTIVE)) == (19_000, 3_157_375)
     assert bill.retail_subtotal == (28_200_000 + 19_000) * 9 // 8
+    assert (bill.lines[-1].energy_wh, bill.lines[-1].power_factor) == (0, Decimal("0.8"))
+
+
+def test_a_register_difference_is_at_the_price_of_the_last_day_billed():
+    later = Rate(name=RateName.RETAIL_NORMAL, value=Decimal(2500), source=SOURCE, days=Days(date(2025, 7, 2)))
+    two_days = replace(SITE, days=Days(date(2025, 7, 1), date(2025, 7, 3)))
+    registers = {"L": {Band.NORMAL: 53_000, Band.OFFPEAK: 24_000, Band.PEAK: 20_000}}  # 1 kWh over, in normal hours
+    inputs = day(sites=(two_days,), contracts=(), L=series(1, count=96), rates=(*rates(), later), registers=registers)
+    assert settle(inputs).bills[0].amount_of(Component.REGISTER) == 2500
 
 
 @pytest.mark.parametrize(

@@ -99,3 +99,7 @@ def test_wide_products_are_exact_at_the_limits():
     assert multiply_divide(*np.array(triples).T).tolist() == [a * b // c for a, b, c in triples]
     energy, prices = np.full((1, 1488), 4 * 10**11), np.full(1488, -2 * 10**13 + 1)
     assert sum_products(energy, prices) == [1488 * 4 * 10**11 * (-2 * 10**13 + 1)]
+
+
+def test_each_row_may_have_prices_of_its_own():
+    assert sum_products(np.array([[1, 2], [3, 4]]), np.array([[10, 20], [30, 40]])) == [50, 250]

@@ -8,7 +8,7 @@ from dppa.settlement.further_lines import power_factor, reactive_percent
 
 @pytest.mark.parametrize(
     ("hundredths", "percent"),
-    [(100, "0"), (90, "0"), (89, "1.12"), (85, "5.88"), (64, "40.63"), (60, "50"), (59, "52.54")],
+    [(100, "0"), (90, "0"), (89, "1.12"), (85, "5.88"), (64, "40.63"), (60, "50"), (59, "52.54"), (30, "52.54")],
 )
 def test_the_surcharge_at_its_edges(hundredths, percent):
     assert reactive_percent(hundredths) == Decimal(percent)

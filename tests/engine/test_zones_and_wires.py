@@ -48,6 +48,11 @@ def test_a_zone_passes_on_every_forward_difference():
     assert zone(series(300), series(0), contracts=contracts).zones[0].passed_on == COST
 
 
+def test_a_customer_that_drew_nothing_pays_nothing():
+    idle = zone(series(0), series(300)).zones[0]
+    assert (idle.passed_on, idle.vat) == (0, 0)
+
+
 def test_a_zone_that_drew_nothing_passes_nothing_on():
     assert [one.passed_on for one in zone(series(0), series(0), L=series(0)).zones] == [0, 0, None]
 
@@ -132,6 +137,8 @@ def test_evn_pays_for_a_fifth_and_then_a_half_of_the_output():
     result = wired(surplus())
     assert lines(result) == [(384, 700, False), (480, 700, False)]
     assert (result.wires[0].kind, result.wires[0].unpaid_wh) == ("surplus", 96_000)
+    assert wired(surplus(), OUT=june(40, {24 * 48: "40.004"})).wires[0].lines[0].energy_wh == 384_000
+    assert (surplus().meters, wire(1000).meters) == (("W", "OUT"), ("W",))
     assert lines(wired(surplus(ceiling=Decimal(600)), W=june(40))) == [(384, 600, True), (960, 600, True)]
 
 
