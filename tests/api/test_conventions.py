@@ -17,6 +17,7 @@ def bill(loaded, dppa, api):
     return api("EVNSPC").get("documents/?party=MILL")[0]
 
 
+@pytest.mark.slow
 def test_the_schema_is_public_and_has_no_warning(client, tmp_path, db):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yml")
     assert client.get("/api/v1/schema/").text.startswith("openapi: 3")

@@ -58,6 +58,7 @@ def zipped(folder, target):
     return shutil.make_archive(target / "case", "zip", folder.parent, folder.name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("save", [as_workbook, in_vietnamese_formats, zipped])
 @pytest.mark.parametrize(("folder", "month"), CASES, ids=["example", "real"])
 def test_the_same_bills(folder, month, save, dppa, tmp_path):

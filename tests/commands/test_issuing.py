@@ -12,7 +12,7 @@ from dppa.accounts.immutability import unprotect
 from dppa.accounts.models import Organisation, User
 from dppa.language.messages import InputError
 from dppa.settlement.periods import Month
-from tests.cases import CONTRACT_HEADINGS, DAY, LEVELS, MILL_TOTAL, TABLES, day_of, prices, readings
+from tests.cases import CONTRACT_HEADINGS, DAY, LEVELS, MILL_TOTAL, TABLES, day_of, prices, readings, seeds
 from tests.project.test_races import twice_at_once
 
 pytestmark = pytest.mark.usefixtures("loaded")
@@ -78,7 +78,7 @@ def test_a_held_site_blocks_no_one_and_is_issued_later(issue):
     assert {party: entry["adjusts"] for party, entry in issue().items()} == {"MILL": None, "F1": None}
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", seeds(range(4), quick=1))
 def test_an_original_and_its_adjustments_equal_a_fresh_settlement(issue, dppa, case, seed):
     random, tables = Random(seed), {}
     for _ in range(6):

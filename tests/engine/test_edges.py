@@ -147,6 +147,9 @@ def test_periods_end_before_their_end():
     assert [one in Days(second, third) for one in (first, second, third)] == [False, True, False]
     assert (Days.inclusive(first, second), Days.inclusive(first, None)) == (Days(first, third), Days(first))
     assert Month.parse_range("2025-07") == [JULY]
+    assert JULY.days_of(JULY.mask(Span(datetime(2025, 7, 1, 23, 30), datetime(2025, 7, 2, 0, 30)))) == Days(
+        first, third
+    )
     assert Days(first, second).overlap(Days(second)) is None
     assert JULY.days.covers(JULY) and not Days(second).covers(JULY) and not Days(None, date(2025, 7, 31)).covers(JULY)
     assert where(JULY.mask(Span(datetime(2025, 7, 1, 0, 10), datetime(2025, 7, 1, 1, 10)))) == [1, 2]

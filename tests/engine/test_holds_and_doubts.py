@@ -157,6 +157,23 @@ def test_an_estimate_in_a_whole_month_is_counted_too():
     assert settle(day(**WHOLE_MONTH, L=series("300.4", count=1488)), rounding=KWH).bills[0].consumed_wh == 446_400_000
 
 
+def test_a_whole_month_adds_up_every_meter_and_only_the_days_supplied():
+    meters = {"L": series(300, count=1488), "M": series(1, count=1488)}
+    [whole] = settle(day(**WHOLE_MONTH, **meters)).bills
+    two_meters = {"sites": (replace(SITE, days=Days(), meters=("L", "M")),)}
+    [both] = settle(day(**WHOLE_MONTH | two_meters, **meters)).bills
+    [one_day] = settle(day(**WHOLE_MONTH | {"sites": (SITE,)}, **meters)).bills
+    assert [bill.consumed_wh for bill in (whole, both, one_day)] == [1488 * 300_000, 1488 * 301_000, 48 * 300_000]
+    assert whole.estimated_wh == 0
+
+
+@pytest.mark.parametrize("parties", ["S", "P", "SP"])
+def test_a_suspension_counts_in_a_whole_month(parties):
+    suspensions = tuple(Suspension(party, None, datetime(2025, 7, 2)) for party in parties)
+    [bill] = settle(day(**WHOLE_MONTH, L=series(300, count=1488), suspensions=suspensions)).bills
+    assert bill.matched_wh == 30 * 48 * 200_000
+
+
 def test_doubts_during_a_suspension_do_not_count():
     marked = dict.fromkeys((0, 1, 2), Quality.PROVISIONAL)
     result = settle(

@@ -96,6 +96,7 @@ def test_wide_products_are_exact_at_the_limits():
         for _ in range(5000)
     ]
     triples += [(c, b, c) for _, b, c in triples]  # exact quotients, which a float lands just under
+    triples += [(a, c - 1, c) for a in (3, 10**11) for c in (2**59 - 1, 2**59)]  # and ones that it lands just over
     assert multiply_divide(*np.array(triples).T).tolist() == [a * b // c for a, b, c in triples]
     energy, prices = np.full((1, 1488), 4 * 10**11), np.full(1488, -2 * 10**13 + 1)
     assert sum_products(energy, prices) == [1488 * 4 * 10**11 * (-2 * 10**13 + 1)]

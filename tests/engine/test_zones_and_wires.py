@@ -11,7 +11,7 @@ from dppa.settlement.prices import SpotPrices
 from dppa.settlement.results import Doubt
 from dppa.settlement.rules import DRAFT_2025
 from dppa.settlement.series import Quality
-from tests.engine.one_day import DAY, DIFFERENCE, SUBTOTAL, contract, day, faults, rates, series, spot
+from tests.engine.one_day import DAY, DIFFERENCE, SITE, SUBTOTAL, contract, day, faults, rates, series, spot
 
 COST = SUBTOTAL + DIFFERENCE
 JUNE = Month(2026, 6)
@@ -51,6 +51,11 @@ def test_a_zone_passes_on_every_forward_difference():
 def test_a_customer_that_drew_nothing_pays_nothing():
     idle = zone(series(0), series(300)).zones[0]
     assert (idle.passed_on, idle.vat) == (0, 0)
+
+
+def test_a_site_that_is_no_zone_does_not_hide_the_next():
+    sites = (replace(SITE, code="R", meters=("A",)), SITE)
+    assert zone(series(300), series(0), sites=sites).zones[0].passed_on == COST
 
 
 def test_a_zone_that_drew_nothing_passes_nothing_on():

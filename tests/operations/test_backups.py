@@ -191,6 +191,7 @@ def back_up_without_manifest(site, target):
     write_zip(target, {"format": f"1 {connection.vendor}", "database": dump.read_bytes(), **files})
 
 
+@pytest.mark.slow
 @on_both
 def test_a_restored_backup_verifies(move_to, dppa, target, vendor):
     old = move_to("full")

@@ -55,6 +55,7 @@ def test_the_manuals_script_pays_a_bill_on_the_compose_files_processes(tmp_path,
         assert 'dppa_request_seconds_count{method="POST",route="api-payments-list",status="201"} 1.0' in metrics
 
 
+@pytest.mark.slow
 def test_production_settings_pass_djangos_own_check(tmp_path):
     with Installation(tmp_path) as site:
         site.env["DPPA_URL"] = "https://dppa.example.com"

@@ -11,6 +11,7 @@ from tests.cases import ROOT
 from tools.installation import Installation
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dump", sorted((ROOT / "tests" / "stored").glob("*.sql.xz")), ids=lambda path: path.name)
 def test_an_earlier_database_opens_whole(tmp_path, dump):
     with Installation(tmp_path) as site:

@@ -56,6 +56,7 @@ def test_settle_writes_nothing_and_load_sets_up_its_own_database(run, case, home
         assert "Đăng nhập" in get("").decode()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "more", "status", "words"),
     [

@@ -54,6 +54,7 @@ def run_in_one_shell(commands, folder):
     return out.read_text("utf-8").split(f"{END_OF_STEP}\n")[:-1]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("curl"), reason="curl is not installed")
 def test_the_tutorial_leads_to_a_paid_bill(tmp_path):
     page = (ROOT / "docs" / "tutorial.md").read_text("utf-8")

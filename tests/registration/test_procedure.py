@@ -76,6 +76,7 @@ def outcomes(world, application):
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("state", ALLOWED)
 def test_each_step_by_each_party_in_each_state(world, state):
     application = world.advance(state, zone_retailer=world.zone.organisation, zone_fee=Decimal(40))

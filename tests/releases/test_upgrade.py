@@ -36,6 +36,7 @@ def rows_of(database, tables):
     return rows
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("vendor", ["sqlite", POSTGRESQL])
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
 def test_a_releases_data_reads_verifies_and_carries_on(tmp_path, release, vendor):
