@@ -181,7 +181,7 @@ class Renewables(Resource):
     def _matching(self, asked: Values) -> Matching:
         if len(asked["months"]) > MOST_MONTHS:
             raise InputError(msg("Choose at most {count} months.", count=MOST_MONTHS))
-        site = get_object_or_404(Site, owner=self.own, pk=asked["site"]) if "site" in asked else None
+        site = get_object_or_404(Site.objects.owned_by(self.own), pk=asked["site"]) if "site" in asked else None
         return matching(self.own, asked["months"], site)
 
     @operation(query=SiteMonths, gives=MatchingReport)

@@ -11,12 +11,15 @@ from api.fields import Number, Reply, Text
 from api.forms import body_of, checked
 from api.parties import Named, Period
 from api.resource import Readable, Resource, operation
+from billing.changes.forms import RenewalForm
+from billing.changes.renewing import renew
 from contracts.deeds.forms import FORMS
 from contracts.deeds.signing import answer_deed, record_deed
 from contracts.deeds.subjects import MODELS, Subject, listed_for, subject_of
 from contracts.forms import ShareForm
 from contracts.models import Deed, ForwardContract, ShareChange
 from contracts.share_changes import answer_share, propose_share
+from contracts.tenure import cut_to
 from dppa.accounts import audiences
 
 Values = dict[str, Any]
@@ -30,7 +33,7 @@ class SignedText(s.ModelSerializer):
         fields = ("id", "kind", "number", "signed_on", "days", "status", "proposer", "reason", "terms", "copy")
 
     def get_terms(self, deed: Deed) -> dict[str, Any] | None:
-        return deed.terms if subject_of(deed).terms_shown_to(self.context["view"].own) else None
+        return deed.terms if subject_of(deed).shows_terms_of(deed, self.context["view"].own) else None
 
     def get_copy(self, deed: Deed) -> int | None:
         return deed.copy_id if self.get_terms(deed) else None
@@ -49,7 +52,12 @@ class Contract(s.Serializer):
 
 
 class ContractDetail(Contract):
-    parties, deeds = Named(many=True), SignedText(many=True)
+    parties = Named(many=True)
+    deeds = s.SerializerMethodField()
+
+    @extend_schema_field(SignedText(many=True))
+    def get_deeds(self, subject: Subject) -> Any:
+        return SignedText(subject.deeds_shown_to(self.context["view"].own), many=True, context=self.context).data
 
 
 class Share(s.Serializer):
@@ -71,14 +79,26 @@ class PriceTerm(s.Serializer):
 
 class ForwardDetail(ContractDetail):
     plant, site = Named(source="about.plant"), Named(source="about.site")
-    shares = Share(source="about.shares", many=True)
-    share_changes = ProposedShare(source="about.share_changes", many=True)
+    shares = s.SerializerMethodField()
+    share_changes = s.SerializerMethodField()
     terms = s.SerializerMethodField()
+
+    @extend_schema_field(Share(many=True))
+    def get_shares(self, subject: Subject) -> Any:
+        return Share(self._on_own_days(subject, "shares"), many=True).data
+
+    @extend_schema_field(ProposedShare(many=True))
+    def get_share_changes(self, subject: Subject) -> Any:
+        changes = sorted(self._on_own_days(subject, "share_changes"), key=lambda change: change.pk)
+        return ProposedShare(changes, many=True).data
 
     @extend_schema_field(PriceTerm(many=True))
     def get_terms(self, subject: Subject) -> Any:
-        shown = isinstance(subject.about, ForwardContract) and subject.terms_shown_to(self.context["view"].own)
-        return PriceTerm(subject.about.terms.order_by("start") if shown else [], many=True).data  # type: ignore[union-attr]
+        is_shown = subject.terms_shown_to(self.context["view"].own)
+        return PriceTerm(self._on_own_days(subject, "terms") if is_shown else [], many=True).data
+
+    def _on_own_days(self, subject: Subject, rows: str) -> list[Any]:
+        return cut_to(getattr(subject.about, rows).all(), subject.time_shown_to(self.context["view"].own))
 
 
 class Contracts(Readable):
@@ -93,9 +113,14 @@ class Contracts(Readable):
     def get_serializer_class(self) -> Any:
         return Contract if self.action == "list" else self.detail_class
 
+    @operation(audiences.ACT_ON_CONTRACTS, body=body_of(RenewalForm, "Renewal"), gives=SignedText, status=201)
+    def renew(self, about: Any, values: Values) -> Deed:
+        """Records a renewal on the last terms, for the other party to confirm. Only a forward contract has a price."""
+        return renew(Subject(about), self.user, **checked(RenewalForm(), values).cleaned_data)
+
     def get_object(self) -> Any:
         about = super().get_object()
-        if self.action == "deeds" and not Subject(about).side_of(self.own):
+        if self.action in ("deeds", "renew") and not Subject(about).side_of(self.own):
             raise Http404
         return about
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.http import HttpResponse
+from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from django_filters import rest_framework as filters
 from rest_framework import serializers as s
@@ -10,9 +10,11 @@ from rest_framework import serializers as s
 from api.fields import Dong, IdFilter, Input, Kwh, MonthField, Monthly, Months, OneMonth, Reply, Text, Texts
 from api.figures import Amounts, Statement
 from api.jobs import JobState
+from api.parties import Period
 from api.resource import Readable, Resource, operation
 from api.runs import MonthOfSite, site_of
 from billing.documents import downloads
+from billing.documents.delivery import hand_over, undelivered
 from billing.documents.issuing import prepare, preparer_of
 from billing.documents.notice import PDF_TYPE
 from billing.documents.review import review
@@ -75,15 +77,16 @@ class DocumentSummary(s.ModelSerializer):
         model = Document
         fields: tuple[str, ...] = (
             *("id", "number", "kind", "party", "name", "month", "revision", "adjusts", "issuer", "recipient", "run"),
-            *("amounts", "total", "causes", "issued_on", "due_on"),
+            *("amounts", "total", "causes", "issued_on", "due_on", "cancels", "replaces"),
         )
 
 
 class DocumentDetail(DocumentSummary):
+    days = Period()
     figures = Statement(source="result", allow_null=True, help_text="For an adjustment, the whole month anew.")
 
     class Meta(DocumentSummary.Meta):
-        fields = (*DocumentSummary.Meta.fields, "parties", "figures")
+        fields = (*DocumentSummary.Meta.fields, "parties", "figures", "days")
 
 
 class DocumentFilter(Monthly):
@@ -119,6 +122,18 @@ class Documents(Readable):
     def export(self, asked: Values) -> HttpResponse:
         """One sheet for the accounts."""
         return downloads.accounts(self.own, asked["months"])
+
+    @operation(audiences.SEE_REVIEWS, gives=[DocumentSummary], detail=False)
+    def undelivered(self) -> Any:
+        """The oldest 1,000 of yours that have reached nobody."""
+        return undelivered(self.own).defer("figures", "parties").order_by("pk")[:1000]
+
+    @operation(audiences.PREPARE_MONTHS)
+    def hand_over(self, document: Document) -> None:
+        """Says that it has reached its recipient another way."""
+        if not self.own.acts_for(document.issuer_id):
+            raise Http404
+        hand_over(document, self.user)
 
     @operation(audiences.HANDLE_MONEY)
     def confirm(self, document: Document) -> None:
@@ -161,7 +176,7 @@ class DayStatements(Resource):
 
     @operation(query=PlantMonth, gives=[PlantDay])
     def list(self, asked: Values) -> Any:
-        return published(self._plant(asked), asked["month"]).values()
+        return published(self._plant(asked), asked["month"], self.own).values()
 
     @operation(audiences.PUBLISH_PLANT_DAYS, body=Publication, gives=[PlantDay])
     def create(self, values: Values) -> Any:

@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from django.conf import settings
 from rest_framework import serializers as s
 
 from api.fields import Input, Kwh, Number, Text
 from api.forms import body_of, checked
 from api.parties import Named
 from api.resource import Listed, Resource, operation
+from billing.changes.drafting import is_grave
 from contracts.decisions import record_decision
 from contracts.forms import CalendarDayForm, DecisionForm, PlanLimitForm
 from contracts.models import Decision, Listing
@@ -16,6 +18,7 @@ from contracts.registration.eligibility import plan_use
 from contracts.threshold import decide_listing, list_customer, standings
 from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
+from dppa.language.messages import InputError, msg
 from dppa.market.calendar import set_day, special_days
 from dppa.settlement.parties import Technology
 from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR
@@ -31,21 +34,40 @@ class Year(Input):
 
 class Ruling(s.ModelSerializer):
     plant, site = Named(allow_null=True), Named(allow_null=True)
+    is_annulled = s.SerializerMethodField()
 
     class Meta:
         model = Decision
-        fields = ("id", "kind", "ground", "document", "plant", "site", "effective", "until", "recorded_at")
+        fields = (
+            "id",
+            "kind",
+            "ground",
+            "document",
+            "plant",
+            "site",
+            "effective",
+            "until",
+            "recorded_at",
+            "source",
+            "is_annulled",
+        )
+
+    def get_is_annulled(self, decision: Decision) -> bool:
+        return decision.annulment is not None
 
 
 class Decisions(Listed):
     audience = audiences.SEE_DECISIONS
-    queryset = Decision.objects.select_related("plant", "site")
+    queryset = Decision.objects.select_related("plant", "site", "source__annulment")
     serializer_class = Ruling
 
     @operation(audiences.RECORD_DECISIONS, body=body_of(DecisionForm, "Decision"), gives=Ruling)
     def create(self, values: Values) -> Decision:
-        """`party` is a plant's or a site's code, or "market"."""
-        return record_decision(by=self.user, **checked(DecisionForm(), values).arguments)
+        """`party` is a plant's or a site's code, or "market". It acts at once, with no second user."""
+        arguments = checked(DecisionForm(), values).arguments
+        if not settings.DPPA_API_DECIDES_AT_ONCE and is_grave(arguments["kind"], arguments["effective"]):
+            raise InputError(msg("This decision takes a second user here. Propose it at changes/decision/."))
+        return record_decision(by=self.user, **arguments)
 
 
 class ListedCustomer(s.ModelSerializer):

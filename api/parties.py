@@ -10,6 +10,7 @@ from api.resource import Readable, operation
 from contracts.forms import AuthorisationForm, LastDayForm, PlantForm
 from contracts.models import Plant, Site, ZoneSupply
 from contracts.plants import save_plant
+from contracts.tenure import as_last_held
 from contracts.views.pictures import share_picture
 from contracts.zones import answer_authorisation, ask_authorisation, end_supply
 from dppa.accounts import audiences
@@ -26,7 +27,12 @@ class Named(s.Serializer):
     id, code, name = s.IntegerField(), s.CharField(), s.CharField()
 
 
-class PlantFacts(s.ModelSerializer):
+class _AsLastHeld(s.ModelSerializer):
+    def to_representation(self, party: Any) -> Values:
+        return super().to_representation(as_last_held(party, self.context["view"].own))
+
+
+class PlantFacts(_AsLastHeld):
     capacity_mw, owner, meters = Number(), Named(), Names()
     days = Period(source="spot_contract.days", allow_null=True)
 
@@ -75,7 +81,7 @@ class Plants(Readable):
         return plant
 
 
-class SiteFacts(s.ModelSerializer):
+class SiteFacts(_AsLastHeld):
     voltage_kv, owner, meters = Number(), Named(), Names()
     distributor, days = Named(source="agreement.distributor"), Period(source="agreement.days")
 

@@ -12,6 +12,7 @@ from api.fields import Dong, HalfHour, IdFilter, Input, Kwh, MonthField, Monthly
 from api.figures import Statement
 from api.jobs import JobState
 from api.oversight import Year
+from api.parties import Period
 from api.resource import Readable, operation
 from billing.analysis.explaining import Explained, explained, month_before
 from billing.analysis.origins import origins_of
@@ -62,6 +63,7 @@ class Runs(Readable):
 class DraftSummary(s.ModelSerializer):
     month, name, total = MonthField(), s.CharField(), Dong(allow_null=True, help_text="Null where it is held.")
     held_for = s.SerializerMethodField()
+    days = Period()
 
     class Meta:
         model = Draft
@@ -77,6 +79,7 @@ class DraftSummary(s.ModelSerializer):
             "total",
             "held_for",
             "is_current",
+            "days",
         )
 
     def get_held_for(self, draft: Draft) -> list[str]:

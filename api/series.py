@@ -15,6 +15,7 @@ from api.resource import Readable, Resource, operation
 from api.uploads import Counts
 from billing.intake.files import read_file
 from billing.intake.forms import RateForm
+from billing.intake.idle import set_aside
 from billing.intake.importing import import_files
 from billing.intake.permissions import refuse_kind
 from billing.intake.rate_entry import enter_rate
@@ -22,6 +23,7 @@ from billing.intake.rate_rows import rate_rows
 from dppa.accounts import audiences
 from dppa.accounts.models import User
 from dppa.market.prices import stored_prices
+from dppa.metering.custody import Custody
 from dppa.metering.models import Meter, ReadingBlock
 from dppa.metering.readings import stored_readings
 from dppa.settlement.exact import unscaled
@@ -32,7 +34,7 @@ from dppa.sheets.limits import UPLOAD_LIMITS
 from dppa.sheets.options import Options
 from dppa.sheets.sources import SourceFile
 from dppa.versions.ledger import latest_version
-from dppa.versions.models import Version
+from dppa.versions.models import Version, moments_of
 
 Values = dict[str, Any]
 MOST_HALF_HOURS = 366 * 48
@@ -103,17 +105,43 @@ class Reading(s.Serializer):
     start, kwh, kvarh, estimated = HalfHour(), Kwh(allow_null=True), Kwh(allow_null=True), s.BooleanField()
 
 
+class Use(s.Serializer):
+    kind = s.CharField()
+    party = s.CharField()
+    start = s.DateTimeField(allow_null=True)
+    end = s.DateTimeField(allow_null=True)
+    main = s.CharField(help_text="The meter that it is the backup of, if any.")
+    multiplier = Number(allow_null=True)
+
+
+class SettingAside(OneMonth):
+    reason = s.CharField(max_length=500)
+
+
 class Meters(Readable):
     audience = audiences.SEE_METERS
     queryset = Meter.objects.all()
     serializer_class = MeterFacts
     filterset_fields = ("code",)
 
+    @operation(gives=[Use])
+    def uses(self, meter: Meter) -> list[Values]:
+        """Its entries in the register that are yours."""
+        custody = Custody(self.own, [meter.code])
+        return [{**vars(use), **moments_of(use.span)} for use in custody.uses[meter.code] if custody.reads(use)]
+
+    @operation(audiences.SUPPLY_READINGS, body=SettingAside)
+    def set_aside(self, meter: Meter, values: Values) -> None:
+        """Says that what it shows in that month, while it has no use, is no party's energy."""
+        set_aside(meter, values["month"], self.user, reason=values["reason"])
+
     @operation(query=OneMonth, gives=[Reading])
     def readings(self, meter: Meter, asked: Values) -> list[Values]:
+        """Null on the days on which the meter was another's."""
         month, version = asked["month"], latest_version()
+        own = Custody(self.own, [meter.code]).readable(meter.code, month)
         active, reactive = (
-            stored_readings([meter], month, version, channel).get(meter.code) or Series.empty(month)
+            stored_readings([meter], month, version, channel).get(meter.code, Series.empty(month)).only(own)
             for channel in (ReadingBlock.ACTIVE, ReadingBlock.REACTIVE)
         )
         return [

@@ -83,7 +83,7 @@ class Estimates(Resource):
             get_object_or_404(with_parties(own_meters(self.own)), pk=values.pop("meter")),
             Month.of(values["start"]),
         )
-        [entry] = meter_months([meter], month, latest_version(), wall_clock(timezone.now()))
+        [entry] = meter_months([meter], month, latest_version(), wall_clock(timezone.now()), self.own)
         return meter, month, entry.lacking & month.mask(Span(values.pop("start"), values.pop("end")))
 
     @operation(query=Gap, gives=[Proposal])

@@ -5,11 +5,14 @@ from datetime import datetime, timedelta
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
+from billing.documents.delivery import deliver_again, note_failed_mail
 from billing.jobs import restart_stuck
 from billing.money.payments import send_reminders
 from billing.reports.duties import remind_of_duties
 from billing.runs import discard_abandoned
 from contracts.deeds.expiry import warn_of_expiries
+from contracts.history.recording import catch_up
+from contracts.meters import ask_about_shared_meters
 from dppa.accounts.mail import send_due
 from dppa.celery import app
 from dppa.clock import wall_clock
@@ -18,7 +21,11 @@ from dppa.versions.ledger import sole_writer
 
 def do_chores(now: datetime) -> None:
     with sole_writer():
+        catch_up()
         warn_of_expiries(wall_clock(now).date())
+        ask_about_shared_meters()
+        note_failed_mail()
+        deliver_again()
         restart_stuck(now)
         discard_abandoned(now - timedelta(days=1))
         send_reminders(wall_clock(now).date())

@@ -9,19 +9,24 @@ from django.db.models import QuerySet
 from billing.models import Draft, Part
 from contracts.models import Plant, ScheduleBlock, Site, WireContract
 from contracts.schedules import stored_schedules
+from contracts.tenure import seen_by
 from contracts.terms import stored_terms
 from contracts.wires.limits import wire_terms
+from dppa.accounts.models import Organisation
 from dppa.market.models import PriceBlock
 from dppa.market.prices import stored_prices
 from dppa.market.published import published_hours
 from dppa.market.rates import rates_for
-from dppa.metering.models import MonthlyRegister, ReadingBlock
+from dppa.metering.models import MeterUse, MonthlyRegister, ReadingBlock
 from dppa.metering.readings import readings_of
+from dppa.metering.register import notes_on
 from dppa.metering.registers import stored_registers
 from dppa.settlement.inputs import MonthInputs, Terms
-from dppa.settlement.narrowing import narrowed
+from dppa.settlement.narrowing import between, narrowed
+from dppa.settlement.parties import PartyKind
 from dppa.settlement.periods import Month
 from dppa.settlement.rates import RateName
+from dppa.settlement.results import Figures, Kind
 from dppa.versions.ledger import latest_version
 
 
@@ -32,15 +37,24 @@ def part_inputs(part: Part, *, sites: Collection[str] | None = None, plants: Col
 
 
 def draft_inputs(draft: Draft) -> MonthInputs:
-    return part_inputs(
+    """Of its own owner's and distributor's days alone."""
+    whole = part_inputs(
         draft.part, sites=[draft.site.code] if draft.site else [], plants=[] if draft.site else [draft.party]
     )
+    return inputs_behind(whole, Kind(draft.kind), draft.party, draft.result) if draft.result else whole
 
 
-def stored_inputs(month: Month, *, sites: Collection[str] = (), plants: Collection[str] = ()) -> MonthInputs:
-    """What a run of these parties would see now."""
+def inputs_behind(inputs: MonthInputs, kind: Kind, party: str, figures: Figures) -> MonthInputs:
+    return replace(inputs, terms=between(inputs.terms, kind, party, figures.sides))
+
+
+def stored_inputs(
+    month: Month, *, sites: Collection[str] = (), plants: Collection[str] = (), reader: Organisation | None = None
+) -> MonthInputs:
+    """What a run of these parties would see now. For a `reader`, without the days on which they were another's."""
     version = latest_version()
-    return inputs_at(month, terms_of_codes(month, version, sites=sites, plants=plants), version)
+    terms = terms_of_codes(month, version, sites=sites, plants=plants)
+    return inputs_at(month, seen_by(terms, reader) if reader else terms, version)
 
 
 def terms_of_codes(month: Month, version: int, *, sites: Collection[str], plants: Collection[str]) -> Terms:
@@ -49,7 +63,8 @@ def terms_of_codes(month: Month, version: int, *, sites: Collection[str], plants
 
 def wire_terms_now(month: Month, version: int, wires: QuerySet[WireContract]) -> Terms:
     vat = tuple(rate for rate in rates_for(month, version) if rate.name is RateName.VAT_PERCENT and not rate.site)
-    return Terms(wires=wire_terms(wires, month.year), rates=vat, hours=published_hours())
+    notes = notes_on(MeterUse.objects.filter(kind=PartyKind.WIRE, meter__wires__in=wires))
+    return Terms(wires=wire_terms(wires, month.year), rates=vat, hours=published_hours(), meter_notes=notes)
 
 
 def terms_now(month: Month, version: int, plants: QuerySet[Plant], sites: QuerySet[Site]) -> Terms:

@@ -45,11 +45,20 @@ SECTIONS = (
     (_("Overview"), [_entry(_("Overview"), "home", audiences.USE_PORTAL)]),
     (_("Inbox"), [_entry(_("Inbox"), "inbox", audiences.USE_PORTAL)]),
     (
+        _("Customers"),
+        [
+            _entry(_("Find a customer"), "customers", audiences.FIND_PARTIES, "customer customer-details"),
+            _entry(_("Bring in a workbook"), "workbooks", audiences.SEE_ONBOARDING, "workbook"),
+            _entry(_("Invite users"), "invitations", audiences.INVITE_CUSTOMERS),
+        ],
+    ),
+    (
         _("Billing"),
         [
             _entry(_("Monthly runs"), "runs", audiences.SEE_RUNS, "run"),
             _entry(_("Bills and statements"), "drafts", audiences.SEE_DRAFTS, "draft why line line-day half-hour"),
             _entry(_("Review and issue"), "latest-review", audiences.SEE_REVIEWS, "review"),
+            _entry(_("Not delivered"), "undelivered", audiences.SEE_REVIEWS),
             _entry(_("Issued documents"), "documents", audiences.SEE_DOCUMENTS, "document new-payment new-dispute"),
             _entry(_("Money owed"), "balances", audiences.HOLD_DEBTS, "bank-statement"),
         ],
@@ -86,7 +95,8 @@ SECTIONS = (
                 audiences.SEE_CONTRACTS,
                 "application new-application edit-application",
             ),
-            _entry(_("Contracts"), "contracts", audiences.SEE_CONTRACTS, "contract new-deed new-share"),
+            _entry(_("Contracts"), "contracts", audiences.SEE_CONTRACTS, "contract new-deed new-share renewal"),
+            _entry(_("Changes"), "changes", audiences.SEE_PARTIES, "change new-event annul"),
             _entry(_("Sites"), "sites", audiences.SEE_SITES),
             _entry(_("Plants"), "plants", audiences.SEE_PLANTS, "new-plant edit-plant spot spot-day"),
             _entry(_("Industrial zone"), "zones", audiences.SEE_ZONES, "new-authorisation end-supply"),

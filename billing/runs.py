@@ -11,7 +11,8 @@ from django.utils import timezone
 from billing.drafting import drafts_of
 from billing.inputs import part_inputs, terms_now, wire_terms_now
 from billing.models import Draft, Figures, Job, Part, Run
-from contracts.models import Plant, Site, WireContract
+from contracts.models import Plant, Site, SiteRow, WireContract
+from contracts.models.trading import overlapping
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
 from dppa.inserting import insert_all
@@ -87,7 +88,7 @@ def settle_part(pk: int) -> None:
     if not part:
         return
     settlement = settlement_of(part)
-    drafts = drafts_of(part, settlement.outcomes)
+    drafts = drafts_of(part, settlement.entries)
     with transaction.atomic():
         if _claim(waiting, msgspec.to_builtins(settlement.warnings)):
             insert_all(drafts)
@@ -162,16 +163,23 @@ def _wires(run: Run) -> QuerySet[WireContract]:
 
 def _parties(run: Run) -> tuple[QuerySet[Plant], QuerySet[Site]]:
     """Whom the run may settle."""
+    sites = sites_run_by(run.organisation, run.billing_month)
     if run.site_id:
-        return Plant.objects.none(), _sites_run_by(run.organisation).filter(pk=run.site_id)
+        return Plant.objects.none(), sites.filter(pk=run.site_id)
     if run.organisation and not run.organisation.is_operator:
-        return Plant.objects.none(), _sites_run_by(run.organisation)
-    return Plant.objects.all(), _sites_run_by(run.organisation)
+        return Plant.objects.none(), sites
+    return Plant.objects.all(), sites
 
 
-def _sites_run_by(organisation: Organisation | None) -> QuerySet[Site]:
+def sites_run_by(organisation: Organisation | None, month: Month) -> QuerySet[Site]:
+    """A distributor's are those that it supplies in the month, or that an earlier run took it to supply.
+
+    A site that changes distributor is settled whole by either, so that its drafts always agree with each other.
+    """
     if organisation is None:
         return Site.objects.all()
     if organisation.is_operator:
         return Site.objects.none()
-    return Site.objects.filter(organisation.holds("agreement__distributor"))
+    supplied = SiteRow.objects.filter(organisation.holds("distributor"), overlapping(month.days))
+    drafted = Draft.objects.filter(organisation.holds("issuer"), month=month.first_day, kind=Kind.BILL)
+    return Site.objects.filter(Q(pk__in=supplied.values("site")) | Q(pk__in=drafted.values("site")))

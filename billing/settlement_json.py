@@ -3,12 +3,14 @@
 import json
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
+from typing import Any, assert_never
 
 import msgspec
 
 from dppa.settlement.exact import kwh
-from dppa.settlement.results import Bill, Component, ForwardStatement, Line, Settlement, SpotStatement
+from dppa.settlement.history import Sides
+from dppa.settlement.periods import Days
+from dppa.settlement.results import Bill, Component, ForwardStatement, Kind, Line, Settlement, SpotStatement
 
 Json = dict[str, Any]
 
@@ -41,6 +43,7 @@ def _members(settlement: Settlement, language: str) -> Json:
                 "site": zone.site,
                 "kwh": energy_text(zone.energy_wh),
                 **{name: getattr(zone, name) for name in ("passed_on", "fee", "vat", "total")},
+                **days_json(zone.days),
             }
             for zone in settlement.zones
         ],
@@ -51,6 +54,7 @@ def _members(settlement: Settlement, language: str) -> Json:
                 "kwh": energy_text(wire.energy_wh),
                 "unpaid_kwh": energy_text(wire.unpaid_wh),
                 **{name: getattr(wire, name) for name in ("subtotal", "vat", "total")},
+                **days_json(wire.days),
             }
             for wire in sorted(settlement.wires, key=lambda wire: wire.code)
         ],
@@ -59,6 +63,7 @@ def _members(settlement: Settlement, language: str) -> Json:
                 "party": hold.party,
                 "kind": hold.kind.value,
                 "reason": " ".join(reason.describe().render(language) for reason in hold.reasons),
+                **days_json(hold.days),
             }
             for hold in settlement.held
         ],
@@ -72,6 +77,24 @@ def energy_text(wh: int) -> str:
 
 def decimal_text(value: Decimal | None) -> str | None:
     return None if value is None else f"{value.normalize():f}"
+
+
+def days_json(days: Days) -> Json:
+    return {"from": days.start and days.start.isoformat(), "to": days.last and days.last.isoformat()}
+
+
+def sides_json(kind: Kind, sides: Sides) -> Json:
+    match kind:
+        case Kind.BILL:
+            return {"owner": sides.owner.name, "distributor": sides.distributor}
+        case Kind.SPOT:
+            return {"owner": sides.owner.name}
+        case Kind.FORWARD:
+            return {"seller": sides.seller.name, "buyer": sides.owner.name}
+        case Kind.ZONE | Kind.WIRE | Kind.SURPLUS:
+            return {}
+        case _:
+            assert_never(kind)
 
 
 def _bill(bill: Bill) -> Json:
@@ -88,6 +111,8 @@ def _bill(bill: Bill) -> Json:
         "estimated_kwh": energy_text(bill.estimated_wh),
         "estimated_intervals": bill.doubt.estimated_intervals,
         "provisional_intervals": bill.doubt.provisional_intervals,
+        **days_json(bill.days),
+        **sides_json(Kind.BILL, bill.sides),
         "lines": [_line(line) for line in bill.lines],
     }
 
@@ -110,6 +135,8 @@ def _spot(statement: SpotStatement) -> Json:
         "spot_revenue": statement.revenue,
         "suspended_kwh": energy_text(statement.suspended_wh),
         "estimated_kwh": energy_text(statement.estimated_wh),
+        **days_json(statement.days),
+        **sides_json(Kind.SPOT, statement.sides),
     }
 
 
@@ -122,4 +149,6 @@ def _forward(statement: ForwardStatement) -> Json:
         "total": statement.total,
         "plant": statement.plant,
         "site": statement.site,
+        **days_json(statement.days),
+        **sides_json(Kind.FORWARD, statement.sides),
     }

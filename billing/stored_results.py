@@ -27,7 +27,7 @@ class _Figures:
 
 
 def stored_settlement(run: Run) -> Settlement:
-    held = sorted(run.drafts.filter(total=None).values_list("party", "kind", "holds"))
+    held = sorted(run.drafts.filter(total=None), key=lambda draft: (draft.party, draft.kind, draft.pk))
     figures: dict[Kind, Any] = {kind: _Figures(run, kind) for kind in Kind}
     settlement = Settlement(
         month=run.billing_month,
@@ -38,7 +38,7 @@ def stored_settlement(run: Run) -> Settlement:
         forwards=figures.pop(Kind.FORWARD),
         zones=figures.pop(Kind.ZONE),
         wires=(*figures.pop(Kind.WIRE), *figures.pop(Kind.SURPLUS)),
-        holds=tuple(Hold(Kind(kind), party, msgspec.convert(why, tuple[Finding, ...])) for party, kind, why in held),
+        holds=tuple(Hold(Kind(draft.kind), draft.party, tuple(draft.reasons), draft.days) for draft in held),
         warnings=msgspec.convert(run.warnings, tuple[Finding, ...]),
     )
     assert not figures, f"A settlement has no place for {list(figures)}."

@@ -8,6 +8,7 @@ from billing.statements import cautions, footnotes, rows_of, who_pays
 from dppa.language.formats import format_number
 from dppa.language.messages import Message, msg
 from dppa.settlement.exact import ENERGY_PLACES, kwh
+from dppa.settlement.history import Sides
 from dppa.settlement.results import KIND_LABELS, Kind, Settlement
 
 Parts = Iterator[Message | str]
@@ -44,13 +45,15 @@ def _table(rows: Sequence[Sequence[str] | None], *, labels: int) -> str:
 
 
 def _parts(settlement: Settlement, known: Mapping[str, str], language: str) -> Parts:
-    def named(code: str) -> str:
-        return f"{known[code]} ({code})"
+    def named(code: str, sides: Sides) -> str:
+        return f"{sides.name or known[code]} ({code})"
 
     def document(kind: Kind, name: str, figures: Figures, summary: Message | None = None) -> Parts:
         notes.update((note.template, note) for note in footnotes(figures))
         yield ""
         yield msg("{title}: {name}, {days}", title=KIND_LABELS[kind], name=name, days=figures.days.describe())
+        if figures.days != settlement.month.days and figures.sides.owner.name:
+            yield _between(kind, figures.sides)
         yield from [summary] if summary else ()
         yield _statement(figures, language)
         yield from cautions(figures)
@@ -69,23 +72,33 @@ def _parts(settlement: Settlement, known: Mapping[str, str], language: str) -> P
             matched=kwh(bill.matched_wh),
             retail=kwh(bill.retail_wh),
         )
-        yield from document(Kind.BILL, named(bill.site), bill, summary)
+        yield from document(Kind.BILL, named(bill.site, bill.sides), bill, summary)
     for spot in settlement.plants:
-        yield from document(Kind.SPOT, named(spot.plant), spot)
+        yield from document(Kind.SPOT, named(spot.plant, spot.sides), spot)
     for forward in settlement.forwards:
         yield from document(
             Kind.FORWARD, f"{forward.contract}, {forward.plant} – {forward.site}", forward, who_pays(forward)
         )
     for zone in settlement.zones:
-        yield from document(Kind.ZONE, f"{zone.code}, {named(zone.site)}", zone)
+        yield from document(Kind.ZONE, f"{zone.code}, {named(zone.site, zone.sides)}", zone)
     for wire in settlement.wires:
         yield from document(wire.kind, wire.code, wire)
     for hold in settlement.held:
         yield ""
-        yield msg("HELD: {party}", party=named(hold.party) if hold.kind in (Kind.BILL, Kind.SPOT) else hold.party)
+        yield msg(
+            "HELD: {party}", party=named(hold.party, hold.sides) if hold.kind in (Kind.BILL, Kind.SPOT) else hold.party
+        )
         yield from (reason.describe() for reason in hold.reasons)
     yield ""
     yield from notes.values()
+
+
+def _between(kind: Kind, sides: Sides) -> Message:
+    """For a part of the month, which may be one of several."""
+    other = sides.seller.name if kind is Kind.FORWARD else sides.distributor
+    if other:
+        return msg("Between {one} and {other}", one=other, other=sides.owner.name)
+    return msg("Owner: {name}", name=sides.owner.name)
 
 
 def _statement(figures: Figures, language: str) -> str:

@@ -18,6 +18,7 @@ urlpatterns = [
     path("review/", documents.latest_review, name="latest-review"),
     path("review/<month:month>/", documents.month_review, name="review"),
     path("documents/", documents.documents, name="documents"),
+    path("documents/undelivered/", documents.unreached, name="undelivered"),
     path("documents/<int:pk>/", documents.document, name="document"),
     path("documents/<int:pk>/pdf/", documents.pdf, name="document-pdf"),
     path("documents/<int:pk>/pay/", money.new_payment, name="new-payment"),

@@ -13,21 +13,25 @@ from django.utils.translation import gettext
 
 from billing.documents.views import chosen_site
 from billing.jobs import start_run
-from billing.models import Document, Draft, Job, Run
+from billing.models import Document, Draft, Job, Run, same_chain
 from billing.months import billed_months, months_with_data
 from billing.staleness import outdated, stale_months
 from billing.statements import cautions, footnotes, rows_of, who_pays
+from contracts.models import SiteRow
+from contracts.tenure import row_on
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.accounts.models import Organisation
 from dppa.language.messages import msg, some
 from dppa.metering.models import Meter
+from dppa.metering.register import meters_of
 from dppa.portal.forms import MonthsForm
 from dppa.portal.language import get_language
 from dppa.portal.lists import Columns, list_page, searched
 from dppa.portal.pages import chosen_months, form_page, page_of, say
 from dppa.settlement.findings import Finding
-from dppa.settlement.parties import PURPOSE_LABELS, QUANTITY_LABELS, Purpose
+from dppa.settlement.parties import PURPOSE_LABELS, QUANTITY_LABELS, PartyKind, Purpose
+from dppa.settlement.periods import Span
 from dppa.settlement.results import ForwardStatement, Kind
 
 COLUMNS: Columns = {
@@ -62,17 +66,17 @@ def draft(request: MemberRequest, pk: int) -> HttpResponse:
     shown = get_object_or_404(own.with_parties().select_related("run").defer("run__warnings"), pk=pk)
     context: dict[str, Any] = {
         "draft": shown,
-        "issued": Document.objects.visible_to(request.organisation).filter(
-            month=shown.month, kind=shown.kind, party=shown.party
-        ),
+        "issued": Document.objects.filter(same_chain(shown)),
         "meters": _meters_behind(shown, request.organisation),
         "causes": outdated(shown) if shown.is_current else None,
-        "newer": own.filter(month=shown.month, kind=shown.kind, party=shown.party, is_current=True)
-        .exclude(pk=pk)
-        .first(),
+        "newer": own.filter(same_chain(shown), is_current=True).exclude(pk=pk).first(),
     }
-    if shown.kind == Kind.BILL and shown.site:
-        context["purpose"] = PURPOSE_LABELS[Purpose(shown.site.purpose)]
+    last_row = (
+        row_on(shown.site, shown.days.last) if shown.kind == Kind.BILL and shown.site and shown.days.last else None
+    )
+    if isinstance(last_row, SiteRow):
+        context["site_row"] = last_row
+        context["purpose"] = PURPOSE_LABELS[Purpose(last_row.purpose)]
     figures = shown.result
     if figures:
         context.update(rows=rows_of(figures), cautions=list(cautions(figures)), footnotes=list(footnotes(figures)))
@@ -165,9 +169,9 @@ def _meters_behind(shown: Draft, reader: Organisation) -> QuerySet[Meter]:
     kind = Kind(shown.kind)
     match kind:
         case Kind.BILL:
-            return Meter.objects.visible_to(reader).filter(pk__in=Meter.objects.filter(sites=shown.site))
+            return meters_of(PartyKind.SITE, [shown.party], Span.of(shown.days)) & Meter.objects.visible_to(reader)
         case Kind.SPOT:
-            return Meter.objects.visible_to(reader).filter(pk__in=Meter.objects.filter(plants=shown.plant))
+            return meters_of(PartyKind.PLANT, [shown.party], Span.of(shown.days)) & Meter.objects.visible_to(reader)
         case Kind.WIRE | Kind.SURPLUS:
             return Meter.objects.filter(wires=shown.wire)
         case Kind.FORWARD | Kind.ZONE:  # They rest on other parties' meters.

@@ -2,14 +2,22 @@
 
 # For use outside this package, by module.
 PUBLIC = {
+    "annulling": "annul is_operators_decision subject_of",
     "attachments": "kept_download store_attachment",
-    "decisions": "record_decision",
+    "decisions": "concerned describe_decision record_decision",
+    "events": (
+        "Event NewCapacity NewDistributor NewMeter NewName NewOwner NewPurpose NewVoltage buyer_in describe "
+        "record_event"
+    ),
     "forms": "AuthorisationForm CalendarDayForm DecisionForm LastDayForm PlanLimitForm PlantForm ShareForm",
     "inbox": "Duty assign by_deadline deadline",
+    "meters": "ask_about_shared_meters",
+    "party_kinds": "Party kind_of plant_and_site",
     "plants": "save_plant set_plan_limit",
     "schedules": "pending_schedules stored_schedules",
     "share_changes": "answer_share propose_share",
     "shares": "refuse_excess",
+    "tenure": "as_last_held cut_to is_ours_on is_ours_throughout owner_on row_on rows_of seen_by time_of",
     "terms": "all_terms stored_terms zone_code",
     "threshold": "decide_listing list_customer standings",
     "zones": "answer_authorisation ask_authorisation end_supply",

@@ -1,24 +1,36 @@
 """Suspension, resumption and termination (art. 27). Billing reads the dates that they leave."""
 
 from datetime import date, datetime, time
-from decimal import Decimal
 from typing import assert_never
 
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 
 from contracts.changes import note_change
-from contracts.models import Decision, DistributorAgreement, ForwardContract, Plant, Site, SpotContract, Suspension
-from contracts.party_kinds import Party, Supply, plant_and_site, supply_of
-from contracts.shares import set_share
+from contracts.history.facts import Statement
+from contracts.history.parties import topic_of
+from contracts.history.recording import new_source, record
+from contracts.history.suspensions import suspension
+from contracts.models import (
+    Decision,
+    DistributorAgreement,
+    FactSource,
+    ForwardContract,
+    Plant,
+    Site,
+    Suspension,
+    Topic,
+)
+from contracts.party_kinds import Party, plant_and_site, supply_of
 from dppa.accounts import audiences
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
 from dppa.clock import aware, today, wall_clock
-from dppa.language.messages import InputError, msg
-from dppa.settlement.periods import INTERVAL, Days, midnight
+from dppa.language.messages import InputError, Message, msg
+from dppa.settlement.periods import FOREVER, INTERVAL, Days, Span, midnight
 from dppa.versions.ledger import sole_writer
+from dppa.versions.models import span_of
 
 Kind, Ground = Decision.Kind, Decision.Ground
 GROUNDS = {
@@ -63,20 +75,24 @@ def record_decision(
             until=aware(until) if until else None,
             recorded_by=by,
         )
-        changed_until = _carry_out(decision)
-        cause = msg(
-            "{kind} of {party} from {moment}, by {document}",
-            kind=_TITLES[Kind(kind)],
-            party=party.name if party else msg("the whole market"),
-            moment=effective,
-            document=document,
-        )
+        cause = describe_decision(kind, party, effective, document)
+        changed_until = _carry_out(decision, new_source(FactSource.Kind.DECISION, cause, by, decision=decision))
         note_change(_days_touched(effective, changed_until), cause, plant=plant, site=site)
         subject = f"{type(party).__name__.lower()} {party.code}" if party else "market"
         audit(by, kind, subject, after={"ground": ground, "document": document, "effective": effective, "until": until})
-        for organisation in _concerned(party):
+        for organisation in concerned(party):
             write_to(organisation, cause, path=reverse("decisions"))
     return decision
+
+
+def describe_decision(kind: str, party: Party | None, effective: datetime, document: str) -> Message:
+    return msg(
+        "{kind} of {party} from {moment}, by {document}",
+        kind=_TITLES[Kind(kind)],
+        party=party.name if party else msg("the whole market"),
+        moment=effective,
+        document=document,
+    )
 
 
 def refuse_if_terminated(plant: Plant | None, site: Site | None, *, on: date | None = None) -> None:
@@ -86,24 +102,29 @@ def refuse_if_terminated(plant: Plant | None, site: Site | None, *, on: date | N
         parties |= Q(plant=plant)
     if site:
         parties |= Q(site=site)
-    terminations = Decision.objects.filter(parties, kind=Kind.TERMINATE)
+    terminations = Decision.objects.standing().filter(parties, kind=Kind.TERMINATE)
     if on:
         terminations = terminations.filter(effective__lte=aware(midnight(on)))
     ended = terminations.first()
     if ended:
-        raise InputError(msg("Taking part was terminated by {document}. That is final.", document=ended.document))
+        raise InputError(
+            msg(
+                "Taking part was terminated by {document}. If that was a mistake, the operator can annul it.",
+                document=ended.document,
+            )
+        )
 
 
-def _carry_out(decision: Decision) -> datetime | None:
+def _carry_out(decision: Decision, source: FactSource) -> datetime | None:
     """Returns the end of the time that it changed, or None where that has no end."""
     kind = Decision.Kind(decision.kind)
     match kind:
         case Decision.Kind.SUSPEND:
-            return _suspend(decision)
+            return _suspend(decision, source)
         case Decision.Kind.RESUME:
-            return _resume(decision)
+            return _resume(decision, source)
         case Decision.Kind.TERMINATE:
-            _terminate(decision)
+            _terminate(decision, source)
             return None
         case _:
             assert_never(kind)
@@ -116,79 +137,62 @@ def _days_touched(start: datetime, end: datetime | None) -> Days:
     return Days.inclusive(start.date(), max(last, start.date()))
 
 
-def _suspend(decision: Decision) -> datetime | None:
+def _suspend(decision: Decision, source: FactSource) -> datetime | None:
     own = Suspension.objects.filter(plant=decision.plant, site=decision.site)
     overlapping = own.exclude(end__lte=decision.effective)
     if decision.until:
         overlapping = overlapping.exclude(start__gte=decision.until)
     if overlapping.exists():
         raise InputError(msg("A suspension already covers some of that time. Resume it first, or change the dates."))
-    Suspension.objects.create(
-        plant=decision.plant, site=decision.site, start=decision.effective, end=decision.until, decision=decision
-    )
+    span = span_of(decision.effective, decision.until)
+    record(source, [suspension(decision.plant or decision.site, span, suspended=True)])
     return decision.until
 
 
-def _resume(decision: Decision) -> datetime | None:
+def _resume(decision: Decision, source: FactSource) -> datetime | None:
     own = Suspension.objects.filter(plant=decision.plant, site=decision.site)
-    suspension = own.exclude(end__lte=decision.effective).exclude(start__gt=decision.effective).first()
-    if not suspension:
+    running = own.exclude(end__lte=decision.effective).exclude(start__gt=decision.effective).first()
+    if not running:
         raise InputError(msg("There is no suspension at that time to end."))
-    before = suspension.end
-    suspension.end = decision.effective
-    suspension.decision = suspension.decision or decision
-    suspension.save()
-    return before
+    span = span_of(decision.effective, running.end)
+    record(source, [suspension(decision.plant or decision.site, span, suspended=False)])
+    return running.end
 
 
-def _terminate(decision: Decision) -> None:
+def _terminate(decision: Decision, source: FactSource) -> None:
     moment = wall_clock(decision.effective)
     if moment.time() != time.min:
         raise InputError(msg("A termination takes effect at the start of a day. Leave the time empty."))
     day = moment.date()
     party = decision.plant or decision.site
+    from_then = Span(moment, FOREVER)
+    statements = []
     if party:
-        _end_own_supply(party, day, decision.recorded_by)
+        _refuse_unless_taking_part(party, day)
+        ended: list[Party] = [party]
     else:
-        _end_market(decision, day)
-    for contract in _contracts(party):
-        set_share(contract, Decimal(0), Days(day), decision.recorded_by)
+        # A party that is loaded later has no days to cut, so the market also stays suspended.
+        statements.append(suspension(None, from_then, suspended=True))
+        ended = [*Plant.objects.live(), *Site.objects.live()]
+    statements += [Statement(topic_of(one), one.code, from_then, {"supplied": False}) for one in ended]
+    contracts = _contracts(party).values_list("code", flat=True)
+    statements += [Statement(Topic.CONTRACT, code, from_then, {"share": None}) for code in contracts]
+    record(source, statements)
 
 
-def _end_own_supply(party: Party, day: date, by: User) -> None:
+def _refuse_unless_taking_part(party: Party, day: date) -> None:
     supply = supply_of(party)
     if supply and supply.start and day <= supply.start and today() < supply.start:
-        supply.delete()  # Announced, but never begun: nothing will be billed.
-    elif supply and _runs_into(supply, day):
-        _end_supply(supply, day, by)
-    else:
+        return  # Announced, but never begun: nothing will be billed.
+    if not supply or day not in supply.days or day == supply.start:
         raise InputError(msg("The party must have taken part on the day before, and still do so. Check the date."))
-
-
-def _end_market(decision: Decision, day: date) -> None:
-    # A party that was yet to start has no days to cut, so the market also stays suspended.
-    Suspension.objects.create(start=decision.effective, decision=decision)
-    supplies: list[Supply] = [*SpotContract.objects.all(), *DistributorAgreement.objects.all()]
-    for supply in supplies:
-        if _runs_into(supply, day):
-            _end_supply(supply, day, decision.recorded_by)
-
-
-def _runs_into(supply: Supply, day: date) -> bool:
-    return day in supply.days and day != supply.start
-
-
-def _end_supply(supply: Supply, day: date, by: User) -> None:
-    audit(by, "end contract", f"contract {supply}", before=supply.end, after=day)
-    supply.end = day
-    supply.save()
 
 
 def _contracts(party: Party | None) -> QuerySet[ForwardContract]:
     return party.forwards.all() if party else ForwardContract.objects.all()
 
 
-def _concerned(party: Party | None) -> QuerySet[Organisation]:
+def concerned(party: Party | None) -> QuerySet[Organisation]:
     """The party, and those who trade with it or bill it."""
     ids: set[int] = set()
     for sides in _contracts(party).values_list("plant__owner", "site__owner", "site__agreement__distributor"):

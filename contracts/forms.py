@@ -1,5 +1,6 @@
 """Forms for plants, shares, decisions, zones, the plan and the calendar."""
 
+from collections import Counter
 from datetime import datetime, time
 from typing import Any
 
@@ -7,6 +8,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from contracts.models import Decision, PlanLimit, Plant, Site
+from contracts.party_kinds import kind_of
 from contracts.plants import FACTS
 from dppa.accounts.forms import TaxCodeField
 from dppa.accounts.models import Organisation
@@ -49,8 +51,10 @@ class DecisionForm(Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         parties: list[Plant | Site] = [*Plant.objects.live().order_by("name"), *Site.objects.live().order_by("name")]
-        self.parties = {party.code: party for party in parties}
-        named = [(party.code, f"{party.name} ({party.code})") for party in parties]
+        counts = Counter(party.code for party in parties)
+        # A plant and a site that share a code are told apart by their kind.
+        self.parties = {one.code if counts[one.code] == 1 else f"{kind_of(one)} {one.code}": one for one in parties}
+        named = [(key, f"{party.name} ({party.code})") for key, party in self.parties.items()]
         set_choices(self, "party", [("", "–"), (MARKET, _("The whole market")), *named])
 
     @property

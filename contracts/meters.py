@@ -2,16 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, assert_never
+from itertools import combinations
 
-from django.db.models import Q
+from django.urls import reverse
 
-from contracts.models import Plant, Site, ZoneSupply
+from contracts.history.facts import Statement
+from contracts.history.layers import Values
+from contracts.history.parties import topic_of, values_of
+from contracts.history.recording import new_source, record
+from contracts.inbox import Duty, assign
+from contracts.models import DistributorAgreement, FactSource, Plant, Site, Task
+from contracts.party_kinds import kind_of, supply_of
 from dppa.accounts.models import Organisation
 from dppa.language.messages import InputError, msg
-from dppa.metering.models import Meter
-from dppa.settlement.periods import Days
-from dppa.versions.bulk import batches, save_all
+from dppa.metering.models import Meter, MeterUse
+from dppa.metering.register import uses_by_meter
+from dppa.settlement.parties import PartyKind
+from dppa.settlement.periods import Days, Span
+
+_SHARED = "shared meter "
 
 
 @dataclass(frozen=True)
@@ -22,14 +31,13 @@ class Metering:
     custodian: Organisation
 
     def meter(self, code: str, backup: Meter | None = None) -> Meter:
-        match self.party:
-            case Plant():
-                output = True
-            case Site():
-                output = False
-            case _:
-                assert_never(self.party)
+        output = isinstance(self.party, Plant)
         return Meter(code=code, measures_output=output, owner=self.party.owner, custodian=self.custodian, backup=backup)
+
+
+def meters_value(codes: Sequence[str], backups: Mapping[str, str]) -> Values:
+    """As a fact holds them: each main meter with its backup."""
+    return {code: backups.get(code, "") for code in codes}
 
 
 def set_meters(party: Plant | Site, codes: Sequence[str], backups: Mapping[str, str], custodian: Organisation) -> None:
@@ -37,31 +45,45 @@ def set_meters(party: Plant | Site, codes: Sequence[str], backups: Mapping[str, 
 
 
 def set_all_meters(wanted: Sequence[Metering]) -> None:
-    """Where a meter passes from one party to another, the later one has it."""
-    fields = ["measures_output", "owner", "custodian", "backup"]
-    backups = {code: one.meter(code) for one in wanted for code in one.backups.values()}
-    save_all(list(backups.values()), by="code", fields=fields)
-    mains = {code: one.meter(code, backups.get(one.backups.get(code, ""))) for one in wanted for code in one.codes}
-    save_all(list(mains.values()), by="code", fields=fields)
-    for model, field in ((Plant, "plant_id"), (Site, "site_id")):
-        link: Any = model.meters.through
-        for batch in batches(one for one in wanted if isinstance(one.party, model)):
-            link.objects.filter(**{f"{field}__in": [one.party.pk for one in batch]}).delete()
-            link.objects.bulk_create(
-                link(**{field: one.party.pk}, meter_id=mains[code].pk) for one in batch for code in one.codes
-            )
+    """For programs that know no dates: each party's own fields and these meters hold for all its days."""
+    statements = []
+    for one in wanted:
+        supply = supply_of(one.party)
+        values = {**values_of(one.party), "supplied": True, "meters": meters_value(one.codes, one.backups)}
+        if isinstance(supply, DistributorAgreement):
+            values |= {"distributor": supply.distributor_id, "buys_reactive": supply.buys_reactive}
+        if supply:
+            statements.append(Statement(topic_of(one.party), one.party.code, Span.of(supply.days), values))
+    record(new_source(FactSource.Kind.EVENT, msg("Meters"), None), statements)
 
 
 def refuse_taken(codes: Sequence[str], owner: Organisation, days: Days, party: Plant | Site | None = None) -> None:
-    """A meter's readings are its owner's, and count for one party at a time."""
-    for meter in Meter.objects.filter(code__in=codes):
-        using = Q(meters=meter) | Q(meters__backup=meter)
-        periods = [
-            *(plant.spot_contract.days for plant in Plant.objects.live().filter(using) if plant != party),
-            *(site.agreement.days for site in Site.objects.live().filter(using) if site != party),
-            *(Days() for _ in meter.wires.all()),  # Its seller reads it, and could not be billed on another's readings.
-        ]
-        if party is None:  # Only another zone supply competes with a zone supply; joining directly ends it.
-            periods += [supply.days for supply in ZoneSupply.objects.agreed().filter(meter=meter)]
-        if meter.owner != owner or any(days.overlap(period) for period in periods):
-            raise InputError(msg("Meter {code} is already registered for those days. Check the code.", code=meter.code))
+    """Before anything is agreed, since the register would refuse it only afterwards.
+
+    With no party it is for a zone's customer. One that joins directly takes its meter along, and so ends that supply.
+    """
+    ours = (kind_of(party), party.code) if party else None
+    for code, uses in uses_by_meter(codes).items():
+        for use in uses:
+            is_brought_along = party and use.kind is PartyKind.ZONE and use.owner == owner.pk
+            # No distributor confirms a zone's supply, so it cannot take over another company's meter.
+            is_anothers = party is None and use.owner != owner.pk
+            overlaps = use.party_name != ours and use.span.overlap(Span.of(days)) and not is_brought_along
+            if overlaps or is_anothers:
+                raise InputError(msg("Meter {code} is already registered for those days. Check the code.", code=code))
+
+
+def ask_about_shared_meters() -> None:
+    """An earlier release let two parties count one meter. Each of its readers has a task until that ends."""
+    flagged = MeterUse.objects.filter(is_shared=True)
+    asked = Task.objects.filter(topic__startswith=_SHARED).values_list("topic", flat=True)
+    keys = {*flagged.values_list("meter", flat=True), *(int(topic.removeprefix(_SHARED)) for topic in asked)}
+    for meter in Meter.objects.filter(pk__in=keys):
+        uses = meter.uses.filter(main=None).select_related("custodian")
+        pairs = [pair for pair in combinations(uses, 2) if pair[0].span.overlap(pair[1].span)]
+        title = msg(
+            "Meter {code} counts for two parties, and both are held. Replace it at one, or end one's supply.",
+            code=meter.code,
+        )
+        readers = {use.custodian for pair in pairs for use in pair}
+        assign(f"{_SHARED}{meter.pk}", [Duty(reader, title, reverse("latest-completeness")) for reader in readers])

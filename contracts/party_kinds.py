@@ -3,6 +3,7 @@
 from typing import assert_never
 
 from contracts.models import DistributorAgreement, Plant, Site, SpotContract
+from dppa.settlement.parties import PartyKind
 
 Party = Plant | Site
 Supply = SpotContract | DistributorAgreement
@@ -28,5 +29,15 @@ def supply_of(party: Party) -> Supply | None:
             return getattr(party, "spot_contract", None)
         case Site():
             return getattr(party, "agreement", None)
+        case _:
+            assert_never(party)
+
+
+def kind_of(party: Party) -> PartyKind:
+    match party:
+        case Plant():
+            return PartyKind.PLANT
+        case Site():
+            return PartyKind.SITE
         case _:
             assert_never(party)

@@ -6,10 +6,12 @@ from django.urls import reverse
 
 from contracts.changes import note_change
 from contracts.decisions import refuse_if_terminated
+from contracts.history.recording import new_source
 from contracts.inbox import Duty, assign
-from contracts.models import ForwardContract, ShareChange
+from contracts.models import FactSource, ForwardContract, ShareChange
 from contracts.models.deeds import Status
 from contracts.shares import lack_of_room, set_share
+from contracts.tenure import refuse_days_of_others
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
@@ -26,6 +28,7 @@ def propose_share(contract: ForwardContract, percent: Decimal, days: Days, by: U
         if by.organisation not in contract.parties or not contract.terms.exists():
             raise InputError(msg("Only a party to a live contract can propose a new share."))
         refuse_if_terminated(contract.plant, contract.site, on=days.start)
+        refuse_days_of_others(contract, days.start)
         if contract.share_changes.filter(status__in=OPEN).exists():
             raise InputError(msg("A proposal is already waiting. It must be answered first."))
         problem = lack_of_room(contract.plant, percent, days, contract)
@@ -54,6 +57,10 @@ def answer_share(change: ShareChange, by: User, *, refusal: str | None = None) -
             raise InputError(msg("This proposal is not waiting for your organisation. Nothing was changed."))
         if refusal == "":
             raise InputError(msg("Give the reason."))
+        if not refusal and change.proposer not in contract.parties:
+            raise InputError(msg("Its proposer is no longer a party, so it can only be declined."))
+        if not refusal:
+            refuse_days_of_others(contract, change.start)
         if refusal:
             change.status = Status.DECLINED
         elif before == Status.PROPOSED:
@@ -64,7 +71,14 @@ def answer_share(change: ShareChange, by: User, *, refusal: str | None = None) -
         change.save()
         if change.status == Status.AGREED:
             refuse_if_terminated(contract.plant, contract.site, on=change.start)
-            set_share(contract, change.percent, change.days, by)
+            title = msg(
+                "The new share for {code} is accepted: {percent}%, {days}",
+                code=contract.code,
+                percent=change.percent,
+                days=change.days.describe(),
+            )
+            source = new_source(FactSource.Kind.SHARE, title, by, share_change=change)
+            set_share(contract, change.percent, change.days, by, source)
             note_change(
                 change.days, msg("The share of contract {code} changed.", code=contract.code), site=contract.site
             )

@@ -7,12 +7,14 @@ from itertools import pairwise
 
 from django.db.models import QuerySet
 
-from contracts.changes import clear_days
-from contracts.models import ForwardContract, Plant, Share
+from contracts.history.facts import Statement
+from contracts.history.layers import plain
+from contracts.history.recording import new_source, record
+from contracts.models import FactSource, ForwardContract, Plant, Share, Topic
 from dppa.accounts.audit import audit
 from dppa.accounts.models import User
 from dppa.language.messages import InputError, Message, msg
-from dppa.settlement.periods import Days
+from dppa.settlement.periods import ALWAYS, Days, Span, joined
 from dppa.versions.ledger import sole_writer
 
 WHOLE = Decimal(100)
@@ -41,8 +43,8 @@ def stretches(plant: Plant, *, without: ForwardContract | None = None) -> list[S
 
 def with_parties(shares: QuerySet[Share]) -> QuerySet[Share]:
     return (
-        shares.select_related("contract__site__agreement")
-        .prefetch_related("contract__terms")
+        shares.select_related("contract__site")
+        .prefetch_related("contract__terms", "contract__site__rows")
         .order_by("contract__code")
     )
 
@@ -51,10 +53,10 @@ def stretches_of(shares: list[Share]) -> list[Stretch]:
     counted = []
     edges: set[date] = set()
     for share in shares:
-        days = _counted_days(share)
-        if days:
+        for days in _counted_days(share):
             counted.append((share, days))
             edges.update(edge for edge in (days.start, days.end) if edge)
+
     found = []
     for start, end in pairwise([None, *sorted(edges), None]):
         first_day = start or date.min
@@ -87,16 +89,18 @@ def lack_of_room(plant: Plant, percent: Decimal, days: Days, contract: ForwardCo
     )
 
 
-def set_share(contract: ForwardContract, percent: Decimal, days: Days, by: User) -> None:
+def set_share(
+    contract: ForwardContract, percent: Decimal, days: Days, by: User, source: FactSource | None = None
+) -> None:
     """A share of 0 frees those days."""
     with sole_writer():
         problem = lack_of_room(contract.plant, percent, days, contract) if percent else None
         if problem:
             raise InputError(problem)
         before = _listed(contract)
-        clear_days(contract.shares.all(), days)
-        if percent:
-            contract.shares.create(percent=percent, start=days.start, end=days.end)
+        title = msg("The share of contract {code} changed.", code=contract.code)
+        share = Statement(Topic.CONTRACT, contract.code, Span.of(days), {"share": plain(percent) if percent else None})
+        record(source or new_source(FactSource.Kind.SHARE, title, by), [share])
         audit(by, "set share", f"contract {contract.code}", before=before, after=_listed(contract))
 
 
@@ -118,9 +122,12 @@ def _listed(contract: ForwardContract) -> list[dict[str, object]]:
     return [dict(row) for row in contract.shares.order_by("start").values("percent", "start", "end")]
 
 
-def _counted_days(share: Share) -> Days | None:
+def _counted_days(share: Share) -> list[Days]:
     """A share counts only while its site takes part, or is about to, and until its contract expires."""
     expiry = max((term.end or date.max for term in share.contract.terms.all()), default=date.max)
     days = share.days.overlap(Days(None, None if expiry == date.max else expiry))
-    agreement = getattr(share.contract.site, "agreement", None)
-    return days.overlap(agreement.days) if days and agreement else days
+    if not days:
+        return []
+    supplied = joined(Span.of(row.days) for row in share.contract.site.rows.all()) or [ALWAYS]
+    counted = (days.overlap(span.days) for span in supplied)
+    return [part for part in counted if part]

@@ -1,6 +1,7 @@
 """Stored parties and contracts as the engine's terms. It reads plain rows, which is many times faster than models."""
 
 from collections import defaultdict
+from dataclasses import replace
 from datetime import date
 from operator import attrgetter
 from typing import Any
@@ -8,12 +9,18 @@ from typing import Any
 from django.db.models import Q, QuerySet
 
 from contracts import models
+from contracts.history.names import former_names, names_during
 from dppa.clock import wall_clock
+from dppa.metering.models import MeterUse
+from dppa.metering.register import notes_on
+from dppa.settlement.history import R, rows_by_code
 from dppa.settlement.inputs import Terms
 from dppa.settlement.parties import (
     MARKET,
     Contract,
     ContractPeriod,
+    Owner,
+    PartyKind,
     Plant,
     Purpose,
     QuantityRule,
@@ -23,8 +30,10 @@ from dppa.settlement.parties import (
     ZoneCustomer,
 )
 from dppa.settlement.periods import Days
+from dppa.versions.models import span_of
 
 _BY_CODE = attrgetter("code")
+_COMMON = ("name", "owner", "owner__name", "start", "end", "starts_at", "ends_at")
 
 
 def stored_terms(plants: QuerySet[models.Plant], sites: QuerySet[models.Site]) -> Terms:
@@ -34,14 +43,21 @@ def stored_terms(plants: QuerySet[models.Plant], sites: QuerySet[models.Site]) -
     drawn = {*plants.values_list("pk", flat=True), *contracts.values_list("plant", flat=True)}
     plants = models.Plant.objects.filter(pk__in=drawn)
     suspensions = models.Suspension.objects.filter(Q(plant__in=plants) | Q(site__in=sites) | Q(plant=None, site=None))
+    supplies = models.ZoneSupply.objects.agreed().filter(site__in=sites)
+    uses = MeterUse.objects.filter(
+        Q(kind=PartyKind.PLANT, party__in=plants.values("code"))
+        | Q(kind=PartyKind.SITE, party__in=sites.values("code"))
+        | Q(kind=PartyKind.ZONE, meter__in=supplies.values("meter"))
+    )
     return Terms(
+        meter_notes=notes_on(uses),
         plants=_plants(plants),
         sites=_sites(sites),
         contracts=contract_terms(contracts),
         suspensions=tuple(map(suspension_terms, suspensions.select_related("plant", "site").order_by("pk"))),
         zone_customers=tuple(
             ZoneCustomer(code=zone_code(s), site=s.site.code, meter=s.meter_code or None, fee=s.fee, days=s.days)
-            for s in models.ZoneSupply.objects.agreed().filter(site__in=sites).select_related("site").order_by("pk")
+            for s in supplies.select_related("site").order_by("pk")
             if s.site
         ),
     )
@@ -82,54 +98,77 @@ def in_date_order(periods: tuple[ContractPeriod, ...]) -> tuple[ContractPeriod, 
 
 
 def suspension_terms(suspension: models.Suspension) -> Suspension:
-    party = suspension.plant or suspension.site
     start, end = (wall_clock(moment) if moment else None for moment in (suspension.start, suspension.end))
-    return Suspension(party.code if party else MARKET, start, end)
+    if suspension.plant:
+        return Suspension(suspension.plant.code, start, end, PartyKind.PLANT)
+    if suspension.site:
+        return Suspension(suspension.site.code, start, end, PartyKind.SITE)
+    return Suspension(MARKET, start, end)
 
 
 def _plants(plants: QuerySet[models.Plant]) -> tuple[Plant, ...]:
-    meters = _grouped(models.Plant.meters.through.objects.filter(plant__in=plants), "plant", "meter__code")
-    rows = plants.values_list(
-        "pk", "code", "name", "technology", "capacity_mw", "spot_contract__start", "spot_contract__end"
-    )
-    found = (
-        Plant(
-            code=code,
-            name=name,
-            technology=Technology(kind),
-            capacity_mw=mw,
-            meters=_codes(meters[pk]),
-            days=Days(*days),
-        )
-        for pk, code, name, kind, mw, *days in rows
-    )
-    return tuple(sorted(found, key=_BY_CODE))
+    rows = models.PlantRow.objects.filter(plant__in=plants)
+    found = [
+        Plant(technology=Technology(technology), capacity_mw=capacity_mw, **_common(*common))
+        for technology, capacity_mw, *common in rows.values_list("technology", "capacity_mw", "plant__code", *_COMMON)
+    ]
+    return _completed(found, plants.values("code"))
 
 
 def _sites(sites: QuerySet[models.Site]) -> tuple[Site, ...]:
-    meters = _grouped(models.Site.meters.through.objects.filter(site__in=sites), "site", "meter__code")
-    own = ("code", "name", "voltage_kv", "zone_mva", "new_hours_from")
-    agreed = ("agreement__distributor__code", "agreement__buys_reactive", "agreement__start", "agreement__end")
-    found = (
+    own = ("distributor__code", "purpose", "voltage_kv", "zone_mva", "new_hours_from", "buys_reactive")
+    rows = models.SiteRow.objects.filter(site__in=sites).values_list(*own, "site__code", *_COMMON)
+    found = [
         Site(
-            **dict(zip(own, facts, strict=True)),
-            purpose=Purpose(purpose),
-            meters=_codes(meters[pk]),
             distributor=distributor,
-            buys_reactive=reactive,
-            days=Days(start, end),
+            purpose=Purpose(purpose),
+            voltage_kv=voltage_kv,
+            zone_mva=zone_mva,
+            new_hours_from=new_hours_from,
+            buys_reactive=buys_reactive,
+            **_common(*common),
         )
-        for pk, purpose, distributor, reactive, start, end, *facts in sites.values_list("pk", "purpose", *agreed, *own)
-    )
-    return tuple(sorted(found, key=_BY_CODE))
+        for distributor, purpose, voltage_kv, zone_mva, new_hours_from, buys_reactive, *common in rows
+    ]
+    return _completed(found, sites.values("code"))
 
 
-def _grouped(rows: QuerySet[Any], key: str, *fields: str) -> dict[int, list[list[Any]]]:
+def _common(*columns: Any) -> dict[str, Any]:
+    code, name, owner, owner_name, start, end, starts_at, ends_at = columns
+    return {
+        "code": code,
+        "name": name,
+        "meters": (),
+        "owner": Owner(str(owner), owner_name),
+        "days": Days(start, end),
+        "starts_at": starts_at and wall_clock(starts_at),
+        "ends_at": ends_at and wall_clock(ends_at),
+    }
+
+
+def _completed(rows: list[R], codes: QuerySet[Any]) -> tuple[R, ...]:
+    """With their meters from the register, and cut where an owner took a new name."""
+    if not rows:
+        return ()
+    mains = MeterUse.objects.filter(kind=rows[0].kind, party__in=codes, main=None)
+    uses = _grouped(mains, "party", "meter__code", "start", "end")
+    renamed = former_names({int(row.owner.key) for row in rows})
+    completed = []
+    for code, own in sorted(rows_by_code(rows).items()):
+        for row in own:
+            meters = [meter for meter, *moments in uses[code] if len(own) == 1 or span_of(*moments).overlap(row.span)]
+            metered = replace(row, meters=tuple(sorted(set(meters))))
+            former = renamed.get(int(row.owner.key))
+            if not former:
+                completed.append(metered)
+                continue
+            for span, name in names_during(row.span, row.owner.name, former):
+                completed.append(replace(metered.during(span), owner=Owner(row.owner.key, name)))
+    return tuple(completed)
+
+
+def _grouped(rows: QuerySet[Any], key: str, *fields: str) -> dict[Any, list[list[Any]]]:
     groups = defaultdict(list)
     for pk, *values in rows.values_list(key, *fields):
         groups[pk].append(values)
     return groups
-
-
-def _codes(rows: list[list[str]]) -> tuple[str, ...]:
-    return tuple(sorted(code for [code] in rows))

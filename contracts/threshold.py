@@ -8,7 +8,8 @@ from django.urls import reverse
 
 from contracts.decisions import record_decision
 from contracts.inbox import Duty, assign
-from contracts.models import Decision, Listing, Site
+from contracts.models import Decision, Listing, Site, SiteRow
+from contracts.models.trading import overlapping
 from contracts.participation import LEAST_MONTHLY_KWH, in_force
 from dppa.accounts import audiences
 from dppa.accounts.audit import audit
@@ -17,9 +18,12 @@ from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import the_operator
 from dppa.clock import aware, wall_clock
 from dppa.language.messages import InputError, msg
-from dppa.metering.readings import stored_readings
+from dppa.metering.models import MeterUse
+from dppa.metering.readings import readings_of
+from dppa.metering.register import registered
 from dppa.settlement.exact import WH_PER_KWH
-from dppa.settlement.periods import Month
+from dppa.settlement.parties import PartyKind
+from dppa.settlement.periods import Days, Month
 from dppa.settlement.series import Series
 from dppa.versions.ledger import latest_version, sole_writer
 
@@ -57,25 +61,31 @@ def standings(distributor: Organisation, year: int) -> list[Standing]:
     first = Month(year - 1, 11)
     november = date(year, 11, 1)
     least = in_force(LEAST_MONTHLY_KWH, november, settings.DPPA_RULES).value
-    own = Site.objects.live().visible_to(distributor).select_related("owner", "agreement__distributor")
-    sites = list(own.prefetch_related("meters").order_by("owner__name"))
+    ours = SiteRow.objects.filter(
+        distributor.holds("distributor"), overlapping(Days.inclusive(first.first_day, november))
+    )
+    rows = list(ours.select_related("site", "owner", "distributor").order_by("owner__name"))
     found: dict[tuple[int, int], Standing] = {}
-    for site in (site for site in sites if november in site.agreement.days):
-        standing = found.setdefault(_key(site), Standing(site.owner, site.agreement.distributor, least))
-        standing.long_enough |= first.first_day in site.agreement.days
-    sites = [site for site in sites if _key(site) in found]
-    meters = [meter for site in sites for meter in site.meters.all()]
+    still_supplied = set()
+    for row in (row for row in rows if november in row.days):
+        found.setdefault(_key(row), Standing(row.owner, row.distributor, least))
+        still_supplied.add((row.site_id, _key(row)))
+    for row in rows:
+        if first.first_day in row.days and (row.site_id, _key(row)) in still_supplied:
+            found[_key(row)].long_enough = True
+
+    mains = MeterUse.objects.filter(distributor.holds("custodian"), kind=PartyKind.SITE, main=None)
+    uses = [use for use in registered(mains) if (use.owner, use.custodian) in found]
     version = latest_version()
     for month in (first.plus(n) for n in range(MONTHS)):
-        readings = stored_readings(meters, month, version)
-        for site in sites:
-            supplied = month.mask(site.agreement.days)
-            standing = found[_key(site)]
-            for meter in site.meters.all():
-                series = readings.get(meter.code) or Series.empty(month)
-                usable = supplied & series.present & ~series.negative
-                standing.total_wh += int(series.values[usable].sum())
-                standing.missing += int((supplied & ~usable).sum())
+        readings = readings_of({use.meter for use in uses}, month, version)
+        for use in uses:
+            supplied = month.mask(use.span)
+            standing = found[use.owner, use.custodian]
+            series = readings.get(use.meter) or Series.empty(month)
+            usable = supplied & series.present & ~series.negative
+            standing.total_wh += int(series.values[usable].sum())
+            standing.missing += int((supplied & ~usable).sum())
     return list(found.values())
 
 
@@ -127,8 +137,8 @@ def _suspend_for_next_year(listing: Listing, by: User) -> None:
     """Each of the customer's sites under that distributor, from when any suspension that is running then ends."""
     start = datetime(listing.year + 1, 1, 1)
     end = datetime(listing.year + 2, 1, 1)
-    sites = Site.objects.filter(owner=listing.customer, agreement__distributor=listing.distributor)
-    for site in sites.exclude(agreement__end__lte=start.date()):
+    rows = SiteRow.objects.filter(owner=listing.customer, distributor=listing.distributor)
+    for site in Site.objects.filter(pk__in=rows.filter(overlapping(Days(start.date()))).values("site")):
         since = start
         running = site.suspensions.exclude(end__lte=aware(start)).exclude(start__gt=aware(start)).first()
         if running:
@@ -145,5 +155,5 @@ def _suspend_for_next_year(listing: Listing, by: User) -> None:
             )
 
 
-def _key(site: Site) -> tuple[int, int]:
-    return site.owner_id, site.agreement.distributor_id
+def _key(row: SiteRow) -> tuple[int, int]:
+    return row.owner_id, row.distributor_id

@@ -32,7 +32,6 @@ urlpatterns = [
     path("zones/<int:pk>/", parties.answer_supply, name="answer-supply"),
     path("zones/<int:pk>/end/", parties.close_supply, name="end-supply"),
     path("decisions/", oversight.decisions, name="decisions"),
-    path("decisions/new/", oversight.new_decision, name="new-decision"),
     path("threshold/", oversight.threshold, name="threshold"),
     path("threshold/<int:year>/", oversight.threshold, name="threshold"),
     path("plan/", oversight.plan, name="plan"),

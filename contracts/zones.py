@@ -6,6 +6,8 @@ from decimal import Decimal
 from django.urls import reverse
 
 from contracts.changes import note_change
+from contracts.deeds.subjects import Subject
+from contracts.history.tenants import register_tenant
 from contracts.inbox import Duty, assign
 from contracts.meters import refuse_taken
 from contracts.models import Application, Site, ZoneSupply
@@ -15,7 +17,6 @@ from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
 from dppa.clock import today
 from dppa.language.messages import InputError, msg
-from dppa.metering.models import Meter
 from dppa.settlement.periods import Days
 from dppa.versions.ledger import sole_writer
 
@@ -45,10 +46,9 @@ def answer_authorisation(supply: ZoneSupply, by: User, *, agree: bool) -> None:
             raise InputError(msg("This proposal is not waiting for your organisation. Nothing was changed."))
         if agree:
             refuse_taken([supply.meter_code], supply.customer, supply.days)
-            fields = {"measures_output": False, "owner": supply.customer, "custodian": supply.retailer}
-            supply.meter = Meter.objects.update_or_create(code=supply.meter_code, defaults=fields)[0]
             _touch(supply, supply.days)
         supply.status = Status.AGREED if agree else Status.DECLINED
+        supply.meter_id = register_tenant(supply)
         supply.save()
         audit(by, "answer authorisation", f"zone supply {supply.pk}", before=Status.PROPOSED, after=supply.status)
         assign(f"zone supply {supply.pk}")
@@ -68,6 +68,7 @@ def end_supply(supply: ZoneSupply, end: date, by: User) -> None:
         _touch(supply, Days(end, supply.end))
         supply.end = end
         supply.save()
+        register_tenant(supply)
         notice = msg("The zone's supply to {name} changed.", name=supply.customer.name)
         for party in (supply.retailer, supply.customer):
             write_to(party, notice, supply.days.describe(), path=reverse("zones"))
@@ -76,7 +77,8 @@ def end_supply(supply: ZoneSupply, end: date, by: User) -> None:
 def start_zone_supplies(application: Application, site: Site, start: date, by: User) -> None:
     """When a site goes live: a retailer's customers come behind it, or a retailer steps aside for a customer."""
     ZoneSupply.objects.filter(retailer=application.applicant, site=None).update(site=site)
-    behind = ZoneSupply.objects.agreed().filter(meter__in=site.meters.all()).exclude(end__lte=start)
+    meters = _meters_of(site)
+    behind = ZoneSupply.objects.agreed().filter(meter__code__in=meters).exclude(end__lte=start)
     if other := behind.exclude(retailer=application.zone_retailer).first():
         raise InputError(
             msg(
@@ -86,12 +88,14 @@ def start_zone_supplies(application: Application, site: Site, start: date, by: U
             )
         )
     if application.zone_retailer and application.zone_fee is not None and not site.zone_supplies.exists():
-        own = ZoneSupply.objects.agreed().filter(retailer=application.zone_retailer, meter__in=site.meters.all())
+        own = ZoneSupply.objects.agreed().filter(retailer=application.zone_retailer, meter__code__in=meters)
         for supply in (supply for supply in own if supply.days.overlap(Days(start))):
             if supply.start and supply.start < start:
                 end_supply(supply, start, by)
             else:
-                own.filter(pk=supply.pk).update(status=Status.DECLINED)
+                supply.status = Status.DECLINED
+                supply.save()
+                register_tenant(supply)
         site.zone_supplies.create(
             retailer=application.zone_retailer,
             customer=site.owner,
@@ -99,6 +103,14 @@ def start_zone_supplies(application: Application, site: Site, start: date, by: U
             start=start,
             status=Status.AGREED,
         )
+
+
+def _meters_of(site: Site) -> list[str]:
+    """Before it is live, those of its signed agreement."""
+    deed = Subject(site).agreed.last()
+    if deed and not Subject(site).live_days:
+        return list(deed.terms["meters"])
+    return [meter.code for meter in site.meters.all()]
 
 
 def _touch(supply: ZoneSupply, days: Days) -> None:

@@ -10,6 +10,8 @@ urlpatterns = [
     path("", include("contracts.urls")),
     path("", include("billing.urls")),
     path("", include("billing.analysis.urls")),
+    path("", include("billing.changes.urls")),
+    path("", include("billing.customers.urls")),
     path("data/", include("billing.intake.urls")),
     path("yearly/", include("billing.yearly.urls")),
     path("reports/", include("billing.reports.urls")),

@@ -38,7 +38,7 @@ def sqlite_copy(blocker):
 
 def schema_key():
     """Of everything that shapes the schema: the migrations, and the triggers."""
-    sources = [ROOT / "dppa" / "accounts" / "immutability.py"]
+    sources = [ROOT / "dppa" / "accounts" / "immutability.py", ROOT / "dppa" / "metering" / "exclusion.py"]
     for app in apps.get_app_configs():
         sources += Path(app.path).glob("migrations/*.py")
     protected = [model.__name__ for model in apps.get_models() if getattr(model, "append_only", False)]

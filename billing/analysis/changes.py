@@ -67,7 +67,8 @@ class Changes:
 
 def changed(inputs: MonthInputs, contract: str | None, changes: Changes) -> tuple[MonthInputs, str]:
     """For a month narrowed to one site. Also returns the planned contract's code."""
-    terms, [site] = inputs.terms, inputs.terms.sites
+    terms = inputs.terms
+    site = terms.sites[-1]
     planned = _contract(next((c for c in terms.contracts if c.code == contract), None), site.code, changes)
     if planned.plant not in (plant.code for plant in terms.plants):
         raise InputError(msg("There is no plant {code}. Check its code.", code=planned.plant))
@@ -77,7 +78,7 @@ def changed(inputs: MonthInputs, contract: str | None, changes: Changes) -> tupl
     ]
     terms = replace(
         terms,
-        sites=(replace(site, voltage_kv=changes.voltage_kv or site.voltage_kv),),
+        sites=tuple(replace(row, voltage_kv=changes.voltage_kv or row.voltage_kv) for row in terms.sites),
         contracts=(*(c for c in terms.contracts if c.code != planned.code), planned),
         rates=tuple(
             _moved_rate(r, changes.retail_percent) if r.name in retail else r for r in (*terms.rates, *assumed)

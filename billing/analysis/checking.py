@@ -8,7 +8,9 @@ from itertools import combinations
 from typing import assert_never
 
 from billing.analysis.mistakes import Mistake, Trial, known_mistakes
+from billing.inputs import inputs_behind
 from dppa.language.messages import InputError, Message, msg
+from dppa.settlement.engine import settle
 from dppa.settlement.exact import WH_PER_KWH
 from dppa.settlement.inputs import MonthInputs, Terms
 from dppa.settlement.narrowing import narrowed
@@ -133,7 +135,7 @@ class Held(InputError):
 def check(inputs: MonthInputs, kind: Kind, party: str, billed: Items, *, rules: Rules, rounding: Rounding) -> Check:
     _refuse_unfit(kind, party, billed)
     terms = replace(_terms_behind(inputs.terms, kind, party), zone_customers=())
-    trial = Trial(replace(inputs, terms=terms), rules, rounding)
+    trial = _of_likeliest_document(Trial(replace(inputs, terms=terms), rules, rounding), kind, party, billed)
     figures = trial.outcome(kind, party)
     if figures is None:
         raise InputError(
@@ -150,6 +152,17 @@ def check(inputs: MonthInputs, kind: Kind, party: str, billed: Items, *, rules: 
         if name in billed or right[name]
     ]
     return Check(kind, party, trial.inputs, figures, rows, _verdict(billed, right, explanations), explanations)
+
+
+def _of_likeliest_document(trial: Trial, kind: Kind, party: str, billed: Items) -> Trial:
+    """A party that changed hands has several in the month. The billed figures are taken to be the nearest one's."""
+    entries = settle(trial.inputs, rules=trial.rules, rounding=trial.rounding).entries
+    outcomes = [entry.outcome for entry in entries if (entry.kind, entry.party) == (kind, party)]
+    settled = [outcome for outcome in outcomes if not isinstance(outcome, Hold)]
+    if len(outcomes) < 2 or not settled:
+        return trial
+    nearest = min(settled, key=lambda figures: _distance(billed, items_of(figures)))
+    return trial.using(inputs_behind(trial.inputs, kind, party, nearest))
 
 
 def items_of(figures: Figures) -> Items:

@@ -92,7 +92,7 @@ def subject_of(code: str | None, billed: Items, terms: Terms) -> tuple[Kind, str
     ]
     if not subjects:
         raise InputError(msg("Nothing is stored yet. Name a case, or load one."))
-    named = [subject for subject in subjects if not code or subject[1] == code]
+    named = [subject for subject in dict.fromkeys(subjects) if not code or subject[1] == code]
     fitting = [subject for subject in named if billed.keys() <= ITEMS[subject[0]].keys()] or named
     if len(fitting) != 1:
         known = some(subject[1] for subject in fitting or subjects)

@@ -120,6 +120,7 @@ def explained(draft: Draft, reader: Organisation) -> Explained | None:
 
 def month_before(draft: Draft, reader: Organisation) -> Draft | None:
     same = Draft.objects.visible_to(reader).filter(kind=draft.kind, party=draft.party, is_current=True)
+    same = same.filter(issuer=draft.issuer_id, recipient=draft.recipient_id)
     return same.filter(month=draft.billing_month.plus(-1).first_day).exclude(total=None).first()
 
 

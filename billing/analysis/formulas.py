@@ -12,6 +12,7 @@ from dppa.language.messages import Message, msg
 from dppa.settlement.detail import bill_detail, forward_detail, spot_detail
 from dppa.settlement.exact import SHARE_PLACES, kwh, rounded, unscaled
 from dppa.settlement.flows import Flows, Link
+from dppa.settlement.history import row_at, rows_by_code
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.parties import QUANTITY_LABELS, Plant, QuantityRule
 from dppa.settlement.prices import CHANNEL_PLACES
@@ -27,7 +28,7 @@ from dppa.settlement.results import (
     ZoneStatement,
 )
 from dppa.settlement.rules import Rounding, Rules
-from dppa.settlement.site_rates import Timeline, site_rates
+from dppa.settlement.site_rates import Timeline, rates_of_rows, site_rates
 
 ENERGY, MONEY, PRICE = "kWh", "₫", "₫/kWh"
 ARTICLES = {
@@ -100,7 +101,8 @@ class HalfHour:
 
     def _bill(self, code: str) -> Sheet | None:
         flows, items = bill_detail(self.inputs, code, self.rules, self.rounding)
-        site, n, sheet, terms = flows.sites[0], self.index, Sheet(), self.inputs.terms
+        n, sheet, terms = self.index, Sheet(), self.inputs.terms
+        site = row_at(flows.rows_of(0), self.inputs.month, n)
         if not flows.loads[0].active[n]:
             return None
         rates = site_rates(site, self.inputs.month, terms.rates, terms.hours)
@@ -147,7 +149,8 @@ class HalfHour:
         return value
 
     def _allocated(self, sheet: Sheet, link: Link) -> tuple[Decimal, Decimal]:
-        plant, share = link.output.plant, unscaled(link.share[self.index], SHARE_PLACES)
+        plant = row_at(link.output.rows, self.inputs.month, self.index)
+        share = unscaled(link.share[self.index], SHARE_PLACES)
         label = msg("Share of {plant}", plant=plant.name)
         output = sheet.take(_output(plant, link.output.wh[self.index]))
         return output, sheet.take(Given("δ", label, share, "%", contract=link.contract.code))
@@ -171,7 +174,7 @@ class HalfHour:
             sheet.steps.append(Step("Qc", label, "Q_mq × δ", numbers, quantity, ENERGY, msg("Art. 17")))
         else:
             terms = self.inputs.terms
-            losses = site_rates(flows.sites[0], self.inputs.month, terms.rates, terms.hours).losses
+            losses = rates_of_rows(flows.rows_of(0), self.inputs.month, terms.rates, terms.hours).losses
             self._delivered(sheet, flows, row, self._rate("K_PP", losses, unit=""))
             formula = "Q_m" if period.quantity is QuantityRule.DELIVERED else "Q_KHhc × Q_m / Σ Q_m"
             sheet.steps.append(Step("Qc", label, formula, None, quantity, ENERGY, msg("Art. 17")))
@@ -189,7 +192,7 @@ class HalfHour:
         sold, sheet = spot_detail(self.inputs, code, self.rounding), Sheet()
         if not sold.where[self.index]:
             return None
-        plant = next(plant for plant in self.inputs.terms.plants if plant.code == code)
+        plant = row_at(rows_by_code(self.inputs.terms.plants)[code], self.inputs.month, self.index)
         values = [sheet.take(_output(plant, sold.wh[self.index])), sheet.take(self._price("fmp"))]
         label = msg("Energy sold at the spot price FMP")
         sheet.steps.append(

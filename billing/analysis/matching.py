@@ -8,7 +8,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from billing.inputs import part_inputs
+from billing.inputs import inputs_behind, part_inputs
 from billing.models import Draft
 from contracts.models import Site
 from dppa.accounts.models import Organisation
@@ -80,7 +80,9 @@ def matching(customer: Organisation, months: Sequence[Month], site: Site | None 
         zeros = np.zeros((2, month.intervals), dtype=np.int64)
         into = found.setdefault(month, MatchedMonth(month, np.zeros(month.intervals, bool), zeros[0], zeros[1], {}))
         for draft in same_run:
-            flows, _items = bill_detail(inputs, draft.party, RULES[run.rules], ROUNDINGS[run.rounding])
+            assert draft.result
+            own = inputs_behind(inputs, Kind.BILL, draft.party, draft.result)
+            flows, _items = bill_detail(own, draft.party, RULES[run.rules], ROUNDINGS[run.rounding])
             into.supplied |= flows.loads[0].active
             into.consumed_wh += flows.consumed_wh[0]
             into.delivered_wh += flows.available_wh[0]

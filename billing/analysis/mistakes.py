@@ -21,7 +21,7 @@ from dppa.settlement.rates import HIGH_VOLTAGE_KV, RateName, loss_factor_name
 from dppa.settlement.results import Figures, ForwardStatement, Hold, Kind
 from dppa.settlement.rules import KWH, WH, Rounding, Rules
 from dppa.settlement.series import MISSING, Series
-from dppa.settlement.site_rates import site_rates
+from dppa.settlement.site_rates import rates_of_rows
 
 VOLTAGES = (22, 66, HIGH_VOLTAGE_KV, 220)  # one in each class of any published tariff
 
@@ -121,7 +121,7 @@ def _hours(trial: Trial, index: int) -> Trial:
 
 def _voltage_classes(trial: Trial, kind: Kind) -> Iterator[Mistake]:
     yield Mistake("voltage_class", msg("K_PP of the other voltage class was used."), _other_losses)
-    [site] = trial.inputs.terms.sites
+    site = trial.inputs.terms.sites[-1]
     for kv in map(Decimal, VOLTAGES) if kind is Kind.BILL else ():
         at = partial(_at_voltage, kv=kv)
         yield Mistake("voltage_class", msg("The site was billed in the voltage class of {kv} kV.", kv=kv), at)
@@ -191,16 +191,16 @@ def _capped_commitment(trial: Trial, cap: str) -> Trial:
 
 def _capped_matching(trial: Trial) -> Trial:
     """Each contract gets a plant of its own, whose whole output delivers the lesser of Q_m and Qc."""
-    inputs, [site] = trial.inputs, trial.inputs.terms.sites
-    flows, _ = bill_detail(inputs, site.code, trial.rules, trial.rounding)
+    inputs = trial.inputs
+    flows, _ = bill_detail(inputs, inputs.terms.sites[0].code, trial.rules, trial.rounding)
     quantities, _ = committed(flows, inputs, trial.rounding)
-    kpp = site_rates(site, inputs.month, inputs.terms.rates, inputs.terms.hours).kpp
+    kpp = rates_of_rows(flows.rows_of(0), inputs.month, inputs.terms.rates, inputs.terms.hours).kpp
     plants, contracts, readings = [], [], dict(inputs.readings)
     for row, link in enumerate(flows.links):
         delivered: Integers = np.clip(quantities[row], 0, flows.delivered_wh[row])
         meter = f" {link.contract.code}"  # No real code starts with a space.
         readings[meter] = Series.of(-(-delivered * kpp // FACTOR_UNIT))
-        plants.append(replace(link.output.plant, code=meter, meters=(meter,)))
+        plants += [replace(one, code=meter, meters=(meter,)) for one in link.output.rows]
         periods = tuple(replace(period, share_percent=Decimal(100)) for period in link.contract.periods)
         contracts.append(replace(link.contract, plant=meter, periods=periods))
     inputs = with_terms(inputs, plants=tuple(plants), contracts=tuple(contracts))

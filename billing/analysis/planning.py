@@ -90,7 +90,7 @@ class Planner:
                     Replayed(inputs.month, cost, _costs(self._settle(inputs), {self.site: code}).get(self.site))
                 )
                 usable.append((other, code))
-                estimated |= any(astuple(settlement.bills[0].doubt))
+                estimated |= any(any(astuple(bill.doubt)) for bill in settlement.bills)
             else:
                 left_out.append(
                     (inputs.month, [msg("Some input is missing.")] if self.discreet else _reasons(settlement))
@@ -119,7 +119,8 @@ class Planner:
 
 def _copies(inputs: MonthInputs, code: str, shares: Sequence[Decimal]) -> MonthInputs:
     """The site once for each share, so that the engine settles them side by side. A share of 0 is no contract."""
-    terms, [site] = inputs.terms, inputs.terms.sites
+    terms = inputs.terms
+    site = terms.sites[-1]
     contracts = [
         replace(
             contract,
@@ -134,9 +135,12 @@ def _copies(inputs: MonthInputs, code: str, shares: Sequence[Decimal]) -> MonthI
     ranked = sorted(terms.rates, key=lambda rate: rate.precedence)
     terms = replace(
         terms,
-        sites=tuple(replace(site, code=str(share)) for share in shares),
+        sites=tuple(replace(row, code=str(share)) for share in shares for row in terms.sites),
         contracts=tuple(contracts),
-        suspensions=tuple(replace(s, party=MARKET) if s.party == site.code else s for s in terms.suspensions),
+        suspensions=tuple(
+            replace(s, party=MARKET, kind=None) if s.party == site.code and s.kind in (None, site.kind) else s
+            for s in terms.suspensions
+        ),
         rates=tuple(replace(rate, site=None, source=Source("", Standing.ENTERED)) for rate in ranked),
     )
     quantities, prices = (
@@ -147,10 +151,12 @@ def _copies(inputs: MonthInputs, code: str, shares: Sequence[Decimal]) -> MonthI
 
 
 def _costs(settlement: Settlement, planned: Mapping[str, str]) -> dict[str, Cost]:
-    """By site. `planned` names each site's contract. Nothing where a forward contract is held."""
-    if any(hold.kind is Kind.FORWARD for hold in settlement.holds):
+    """By site. `planned` names each site's contract. Nothing where a bill or a forward contract is held."""
+    if any(hold.kind in (Kind.BILL, Kind.FORWARD) for hold in settlement.holds):
         return {}
-    costs = {bill.site: Cost.of(bill) for bill in settlement.bills}
+    costs: dict[str, Cost] = {}
+    for bill in settlement.bills:
+        costs[bill.site] = costs.get(bill.site, Cost()) + Cost.of(bill)
     for forward in settlement.forwards:
         costs[forward.site] += Cost.of(forward, planned=planned[forward.site] == forward.contract)
     return costs

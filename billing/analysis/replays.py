@@ -14,9 +14,11 @@ from billing.inputs import stored_inputs
 from billing.models import Study
 from billing.months import months_with_readings
 from contracts.models import ForwardContract, Plant, Site
+from contracts.party_kinds import kind_of
+from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
 from dppa.language.messages import InputError, Message, msg
-from dppa.metering.models import Meter
+from dppa.metering.register import meters_of
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.parties import QuantityRule
 from dppa.settlement.periods import Month
@@ -53,7 +55,7 @@ class Replay:
     @property
     def as_generator(self) -> bool:
         """It then sees the contract's own figures, and nothing of the customer's consumption or bill."""
-        return isinstance(self.base, ForwardContract) and self.base.site.owner_id != self.reader.pk
+        return isinstance(self.base, ForwardContract) and self.reader.kind not in audiences.BUYERS
 
     @property
     def plants(self) -> QuerySet[Plant]:
@@ -75,7 +77,7 @@ class Replay:
                 return studies.study_months(self.base)
             case _:
                 assert_never(self.base)
-        return months_with_readings(Meter.objects.filter(pk__in=party.meters.all()))
+        return months_with_readings(meters_of(kind_of(party), [party.code]))
 
     def simulate(self, months: Sequence[Month], changes: Changes) -> Simulation:
         self._refuse(months, changes)
@@ -85,10 +87,10 @@ class Replay:
             case ForwardContract():
                 site = base.site.code
                 contract = base.code
-                inputs = _stored_months(months, site, changes)
+                inputs = _stored_months(months, site, changes, self.reader)
             case Site():
                 site = base.code
-                inputs = _stored_months(months, site, changes)
+                inputs = _stored_months(months, site, changes, self.reader)
             case Study():
                 site = studies.SITE
                 changes = replace(changes, plant=studies.PLANT)
@@ -123,9 +125,9 @@ class Replay:
         return self.base.terms.filter(quantity=QuantityRule.MATCHED).exists()
 
 
-def _stored_months(months: Sequence[Month], site: str, changes: Changes) -> Iterator[MonthInputs]:
+def _stored_months(months: Sequence[Month], site: str, changes: Changes, reader: Organisation) -> Iterator[MonthInputs]:
     plants = [changes.plant] if changes.plant else []
-    return (stored_inputs(month, sites=[site], plants=plants) for month in months)
+    return (stored_inputs(month, sites=[site], plants=plants, reader=reader) for month in months)
 
 
 def live_forwards(organisation: Organisation) -> QuerySet[ForwardContract]:
@@ -136,7 +138,7 @@ def live_forwards(organisation: Organisation) -> QuerySet[ForwardContract]:
 def bases(organisation: Organisation) -> "dict[str, QuerySet[ForwardContract] | QuerySet[Site] | QuerySet[Study]]":
     return {
         "contract": live_forwards(organisation),
-        "site": Site.objects.live().filter(owner=organisation).order_by("code"),
+        "site": Site.objects.live().owned_by(organisation).order_by("code"),
         "study": Study.objects.visible_to(organisation).order_by("-pk"),
     }
 

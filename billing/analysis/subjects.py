@@ -8,6 +8,7 @@ from django.conf import settings
 from billing.analysis.checking import Check, Items, check
 from billing.inputs import stored_inputs
 from contracts.models import ForwardContract, Plant, Site
+from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message, msg
 from dppa.settlement.periods import Month
@@ -23,6 +24,7 @@ class Checkable:
     party: str
     name: str
     site: Site | None
+    reader: Organisation | None = None  # whose days are checked; None for all
 
     @property
     def key(self) -> str:
@@ -34,7 +36,7 @@ class Checkable:
 
     def check(self, month: Month, billed: Items) -> Check:
         sites, plants = ([self.site.code], []) if self.site else ([], [self.party])
-        inputs = stored_inputs(month, sites=sites, plants=plants)
+        inputs = stored_inputs(month, sites=sites, plants=plants, reader=self.reader)
         rules, rounding = RULES[settings.DPPA_RULES], ROUNDINGS[settings.DPPA_ROUNDING]
         return check(inputs, self.kind, self.party, billed, rules=rules, rounding=rounding)
 
@@ -44,7 +46,7 @@ class Checkable:
             case Kind.BILL | Kind.SPOT:  # Whoever may check these sees their meters anyway.
                 return True
             case Kind.FORWARD | Kind.ZONE | Kind.WIRE | Kind.SURPLUS:
-                return not self.site or self.site.owner_id == organisation.pk
+                return not self.site or organisation.kind in audiences.BUYERS
             case _:
                 assert_never(self.kind)
 
@@ -56,12 +58,12 @@ def checkables(organisation: Organisation, code: str | None = None) -> list[Chec
     forwards = ForwardContract.objects.visible_to(organisation).filter(**named, terms__isnull=False).distinct()
     plants = Plant.objects.live().visible_to(organisation).filter(**named).order_by("code")
     return [
-        *(Checkable(Kind.BILL, site.code, site.name, site) for site in sites[:MOST_OFFERED]),
+        *(Checkable(Kind.BILL, site.code, site.name, site, organisation) for site in sites[:MOST_OFFERED]),
         *(
-            Checkable(Kind.FORWARD, forward.code, f"{forward.plant} → {forward.site}", forward.site)
+            Checkable(Kind.FORWARD, forward.code, f"{forward.plant} → {forward.site}", forward.site, organisation)
             for forward in forwards.select_related("plant", "site").order_by("code")[:MOST_OFFERED]
         ),
-        *(Checkable(Kind.SPOT, plant.code, plant.name, None) for plant in plants[:MOST_OFFERED]),
+        *(Checkable(Kind.SPOT, plant.code, plant.name, None, organisation) for plant in plants[:MOST_OFFERED]),
     ]
 
 

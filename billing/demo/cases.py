@@ -33,6 +33,8 @@ EXAMPLE_PROFILES: Profiles = {
 
 DEMO_MONTHS = [Month(2025, number) for number in (9, 10, 11, 12)]
 _GENERATOR, _TEXTILES = "Công ty Năng lượng Ví Dụ", "Tập đoàn Dệt may Ví Dụ"
+_SHOES, _STEEL, _CERAMICS = "Công ty Giày Giả Định", "Công ty Thép Minh Họa", "Công ty Gốm Mô Phỏng"
+_SITE_COLUMNS = ("code", "name", "distributor", "purpose", "voltage_kv", "meters")
 DEMO_TABLES: dict[str, Rows] = {
     "plants": [
         ("code", "name", "technology", "capacity_mw", "meters", "owner"),
@@ -40,22 +42,12 @@ DEMO_TABLES: dict[str, Rows] = {
         ("GIO-VIDU", "Điện gió Ví Dụ", "wind", 30, "G201", _GENERATOR),
     ],
     "sites": [
-        ("code", "name", "distributor", "purpose", "voltage_kv", "meters", "backup_meters", "owner", "from"),
-        ("DET", "Nhà máy dệt Ví Dụ", "EVNSPC", "manufacturing", 22, "PB001", "PB001D", _TEXTILES, ""),
-        ("MAY", "Xưởng may Ví Dụ", "EVNSPC", "manufacturing", 22, "PB002", "", _TEXTILES, "2025-10-15"),
-        (
-            "GIAY",
-            "Nhà máy giày Giả Định",
-            "EVNSPC",
-            "manufacturing",
-            22,
-            "PB003",
-            "PB003D",
-            "Công ty Giày Giả Định",
-            "",
-        ),
-        ("THEP", "Nhà máy thép Minh Họa", "EVNSPC", "manufacturing", 110, "PB004", "", "Công ty Thép Minh Họa", ""),
-        ("GOM", "Nhà máy gốm Mô Phỏng", "EVNNPC", "manufacturing", 35, "PA001", "", "Công ty Gốm Mô Phỏng", ""),
+        (*_SITE_COLUMNS, "backup_meters", "owner", "from", "buys_reactive"),
+        ("DET", "Nhà máy dệt Ví Dụ", "EVNSPC", "manufacturing", 22, "PB001", "PB001D", _TEXTILES, "", ""),
+        ("MAY", "Xưởng may Ví Dụ", "EVNSPC", "manufacturing", 22, "PB002", "", _TEXTILES, "2025-10-15", ""),
+        ("GIAY", "Nhà máy giày Giả Định", "EVNSPC", "manufacturing", 22, "PB003", "PB003D", _SHOES, "", ""),
+        ("THEP", "Nhà máy thép Minh Họa", "EVNSPC", "manufacturing", 110, "PB004", "", _STEEL, "", "yes"),
+        ("GOM", "Nhà máy gốm Mô Phỏng", "EVNNPC", "manufacturing", 35, "PA001", "", _CERAMICS, "", ""),
     ],
     "contracts": [
         ("code", "plant", "site", "share_percent", "price", "quantity", "from", "to"),

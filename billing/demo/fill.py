@@ -1,5 +1,6 @@
 """Filling the demo database, through the same functions that users reach."""
 
+from datetime import datetime
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -10,6 +11,7 @@ from django.contrib.auth.hashers import make_password
 from billing.analysis.studies import add_study
 from billing.demo.bids import market_tables
 from billing.demo.cases import DEMO_MONTHS, DEMO_PROFILES, DEMO_TABLES, Rows, price_rows, reading_rows, write_tables
+from billing.demo.history import NEW_METER, fill_history
 from billing.demo.registrations import fill_details, fill_registrations
 from billing.demo.statutory import WIRE_METER, fill_wire, fill_yearly_inputs
 from billing.documents.issuing import issue_month
@@ -22,7 +24,7 @@ from billing.money.payments import record_payment
 from billing.runs import run_month
 from billing.spot.days import publish
 from billing.wholesale.bid_sets import add_bid_set
-from contracts.models import DistributorAgreement, Plant, Site
+from contracts.models import Plant, Site
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import distributor_named, standing_organisations, the_evn, the_operator
 from dppa.clock import today
@@ -58,12 +60,12 @@ def fill_demo(folder: Path, password: str) -> list[User]:
     )
     report = Report()
     load_case(read_case(folder / "demo", Options(), report), report)
-    DistributorAgreement.objects.filter(site__code="THEP").update(buys_reactive=True)
     users = _users(password)
-    _deliver_last_month(folder, users)
-    _estimate("PB002", users["distributor"])
     standing_organisations()
     fill_details()
+    fill_history(users, folder / "try")
+    _deliver_last_month(folder, users)
+    _estimate("PB002", users["distributor"])
     users = {user.username: user for user in User.objects.order_by("pk")}
     fill_registrations(users)
     fill_wire(users, DEMO_MONTHS[0])
@@ -154,10 +156,11 @@ def _deliver_last_month(folder: Path, users: dict[str, User]) -> None:
         start = (day - 1) * INTERVALS_PER_DAY + first
         values[meter][start : start + count] = [None] * count
     values["PB001"][11 * INTERVALS_PER_DAY + 29] = 9_640.0  # a spike, which its backup meter did not see
+    _replace_meter(values)
     for prefix, author in (("PB", users["distributor"]), ("G", users["generator"]), ("PA", None)):
         own = {meter: series for meter, series in values.items() if meter.startswith(prefix)}
         deliver(Version.Kind.READINGS, f"{prefix}-{LAST_MONTH}", reading_rows({LAST_MONTH: own}), author)
-    steel = reading_rows({LAST_MONTH: {"PB004": values["PB004"]}})[1:]
+    steel = reading_rows({LAST_MONTH: {meter: values[meter] for meter in ("PB004", NEW_METER.new_meter)}})[1:]
     reactive = [(*row, f"{float(str(row[2])) * REACTIVE_SHARE:.3f}") for row in steel]
     deliver(Version.Kind.READINGS, "kvarh", [("meter", "start", "kwh", "kvarh"), *reactive], users["distributor"])
     prices = price_rows([LAST_MONTH])
@@ -169,6 +172,14 @@ def _deliver_last_month(folder: Path, users: dict[str, User]) -> None:
         users["operator"],
     )
     write_tables(folder / "try", {"official-prices": prices})
+
+
+def _replace_meter(values: Values) -> None:
+    moment = datetime.combine(NEW_METER.day, NEW_METER.at)
+    first = LAST_MONTH.between(moment, None).start
+    whole = list(values[NEW_METER.old_meter])
+    values[NEW_METER.old_meter] = [*whole[:first], *[None] * (len(whole) - first)]
+    values[NEW_METER.new_meter] = [*[None] * first, *whole[first:]]
 
 
 def _estimate(code: str, approver: User) -> None:

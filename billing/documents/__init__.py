@@ -2,15 +2,18 @@
 
 # For use outside this package, by module.
 PUBLIC = {
-    "amounts": "LABELS amounts_of",
+    "amounts": "LABELS amounts_of still_to_issue",
+    "causes": "Causes causes_among distinct",
+    "delivery": "ask_to_deliver deliver deliver_again hand_over note_failed_mail undelivered",
     "downloads": "XML_TYPE accounts annex einvoice pdf",
     "history": "History",
-    "issuing": "approve issue_month prepare preparer_of refuse_approver",
+    "issuing": "approve audit_entry issue_month prepare preparer_of refuse_approver",
     "notice": "PDF_TYPE",
+    "numbering": "Numbers",
     "payment_terms": "late_interest_percent",
     "previews": "previews write_preview",
-    "review": "review",
+    "review": "Item original_draft review",
     "verifying": "discrepancies",
     "vietqr": "memo_of",
-    "views": "accounts annex chosen_site document documents einvoice latest_review month_review pdf resettle",
+    "views": "accounts annex chosen_site document documents einvoice latest_review month_review pdf resettle unreached",
 }

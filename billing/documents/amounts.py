@@ -58,7 +58,7 @@ def still_to_issue(figures: Figures | None, issued: Iterable[Mapping[str, int]])
 
 
 def document_rows(document: Document) -> list[StatementRow]:
-    if not document.revision and document.result:
+    if document.is_whole and document.result:
         return rows_of(document.result)
     changed = [
         StatementRow(label, document.amounts[name]) for name, label in LABELS.items() if name in document.amounts

@@ -11,7 +11,7 @@ from typing import Any, assert_never
 
 import numpy as np
 
-from billing.inputs import draft_inputs
+from billing.inputs import draft_inputs, inputs_behind
 from billing.kinds import facts_of
 from billing.models import Document
 from billing.statements import StatementRow, rows_of
@@ -22,7 +22,16 @@ from dppa.settlement.flows import Flows
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.line_items import LineItem, Usage
 from dppa.settlement.rates import BAND_LABELS
-from dppa.settlement.results import Bill, Component, ForwardStatement, Line, SpotStatement, WireStatement, ZoneStatement
+from dppa.settlement.results import (
+    Bill,
+    Component,
+    ForwardStatement,
+    Kind,
+    Line,
+    SpotStatement,
+    WireStatement,
+    ZoneStatement,
+)
 from dppa.settlement.rules import ROUNDINGS, RULES, Rounding, Rules
 from dppa.settlement.series import Series
 from dppa.sheets.writing import workbook
@@ -52,13 +61,15 @@ def has_annex(document: Document) -> bool:
 def annex_xlsx(document: Document, language: str) -> bytes:
     """An adjustment's annex is the whole month as it now stands."""
     run = document.run
-    inputs = draft_inputs(run.drafts.get(kind=document.kind, party=document.party))
-    return annex_of(document, inputs, RULES[run.rules], ROUNDINGS[run.rounding], language)
+    draft = document.draft
+    assert draft
+    return annex_of(document, draft_inputs(draft), RULES[run.rules], ROUNDINGS[run.rounding], language)
 
 
 def annex_of(document: Document, inputs: MonthInputs, rules: Rules, rounding: Rounding, language: str) -> bytes:
     figures = document.result
     assert figures
+    inputs = inputs_behind(inputs, Kind(document.kind), document.party, figures)
     match figures:
         case Bill():
             detail = _bill_half_hours(inputs, *bill_detail(inputs, figures.site, rules, rounding))

@@ -36,15 +36,16 @@ def einvoice_xml(document: Document, series: str) -> bytes:
     general = {"PBan": "2.1.1", "THDon": "Hóa đơn giá trị gia tăng", "KHMSHDon": 1, "KHHDon": series, "SHDon": ""}
     dated = {"NLap": document.issued_on, "SBKe": document.number, "NBKe": document.issued_on}
     head = _add(data, "TTChung", {**general, **dated, "DVTTe": "VND", "HTTToan": "CK"})
-    original = document.adjusts
+    original = document.replaces or document.adjusts
     if original:
         related = {"KHMSHDCLQuan": 1, "KHHDCLQuan": "", "SHDCLQuan": "", "NLHDCLQuan": original.issued_on}
-        _add(head, "TTHDLQuan", {"TCHDon": 2, "LHDCLQuan": 5, **related, "GChu": original.number})
+        nature = 1 if document.replaces else 2  # a replacement, or an adjustment
+        _add(head, "TTHDLQuan", {"TCHDon": nature, "LHDCLQuan": 5, **related, "GChu": original.number})
     body = SubElement(data, "NDHDon")
     _add(body, "NBan", {**_identity(seller), "STKNHang": seller["bank_account"], "TNHang": seller["bank_name"]})
     _add(body, "NMua", {**_identity(buyer), "MKHang": document.party})
     goods = SubElement(body, "DSHHDVu")
-    closing_rows = 1 + bool(vat) if document.revision else 3  # the subtotal, VAT and total
+    closing_rows = 3 if document.is_whole else 1 + bool(vat)  # the subtotal, VAT and total
     charged = [row for row in document_rows(document)[:-closing_rows] if row.amount is not None]
     for number, row in enumerate(charged, 1):
         measured = {} if row.energy_wh is None else {"DVTinh": "kWh", "SLuong": kwh(row.energy_wh), "DGia": row.rate}

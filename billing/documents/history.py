@@ -1,14 +1,16 @@
 """What changed for a party between two states of a month. Only series that some version touched are read."""
 
+from dataclasses import replace
 from functools import cache, lru_cache, partial
 
 from billing.inputs import inputs_at, terms_of_codes, touched, wire_terms_now
 from billing.models import Part
-from contracts.models import Site
+from contracts.models import Plant, Site
 from contracts.wires.limits import wires_named
 from dppa.settlement.dependencies import Cause, Dependencies
 from dppa.settlement.inputs import Terms
 from dppa.settlement.narrowing import narrowed
+from dppa.settlement.parties import Owner
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Kind
 from dppa.versions.ledger import latest_version
@@ -54,7 +56,7 @@ class History:
 
     def _pinned(self, pk: int) -> State:
         part = Part.objects.select_related("run").defer("run__warnings").get(pk=pk)
-        terms = part.pinned_terms
+        terms = _with_owners(part)
         if self.site:
             terms = narrowed(terms, sites=[self.site.code])
         return terms, part.run.version
@@ -65,3 +67,21 @@ class History:
         sites = [site.code for site in terms.sites]
         plants = [plant.code for plant in terms.plants]
         return terms_of_codes(self.month, self.version, sites=sites, plants=plants)
+
+
+def _with_owners(part: Part) -> Terms:
+    """A run from before parties had a history names none, but its drafts show whom it took for them."""
+    terms = part.pinned_terms
+    if all(party.owner.key for party in terms.parties):
+        return terms
+    plants = dict(Plant.objects.filter(code__in=[plant.code for plant in terms.plants]).values_list("code", "owner"))
+    sites = dict(Site.objects.filter(code__in=[site.code for site in terms.sites]).values_list("code", "owner"))
+    drafts = part.run.drafts.filter(part=part)
+    plants |= dict(drafts.filter(kind=Kind.FORWARD).values_list("plant__code", "issuer"))
+    plants |= dict(drafts.filter(kind=Kind.SPOT).values_list("party", "recipient"))
+    sites |= dict(drafts.filter(kind=Kind.BILL).values_list("party", "recipient"))
+    return replace(
+        terms,
+        plants=tuple(replace(plant, owner=Owner(str(plants[plant.code]))) for plant in terms.plants),
+        sites=tuple(replace(site, owner=Owner(str(sites[site.code]))) for site in terms.sites),
+    )

@@ -1,26 +1,22 @@
-"""Issuing a month's documents, all or none. Numbers are taken under the writers' lock, so they have no gaps."""
+"""Issuing a month's documents, all or none."""
 
-from collections.abc import Callable, Collection, Iterator
-from datetime import date, timedelta
-from functools import cache, partial
-from itertools import count
+from datetime import timedelta
 
 from django.conf import settings
-from django.db.models import Max
 from django.urls import reverse
 
-from billing.documents.payment_terms import payment_days
-from billing.documents.review import Item, Review, review
-from billing.kinds import KINDS, facts_of
+from billing.documents.delivery import ask_to_deliver, deliver
+from billing.documents.numbering import Numbers
+from billing.documents.payment_terms import days_to_pay
+from billing.documents.review import Item, Review, original_draft, review
+from billing.kinds import KINDS
 from billing.models import Document, Preparation
 from contracts.inbox import Duty, assign
 from contracts.models import Site
 from dppa.accounts import audiences
 from dppa.accounts.access import require
 from dppa.accounts.audit import audit, audit_all, entry
-from dppa.accounts.mail import Letter, write_to_each
 from dppa.accounts.models import AuditEntry, User
-from dppa.accounts.organisations import details_of
 from dppa.clock import today
 from dppa.inserting import insert_all
 from dppa.language.messages import InputError, in_every_language, msg, some
@@ -82,7 +78,9 @@ def issue_month(month: Month, site: Site | None = None) -> tuple[list[Document],
 def _preparer(month: Month, by: User, reviewed: str) -> User | None:
     preparations = Preparation.objects.filter(organisation=by.member_of, month=month.first_day, fingerprint=reviewed)
     preparation = preparations.first()
-    return preparation.prepared_by if preparation else None
+    if preparation and audiences.PREPARE_MONTHS.includes(preparation.prepared_by):  # It lapses with that right.
+        return preparation.prepared_by
+    return None
 
 
 def _topic(month: Month, by: User) -> str:
@@ -111,77 +109,39 @@ def _refuse_stale(found: Review) -> None:
 
 
 def _issue(found: Review, preparer: User | None, approver: User | None) -> list[Document]:
-    day = today()
-
-    @cache
-    def numbers(issuer: int, series: str) -> Iterator[int]:
-        earlier = Document.objects.filter(issuer=issuer, series=series, year=day.year)
-        last = earlier.aggregate(last=Max("sequence"))["last"] or 0
-        return count(last + 1)
-
+    numbers = Numbers(today())
     documents = []
     for items in batches(found.due):
-        agreed_days = payment_days([item.draft for item in items if item.draft], found.month)
+        drafts = [item.draft or original_draft(item.issued[0]) for item in items]
         batch = []
-        for item in items:
-            document = _snapshot(item, found.month, day, numbers)
+        for item, agreed in zip(items, days_to_pay(drafts, found.month), strict=True):
+            days = settings.DPPA_PAYMENT_DAYS if agreed is None else agreed
+            document = _snapshot(item, numbers)
             document.prepared_by = preparer
             document.approved_by = approver
-            days_to_pay = agreed_days.get((item.kind, item.party), settings.DPPA_PAYMENT_DAYS)
-            document.due_on = day + timedelta(days=days_to_pay)
+            document.due_on = numbers.day + timedelta(days=days)
             batch.append(document)
         insert_all(batch)
-        audit_all(_audit_entry(document, approver) for document in batch)
-        write_to_each({document.recipient_id for document in batch}, partial(_letters, batch))
+        audit_all(audit_entry(document, approver) for document in batch)
+        deliver(batch, drafts)
         documents += batch
+    ask_to_deliver({document.issuer_id for document in documents})
     return documents
 
 
-def _audit_entry(document: Document, approver: User | None) -> AuditEntry:
+def audit_entry(document: Document, approver: User | None) -> AuditEntry:
     after = {"run": document.run_id, "total": document.total}
     return entry(approver, "issue", f"document {document.number}", after=after)
 
 
-def _letters(documents: list[Document], reachable: Collection[int]) -> Iterator[Letter]:
-    for document in documents:
-        if document.recipient_id not in reachable:
-            continue
-        yield Letter(
-            document.recipient_id,
-            msg(
-                "{title} {number}, {month}", title=document.title, number=document.number, month=document.billing_month
-            ),
-            path=reverse("document", args=[document.pk]),
-            topic=f"document {document.pk}",
-            enclosure=f"billing.documents.notice.enclosure:{document.pk}",
-        )
-
-
-def _snapshot(item: Item, month: Month, day: date, numbers: Callable[[int, str], Iterator[int]]) -> Document:
-    draft = item.draft
+def _snapshot(item: Item, numbers: Numbers) -> Document:
     original = item.issued[0] if item.issued else None
-    source = original or draft  # An adjustment is between the original's parties.
-    assert source
-    series = facts_of(item.kind).series
-    sequence = next(numbers(source.issuer_id, series))
-    return Document(
-        issuer=source.issuer,
-        series=series,
-        year=day.year,
-        sequence=sequence,
-        number=f"{series}-{source.issuer.code}-{day.year}-{sequence:06}",
-        recipient=source.recipient,
-        kind=item.kind,
-        party=item.party,
-        name=source.name,
-        month=month.first_day,
+    return numbers.document(
+        item.draft or item.issued[0],
+        item.amounts,
         revision=len(item.issued),
         adjusts=original,
         run=item.run,
-        figures=draft.figures if draft else None,
-        amounts=item.amounts,
-        total=item.total,
-        causes=[in_every_language(CAUSE_LABELS[cause]) for cause in item.causes],
-        parties={"issuer": details_of(source.issuer), "recipient": details_of(source.recipient)},
-        issued_on=day,
+        figures=item.draft.figures if item.draft else None,
+        causes=[*(in_every_language(CAUSE_LABELS[cause]) for cause in item.causes), *item.decisions],
     )

@@ -60,6 +60,8 @@ def enclosure(pk: str) -> tuple[str, bytes, str]:
 def who_owes(document: Document) -> Message:
     if not document.total:
         return msg("Nothing is owed")
+    if document.cancels:
+        return msg("This takes back {number} and its adjustments in full.", number=document.cancels.number)
     if _is_reduction(document):
         return msg(
             "This reduces the month's total to {total} VND. Anything paid beyond that is refunded or set off.",
@@ -91,7 +93,7 @@ def _months_total(document: Document) -> int:
 
 def _is_reduction(document: Document) -> bool:
     """It lessens what was owed, and turns no debt round. It is paid as one with its original."""
-    return bool(document.revision) and document.total * _months_total(document) <= 0
+    return not document.is_whole and document.total * _months_total(document) <= 0
 
 
 def _supply_facts(document: Document) -> list[tuple[Message, str]]:
@@ -142,7 +144,11 @@ def _heading_facts(document: Document) -> list[tuple[Message, str]]:
         (msg("Issued on"), format_date(document.issued_on, "vi")),
         (msg("Due on"), format_date(document.due_on, "vi")),
     ]
-    if document.adjusts:
+    if document.cancels:
+        facts.append((msg("Cancels"), document.cancels.number))
+    elif document.replaces:
+        facts.append((msg("Replaces"), document.replaces.number))
+    elif document.adjusts:
         facts.append((msg("Adjusts"), document.adjusts.number))
     return facts
 
@@ -177,6 +183,6 @@ def _remarks(document: Document) -> list[Message]:
     if not document.result:
         return []
     remarks = list(cautions(document.result))
-    if not document.revision:
+    if document.is_whole:
         remarks += footnotes(document.result)
     return remarks

@@ -11,8 +11,9 @@ import msgspec
 from billing.documents.annex import annex_of, has_annex
 from billing.documents.notice import notice_pdf
 from billing.models import Document
-from dppa.accounts.organisations import DETAILS, OPERATOR_CODE, POWER_CORPORATIONS
+from dppa.accounts.organisations import DETAILS, OPERATOR_CODE
 from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.parties import POWER_CORPORATIONS, Owner, PartyKind
 from dppa.settlement.results import (
     Bill,
     Figures,
@@ -38,42 +39,53 @@ class _Headings:
     """What each of a case's documents is about, who would issue it, and to whom."""
 
     def __init__(self, case: Case) -> None:
-        self._names = {party.code: party.name for party in case.terms.parties}
-        self._distributors = {site.code: site.distributor for site in case.terms.sites}
         self._owners = {}
         for row in case.parties:
             party, details = row.value
-            self._owners[party.code] = _named(details.owner or party.name, details.tax_code)
+            self._owners[party.kind, party.code, party.owner.key] = details
+        self._wires = {row.value.code: row.value for row in case.wires}
 
     def of(self, figures: Figures) -> _Heading:
+        sides = figures.sides
         match figures:
             case Bill(site=site):
-                code = self._distributors[site]
-                distributor = _named(POWER_CORPORATIONS.get(code.upper(), code))
-                return _Heading(self._names[site], issuer=distributor, recipient=self._owners[site])
+                distributor = _named(POWER_CORPORATIONS.get(sides.distributor, sides.distributor))
+                return _Heading(sides.name, distributor, self._owner(PartyKind.SITE, site, sides.owner))
             case SpotStatement(plant=plant):
-                return _Heading(self._names[plant], issuer=_named(OPERATOR_CODE), recipient=self._owners[plant])
+                return _Heading(sides.name, _named(OPERATOR_CODE), self._owner(PartyKind.PLANT, plant, sides.owner))
             case ForwardStatement(plant=plant, site=site):
-                name = f"{self._names[plant]} → {self._names[site]}"
-                return _Heading(name, issuer=self._owners[plant], recipient=self._owners[site])
-            case ZoneStatement() | WireStatement():
-                raise ValueError("A case holds neither a zone's customers nor private wires.")
+                seller = self._owner(PartyKind.PLANT, plant, sides.seller)
+                return _Heading(sides.name, seller, self._owner(PartyKind.SITE, site, sides.owner))
+            case WireStatement(code=code):
+                wire = self._wires[code]
+                buyer = _named(wire.buyer or "EVN", wire.buyer_tax_code)
+                return _Heading(wire.name, _named(wire.seller, wire.seller_tax_code), buyer)
+            case ZoneStatement():
+                raise ValueError("A case does not hold a zone's customers.")
             case _:
                 assert_never(figures)
+
+    def _owner(self, kind: PartyKind, code: str, owner: Owner) -> dict[str, str]:
+        details = self._owners[kind, code, owner.key]
+        return {**_named(owner.name, details.tax_code), "address": details.address}
 
 
 def previews(case: Case, settlement: Settlement) -> list[Document]:
     """Each one's `number` is the name of its files."""
     headings = _Headings(case)
     stems_used = Counter[str]()
+    entries = Counter((kind, party) for kind, party, _ in settlement.entries)
     documents = []
-    for (kind, party), figures in settlement.outcomes.items():
+    for kind, party, figures in settlement.entries:
         if isinstance(figures, Hold):
             continue
         heading = headings.of(figures)
+        stem = f"{settlement.month}-{kind}-{party}"
+        if entries[kind, party] > 1:
+            stem += f"-{figures.days.start:%d}"
         documents.append(
             Document(
-                number=_file_stem(f"{settlement.month}-{kind}-{party}", stems_used),
+                number=_file_stem(stem, stems_used),
                 kind=kind,
                 party=party,
                 name=heading.name,

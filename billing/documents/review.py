@@ -4,15 +4,19 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import date
 from functools import cached_property
+from operator import attrgetter
 
 from django.db.models import Q, QuerySet
 
 from billing.documents.amounts import Amounts, still_to_issue
+from billing.documents.causes import Causes, causes_among
 from billing.documents.history import History
-from billing.kinds import KINDS_OF_SITES, facts_of
-from billing.models import Document, Draft, Run
-from contracts.models import Site
+from billing.kinds import facts_of
+from billing.models import CHAIN, Document, Draft, Part, Run
+from contracts.models import Site, TermsChange
+from contracts.models.trading import overlapping
 from dppa.accounts.models import Organisation
 from dppa.settlement.dependencies import Cause
 from dppa.settlement.periods import Month
@@ -20,11 +24,16 @@ from dppa.settlement.results import Kind
 from dppa.versions.bulk import batches
 
 UNUSUAL_PERCENT = 30
+_CHAIN = CHAIN[1:]  # within one month
+_chain_of = attrgetter(*_CHAIN)
 
 
 @dataclass(kw_only=True, eq=False)
 class Item:
-    """One party's place in the month. `draft` is None where an issued party no longer takes part."""
+    """One party's place in the month, between one issuer and one recipient.
+
+    `draft` is None where what was issued no longer applies between them.
+    """
 
     kind: Kind
     party: str
@@ -33,6 +42,7 @@ class Item:
     issued: list[Document]
     stale: list[Cause]
     causes: list[Cause] = field(default_factory=list)
+    decisions: Causes = field(default_factory=list)  # the steps in the portal behind an adjustment
     last_month: int | None = None
     waits_for: Organisation | None = None  # another organisation, which must run it again
 
@@ -104,12 +114,12 @@ def review(month: Month, issuer: Organisation | None, site: Site | None = None) 
     if site:
         rows = rows.of_site(site, month)
     if issuer:
-        rows = rows.of_parties_billed_by(issuer)
+        rows = rows.issued_by(issuer)
     runs = Run.objects.filter(month=month.first_day).exclude(finished_at=None).defer("warnings").in_bulk()
-    items = _items(rows, runs, issuer)
+    items = _items(rows, runs)
     _find_causes(month, items, runs, site)
     if issuer:
-        _set_aside_others_runs(items)
+        _set_aside_others_runs(items, month)
     return Review(month, items)
 
 
@@ -130,53 +140,62 @@ class _Rows:
 
     def of_site(self, site: Site, month: Month) -> "_Rows":
         """A document does not name its site, so any run's drafts lead to it."""
-        parties = list(Draft.objects.filter(site=site, month=month.first_day).values_list("party", flat=True))
+        drafted = Draft.objects.filter(site=site, month=month.first_day)
+        of_the_site = Q(pk=None)
+        for kind, party in set(drafted.values_list("kind", "party")):
+            of_the_site |= Q(kind=kind, party=party)
         return _Rows(
             drafts=self.drafts.filter(site=site),
-            documents=self.documents.filter(kind__in=KINDS_OF_SITES, party__in=parties),
+            documents=self.documents.filter(of_the_site),
             last_months=self.last_months.filter(site=site),
         )
 
-    def of_parties_billed_by(self, issuer: Organisation) -> "_Rows":
-        """Now or in an original, since a site may have changed hands."""
-        ours = Q(party__in=self.documents.filter(issuer.holds("issuer")).values("party"))
-        ours |= Q(party__in=self.drafts.filter(issuer.holds("issuer")).values("party"))
+    def issued_by(self, issuer: Organisation) -> "_Rows":
+        ours = issuer.holds("issuer")
         return _Rows(self.drafts.filter(ours), self.documents.filter(ours), self.last_months.filter(ours))
 
 
-def _items(rows: _Rows, runs: dict[int, Run], issuer: Organisation | None) -> list[Item]:
-    drafts = {(draft.kind, draft.party): draft for draft in rows.drafts.select_related("site", "plant", "wire")}
+def _items(rows: _Rows, runs: dict[int, Run]) -> list[Item]:
+    drafts = {_chain_of(draft): draft for draft in rows.drafts.select_related("site", "plant", "wire")}
     issued = defaultdict(list)
     for document in rows.documents.defer("figures", "parties").order_by("revision"):
-        issued[document.kind, document.party].append(document)
+        issued[_chain_of(document)].append(document)
     originals = [chain[0] for chain in issued.values()]
     _share_organisations([*drafts.values(), *originals])
-    last_month = {(kind, party): total for kind, party, total in rows.last_months.values_list("kind", "party", "total")}
+    last_month = {tuple(key): total for *key, total in rows.last_months.values_list(*_CHAIN, "total")}
+
     items = []
-    for kind, party in sorted(drafts.keys() | issued.keys()):
-        draft = drafts.get((kind, party))
-        chain = issued.get((kind, party), [])
-        # An adjustment is for the original's issuer to make.
-        responsible = chain[0].issuer if chain else drafts[kind, party].issuer
-        if issuer and issuer.pk not in (responsible.pk, responsible.parent_id):
-            continue
+    for key in drafts.keys() | issued.keys():
+        kind, party, *_ = key
+        draft = drafts.get(key)
+        chain = issued.get(key, [])
         run = runs[draft.run_id] if draft else _run_that_dropped(chain[0], runs)
         item = Item(kind=Kind(kind), party=party, run=run, draft=draft, issued=chain, stale=[])
-        item.last_month = last_month.get((kind, party))
+        item.last_month = last_month.get(key)
         items.append(item)
-    return items
+    return sorted(items, key=_order_of_issue)
 
 
-def _set_aside_others_runs(items: Sequence[Item]) -> None:
+def _order_of_issue(item: Item) -> tuple[str, str, date, int]:
+    """Of one party, what is taken back comes first, and the rest in order of time."""
+    if item.draft:
+        return item.kind, item.party, item.draft.start or date.max, item.draft.pk
+    return item.kind, item.party, date.min, item.issued[0].pk
+
+
+def _set_aside_others_runs(items: Sequence[Item], month: Month) -> None:
     """A distributor's run makes these, so one that is behind must not keep the issuer from the rest."""
     behind = []
     for item in items:
         if item.stale and item.draft and not facts_of(item.kind).issuer_runs_it:
-            behind.append((item, item.draft.site_id))
+            behind.append((item, item.draft))
     for batch in batches(behind):
-        sites = Site.objects.select_related("agreement__distributor").in_bulk([site for _, site in batch])
-        for item, site in batch:
-            item.waits_for = sites[site].agreement.distributor
+        bills = Draft.objects.filter(
+            month=month.first_day, kind=Kind.BILL, is_current=True, site__in=[draft.site_id for _, draft in batch]
+        )
+        runners = {bill.site_id: bill.issuer for bill in bills.select_related("issuer").order_by("pk")}
+        for item, draft in batch:
+            item.waits_for = runners.get(draft.site_id)
 
 
 def _share_organisations(rows: Sequence[Draft | Document]) -> None:
@@ -191,15 +210,23 @@ def _find_causes(month: Month, items: Sequence[Item], runs: dict[int, Run], site
     history = History(month, site)
     adjusted = [item for item in items if item.issued and item.is_due]
     # Those of one part come together, so that each is compared once.
-    for item in sorted(items, key=lambda item: item.draft.part_id if item.draft else 0):
-        item.stale = history.since(_source(item), item.kind, item.party)
+    sources = {item: _source(item) for item in items}
+    for item in sorted(items, key=lambda item: sources[item] or 0):
+        source = sources[item]
+        item.stale = history.since(source, item.kind, item.party) if source else []
+
     before = _parts_behind(adjusted)
-    for item in sorted(adjusted, key=lambda item: (_source(item), before[item] or 0)):
+    changes = list(TermsChange.objects.filter(overlapping(month.days)).order_by("pk")) if adjusted else []
+    for item in sorted(adjusted, key=lambda item: (sources[item] or 0, before[item] or 0)):
         earlier = runs[item.issued[-1].run_id]
         part = before[item]
-        item.causes = history.between(part, _source(item), item.kind, item.party) if part else [Cause.TERMS]
+        source = sources[item]
+        item.causes = history.between(part, source, item.kind, item.party) if part and source else [Cause.TERMS]
         if (item.run.rules, item.run.rounding) != (earlier.rules, earlier.rounding):
             item.causes.append(Cause.RULES)
+        since = [change for change in changes if earlier.started_at < change.at <= item.run.started_at]
+        if since and Cause.TERMS in item.causes:
+            item.decisions = causes_among(since, item.draft or original_draft(item.issued[0]))
 
 
 def _parts_behind(items: Sequence[Item]) -> dict[Item, int | None]:
@@ -217,30 +244,46 @@ def _parts_behind(items: Sequence[Item]) -> dict[Item, int | None]:
     return parts
 
 
-def _source(item: Item) -> int:
-    """The part that settled it, or that had its site or plant and found nothing to settle."""
+def _source(item: Item) -> int | None:
+    """The part that settled it, or that had its site or plant and found nothing to settle.
+
+    None where that party has no days left at all, as when its start was annulled.
+    """
     if item.draft:
         return item.draft.part_id
-    original = _original_draft(item.issued[0])
-    code = original.site.code if original.site else original.party
+    original = original_draft(item.issued[0])
     for part in item.run.parts.order_by("pk").iterator(1):
-        if code in part.pinned_terms.codes:
+        if _has_subject(part, original):
             return part.pk
+    if any(party and not party.rows.exists() for party in (original.site, original.plant)):
+        return None
     return original.part_id
 
 
-def _original_draft(original: Document) -> Draft:
-    return original.run.drafts.select_related("site").get(kind=original.kind, party=original.party)
+def _has_subject(part: Part, draft: Draft) -> bool:
+    terms = part.pinned_terms
+    if draft.site:
+        return any(site.code == draft.site.code for site in terms.sites)
+    if draft.plant:
+        return part.settles_plants and any(plant.code == draft.party for plant in terms.plants)
+    return any(wire.code == draft.party for wire in terms.wires)
+
+
+def original_draft(original: Document) -> Draft:
+    draft = original.draft
+    assert draft
+    return draft
 
 
 def _run_that_dropped(original: Document, runs: dict[int, Run]) -> Run:
     """The latest run that covered the party, and found nothing to settle for it."""
-    source = _original_draft(original)
-    agreement = getattr(source.site, "agreement", None)
-    runner = agreement.distributor if agreement else original.issuer
+    source = original_draft(original)
+    bills = Draft.objects.filter(month=original.month, kind=Kind.BILL, site=source.site_id)
+    runners = {bill.issuer for bill in bills.select_related("issuer")} if source.site_id else {original.issuer}
+    may_run_it = {None, *(runner.pk for runner in runners), *(runner.parent_id for runner in runners)}
     covering = []
     for run in runs.values():
-        by_its_runner = run.organisation_id in (None, runner.pk, runner.parent_id)
+        by_its_runner = run.organisation_id in may_run_it
         with_its_site = run.site_id in (None, source.site_id)
         if by_its_runner and with_its_site:
             covering.append(run.pk)

@@ -8,6 +8,7 @@ from django.views.decorators.http import require_POST
 from billing.documents import downloads
 from billing.documents.amounts import LABELS, document_rows
 from billing.documents.annex import has_annex
+from billing.documents.delivery import hand_over, undelivered
 from billing.documents.einvoice import has_einvoice
 from billing.documents.issuing import prepare, preparer_of
 from billing.documents.notice import who_owes
@@ -21,9 +22,9 @@ from billing.statements import cautions
 from contracts.models import Site
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
-from dppa.accounts.models import Mail
+from dppa.accounts.models import Mail, Organisation
 from dppa.clock import today
-from dppa.language.messages import msg
+from dppa.language.messages import Message, msg
 from dppa.portal.lists import Columns, list_page, searched
 from dppa.portal.pages import (
     chosen_month,
@@ -110,18 +111,36 @@ def documents(request: MemberRequest) -> HttpResponse:
     )
 
 
+@page_for(audiences.SEE_REVIEWS, posts=audiences.PREPARE_MONTHS)
+def unreached(request: MemberRequest) -> HttpResponse:
+    waiting = undelivered(request.organisation)
+    if request.method == "POST":
+        for handed in waiting.filter(pk=posted_number(request, "document")):
+            hand_over(handed, request.user)
+        return redirect("undelivered")
+    listed = searched(request, waiting, "number", "name", "recipient__name").select_related("recipient")
+    columns: Columns = {
+        msg("Number"): "number",
+        msg("To"): "recipient",
+        msg("Total (VND)"): "total",
+        msg("Due on"): "due_on",
+    }
+    return list_page(request, "billing/undelivered.html", listed.defer("figures", "parties").order_by("pk"), columns)
+
+
 @page_for(audiences.SEE_DOCUMENTS)
 def document(request: MemberRequest, pk: int) -> HttpResponse:
     shown = _document(request, pk)
     balance = balance_of(shown)
     chain = shown.chain
-    drafts = Draft.objects.visible_to(request.organisation).filter(run=shown.run_id, kind=shown.kind, party=shown.party)
+    draft = shown.draft
     context = {
         "document": shown,
         "rows": document_rows(shown),
         "cautions": list(cautions(shown.result)) if shown.result else [],
         "owed": who_owes(shown),
         "chain": chain,
+        "links": _links(shown, request.organisation),
         "balance": balance,
         "interest": balance.interest(today()) if balance else None,
         "is_issuer": shown.recipient != request.organisation,
@@ -130,7 +149,7 @@ def document(request: MemberRequest, pk: int) -> HttpResponse:
         "has_annex": has_annex(shown),
         "has_einvoice": has_einvoice(shown) and shown.recipient != request.organisation,
         "net": sum(link.total for link in chain),
-        "draft": drafts.first(),
+        "draft": draft and Draft.objects.visible_to(request.organisation).filter(pk=draft.pk).first(),
         "mails": Mail.objects.filter(topic=f"document {pk}"),
     }
     return render(request, "billing/document.html", context)
@@ -164,6 +183,19 @@ def chosen_site(request: MemberRequest) -> Site | None:
     if asked and not (asked.isdecimal() and len(asked) < 19):
         raise Http404
     return get_object_or_404(Site.objects.visible_to(request.organisation), pk=asked) if asked else None
+
+
+def _links(shown: Document, reader: Organisation) -> list[tuple[Message, Document, bool]]:
+    """Each with whether the reader may open it, since a replacement may be for another recipient."""
+    same_month = Document.objects.filter(month=shown.month, kind=shown.kind, party=shown.party)
+    links = [
+        (msg("Cancels"), shown.cancels),
+        (msg("Replaces"), shown.replaces),
+        (msg("Cancelled by"), same_month.filter(cancels=shown).first()),
+        (msg("Replaced by"), same_month.filter(replaces=shown).first()),
+    ]
+    visible = Document.objects.visible_to(reader)
+    return [(label, other, visible.filter(pk=other.pk).exists()) for label, other in links if other]
 
 
 def _document(request: MemberRequest, pk: int) -> Document:

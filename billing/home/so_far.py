@@ -8,11 +8,12 @@ from django.conf import settings
 from billing.analysis.costs import Cost, Earnings
 from billing.home.trend import S
 from dppa.settlement.engine import settle
+from dppa.settlement.history import rows_by_code, rows_in
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.narrowing import with_terms
 from dppa.settlement.parties import Plant, Site
 from dppa.settlement.periods import Days
-from dppa.settlement.results import Hold, Settlement
+from dppa.settlement.results import Hold, Kind, Settlement
 from dppa.settlement.rules import ROUNDINGS, RULES
 
 P = TypeVar("P", Plant, Site)
@@ -28,33 +29,40 @@ class SoFar(Generic[S]):
 def costs_so_far(inputs: MonthInputs) -> list[SoFar[Cost]]:
     inputs = with_terms(replace(inputs, registers={}), zone_customers=())  # A register covers the whole month.
     site_of = {contract.code: contract.site for contract in inputs.terms.contracts}
+
+    def site_held(hold: Hold) -> str | None:
+        if hold.kind is Kind.FORWARD:
+            return site_of[hold.party]
+        return hold.party if hold.kind is Kind.BILL else None
+
     holds = _settle(inputs).holds
-    cut = [_until_held(s, [h for h in holds if site_of.get(h.party, h.party) == s.code]) for s in inputs.terms.sites]
+    cut = [_until_held(site, [hold for hold in holds if site_held(hold) == site.code]) for site in inputs.terms.sites]
     settlement = _settle(with_terms(inputs, sites=tuple(filter(None, cut))))
-    held = {site_of.get(hold.party, hold.party) for hold in settlement.holds}
-    rows = {
-        site.code: SoFar[Cost](site.name, None, None)
-        for site in inputs.terms.sites
-        if site.days.overlap(inputs.month.days)
-    }
-    for bill in (bill for bill in settlement.bills if bill.site not in held):
-        forwards = (Cost.of(forward) for forward in settlement.forwards if forward.site == bill.site)
-        rows[bill.site] = SoFar(rows[bill.site].name, bill.days, sum(forwards, Cost.of(bill)))
-    return list(rows.values())
+    held = set(map(site_held, settlement.holds))
+    rows = []
+    for code, own in rows_by_code(rows_in(inputs.terms.sites, inputs.month)).items():
+        bills = [bill for bill in settlement.bills if bill.site == code and code not in held]
+        if not bills:
+            rows.append(SoFar[Cost](own[-1].name, None, None))
+            continue
+        forwards = [forward for forward in settlement.forwards if forward.site == code]
+        cost = sum([*map(Cost.of, bills), *map(Cost.of, forwards)], Cost())
+        rows.append(SoFar(own[-1].name, Days(bills[0].days.start, bills[-1].days.end), cost))
+    return rows
 
 
 def earnings_so_far(inputs: MonthInputs) -> list[SoFar[Earnings]]:
-    """Spot revenue alone: a forward statement waits for the customer's readings."""
+    """Spot revenue alone, for one owner: a forward statement waits for the customer's readings."""
     holds = _settle(inputs).holds
     cut = [_until_held(plant, [hold for hold in holds if hold.party == plant.code]) for plant in inputs.terms.plants]
     found = {one.plant: one for one in _settle(with_terms(inputs, plants=tuple(filter(None, cut)))).plants}
-    return [
-        SoFar(plant.name, one.days, Earnings.of(one))
-        if (one := found.get(plant.code))
-        else SoFar(plant.name, None, None)
-        for plant in inputs.terms.plants
-        if plant.days.overlap(inputs.month.days)
-    ]
+    rows = []
+    for code, own in rows_by_code(rows_in(inputs.terms.plants, inputs.month)).items():
+        if code in found:
+            rows.append(SoFar(own[-1].name, found[code].days, Earnings.of(found[code])))
+        else:
+            rows.append(SoFar[Earnings](own[-1].name, None, None))
+    return rows
 
 
 def _until_held(party: P, holds: list[Hold]) -> P | None:

@@ -23,8 +23,10 @@ from dppa.accounts.models import Organisation
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.metering.models import Meter
+from dppa.metering.register import meters_of
 from dppa.portal.pages import chosen_month
 from dppa.portal.templatetags.figures import month_name
+from dppa.settlement.parties import PartyKind
 from dppa.settlement.periods import Month
 
 TREND_MONTHS = 12
@@ -57,9 +59,9 @@ def _customer(own: Organisation, asked: Month | None) -> Context:
     if trend := context["trend"]:
         figures = {msg("All-in cost"): attrgetter("per_kwh"), msg("At retail"): attrgetter("retail_per_kwh")}
         context["chart"] = trend_chart(trend, figures, month_name, msg("VND/kWh"))
-    sites = Site.objects.live().filter(owner=own)
-    if month := _open_month(own, Meter.objects.filter(sites__in=sites)):
-        inputs = stored_inputs(month, sites=list(sites.values_list("code", flat=True)))
+    sites = Site.objects.live().owned_by(own)
+    if month := _open_month(own, meters_of(PartyKind.SITE, sites.values("code"))):
+        inputs = stored_inputs(month, sites=list(sites.values_list("code", flat=True)), reader=own)
         rows = costs_so_far(inputs)
         context |= {"open_month": month, "so_far": rows, "so_far_total": sum((r.sums for r in rows if r.sums), Cost())}
     return context
@@ -70,9 +72,9 @@ def _generator(own: Organisation, asked: Month | None) -> Context:
     if trend := context["trend"]:
         figures = {msg("With forward contracts"): attrgetter("per_kwh"), msg("Spot alone"): attrgetter("spot_per_kwh")}
         context["chart"] = trend_chart(trend, figures, month_name, msg("VND/kWh"))
-    plants = Plant.objects.live().filter(owner=own)
-    if month := _open_month(own, Meter.objects.filter(plants__in=plants)):
-        inputs = stored_inputs(month, plants=list(plants.values_list("code", flat=True)))
+    plants = Plant.objects.live().owned_by(own)
+    if month := _open_month(own, meters_of(PartyKind.PLANT, plants.values("code"))):
+        inputs = stored_inputs(month, plants=list(plants.values_list("code", flat=True)), reader=own)
         context |= {"open_month": month, "so_far": earnings_so_far(inputs)}
     return context
 

@@ -5,6 +5,7 @@ PUBLIC = {
     "coverage": "meter_months with_parties",
     "files": "read_file",
     "forms": "OptionsForm RateForm",
+    "idle": "set_aside",
     "importing": "import_files plan_import",
     "permissions": "UPLOAD_KINDS own_meters refuse_kind",
     "rate_entry": "enter_rate",

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from billing.intake.own_days import readings_of_others, registers_of_others, schedules_of_others
 from billing.intake.permissions import foreign_codes, own_contracts, own_meters, rate_refusal
 from dppa.accounts.models import Organisation
 from dppa.language.messages import InputError, msg
@@ -29,6 +30,7 @@ class ReadFile:
 
     file: SourceFile
     options: Options
+    organisation: Organisation | None = None  # None: an administrator at the command line
     remembered: bool = False  # some of the options come from an earlier import
     layout: str = ""
     report: Report = field(default_factory=Report)
@@ -49,7 +51,7 @@ def read_file(
     *,
     habits: bool = True,
 ) -> ReadFile:
-    read = ReadFile(file=file, options=options)
+    read = ReadFile(file=file, options=options, organisation=organisation)
     try:
         grids = list(read_grids(file, limits))
         if kind == Version.Kind.READINGS:
@@ -71,14 +73,17 @@ def _read_content(
     if kind == Version.Kind.READINGS:
         read.readings = read_meter_grids(grids, options, report, limits)
         problems = list(foreign_codes(read.readings.places, own_meters(organisation)))
+        problems = problems or list(readings_of_others(read.readings, organisation))
     elif kind == Version.Kind.REGISTERS:
         read.registers = read_registers(grids, options, report)
         problems = list(foreign_codes({row.value.meter: row.place for row in read.registers}, own_meters(organisation)))
+        problems = problems or list(registers_of_others(read.registers, organisation))
     elif kind == Version.Kind.PRICES:
         read.prices = read_prices(grids, options, report, limits)
     elif kind == Version.Kind.SCHEDULES:
         read.schedules = read_schedules(grids, options, report, limits)
         problems = list(foreign_codes(read.schedules.places, own_contracts(organisation)))
+        problems = problems or list(schedules_of_others(read.schedules, organisation))
     else:
         read.rates = read_rates(grids, options, report)
         problems = [row.says(refusal) for row in read.rates if (refusal := rate_refusal(row.value, organisation))]

@@ -1,10 +1,12 @@
 """Importing files: what they would change, and storing all of it or none."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from billing.intake.files import ReadFile
+from billing.intake.idle import unclaimed_time
+from billing.intake.own_days import beneath_the_operators
 from contracts.models import ForwardContract
 from contracts.schedules import pending_schedules
 from dppa.accounts.models import User
@@ -12,8 +14,10 @@ from dppa.language.messages import InputError, Message, msg
 from dppa.market.prices import pending_prices
 from dppa.market.rates import new_rates, store_rates, stored_rates
 from dppa.metering.habits import remember
+from dppa.metering.models import ReadingBlock
 from dppa.metering.readings import meters_by_code, pending_readings
 from dppa.metering.registers import changed_registers, store_registers
+from dppa.settlement.findings import Fault, found
 from dppa.settlement.periods import Month
 from dppa.settlement.prices import PRICE_CHANNELS
 from dppa.settlement.rates import Rate
@@ -66,6 +70,8 @@ def plan_import(files: Sequence[ReadFile], version: int, *, provisional: bool = 
         *pending_prices(prices_by_month(prices), version, report, provisional=provisional),
         *pending_schedules(schedules, contracts, version),
     ]
+    pending = beneath_the_operators(pending, version, files[0].organisation if files else None)
+    report.warnings += _unclaimed(pending)
     register_rows = distinct(row for read in files for row in read.registers)
     rate_rows = distinct(row for read in files for row in read.rates)
     refuse_repeated_registers(register_rows)
@@ -102,6 +108,15 @@ def import_files(
         store_registers(plan.registers, meters_by_code(register.meter for register in plan.registers), version)
         store_rates(plan.rates, version)
     return version, plan
+
+
+def _unclaimed(pending: Sequence[Pending]) -> Iterator[Message]:
+    readings = [item for item in pending if item.channel == ReadingBlock.ACTIVE and item.model is ReadingBlock]
+    for month in {item.month for item in readings}:
+        of_month = {item.subject: item.incoming for item in readings if item.month == month}
+        for meter, where in unclaimed_time(of_month, month).items():
+            for finding in found(Fault.IDLE_METER, meter, month, where & (of_month[meter].values > 0)):
+                yield finding.describe()
 
 
 def _joined(files: Sequence[ReadFile]) -> tuple[Readings, Schedules, dict[str, Monthly]]:

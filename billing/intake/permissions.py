@@ -6,6 +6,7 @@ from typing import assert_never
 from django.db.models import QuerySet
 
 from contracts.models import ForwardContract, Site
+from contracts.tenure import is_ours_throughout
 from dppa.accounts.models import Organisation
 from dppa.language.messages import InputError, Message, msg
 from dppa.metering.models import Meter
@@ -65,6 +66,10 @@ def rate_refusal(rate: Rate, organisation: Organisation | None) -> Message | Non
         return msg("Only the operator enters rates for all sites. Name a site.")
     if rate.site is not None and not rated_sites(organisation).filter(code=rate.site).exists():
         return msg("{code} is not one of your sites. Correct the code.", code=rate.site)
+    if rate.site is None or organisation is None or organisation.is_operator:
+        return None
+    if not is_ours_throughout(Site.objects.get(code=rate.site), organisation, rate.days):
+        return msg("{code} is another distributor's on some of those days. Give your own days.", code=rate.site)
     return None
 
 

@@ -7,6 +7,7 @@ urlpatterns = [
     path("meters/<month:month>/", meters.completeness, name="completeness"),
     path("meter/<int:pk>/<month:month>/", meters.meter, name="meter"),
     path("meter/<int:pk>/<month:month>/<int:day>/", meters.meter_day, name="meter-day"),
+    path("meter/<int:pk>/<month:month>/set-aside/", meters.put_aside, name="set-aside"),
     path("meter/<int:pk>/<month:month>/estimate/", work.estimate, name="estimate"),
     path("work/", meters.latest, {"page": "work"}, name="latest-work"),
     path("work/<month:month>/", work.work, name="work"),

@@ -8,6 +8,7 @@ from datetime import datetime
 import numpy as np
 
 from billing.intake.coverage import MeterMonth, elapsed, meter_months, with_parties
+from billing.intake.idle import unclaimed_time
 from billing.models import Acknowledgement
 from contracts.models import Plant
 from dppa.accounts.audit import audit
@@ -33,6 +34,12 @@ class Check:
 GAP = Check("gap", msg("Missing readings"), msg("Upload the readings, or approve an estimate."), holds=True)
 NEGATIVE = Check(
     "negative", msg("Negative readings"), msg("Upload correct readings, or approve an estimate."), holds=True
+)
+IDLE = Check(
+    "idle",
+    msg("Energy on a meter that measures no one"),
+    msg("Give the meter back to its party, withdraw the readings, or set them aside on the meter's page."),
+    holds=True,
 )
 NO_PRICE = Check("no_price", msg("Missing spot prices"), msg("The operator must upload them."), holds=True)
 OWN_USE = Check("own_use", msg("Negative output"), msg("Usually the plant's own use. A negative sum counts as 0."))
@@ -68,10 +75,12 @@ class WorkItem:
 
 def work_list(organisation: Organisation, month: Month, version: int, now: datetime) -> list[WorkItem]:
     """For the meters that it answers for, and the prices. What holds a bill comes first."""
-    meters = meter_months(list(with_parties(Meter.objects.answered_for_by(organisation))), month, version, now)
+    own = with_parties(Meter.objects.answered_for_by(organisation))
+    meters = meter_months(list(own), month, version, now, organisation)
     by_code = {entry.meter.code: entry for entry in meters}
     items = [item for entry in meters if not entry.is_backup for item in _meter_items(entry, by_code)]
     items += _capacity_items(meters)
+    items += _idle_items(meters, month)
     items += _price_items(month, version, now)
     return sorted(items, key=lambda item: not item.check.holds)
 
@@ -117,8 +126,8 @@ def _meter_items(entry: MeterMonth, by_code: Mapping[str, MeterMonth]) -> Iterat
     }
     if any(isinstance(party, Plant) and party.technology == Technology.SOLAR for party in entry.parties):
         findings[NIGHT] = validation.night_output(series)
-    if meter.backup and meter.backup.code in by_code:
-        findings[BACKUP] = validation.backup_mismatch(series, by_code[meter.backup.code].series)
+    if entry.backup in by_code:
+        findings[BACKUP] = validation.backup_mismatch(series, by_code[entry.backup].series)
     for check, where in findings.items():
         yield from _item(check, entry.month, where & entry.due, series.values, meter, entry.parties)
 
@@ -130,9 +139,19 @@ def _capacity_items(meters: Sequence[MeterMonth]) -> Iterator[WorkItem]:
             if isinstance(party, Plant) and not entry.is_backup:
                 by_plant.setdefault(party, []).append(entry)
     for plant, entries in by_plant.items():
-        output, first = np.sum([entry.series.filled() for entry in entries], axis=0), entries[0]
-        where = over_capacity(output, plant.capacity_mw) & first.due
+        output = np.sum([entry.series.filled() * entry.due for entry in entries], axis=0)
+        first = entries[0]
+        where = first.month.never
+        for row in plant.rows.all():
+            where = where | (over_capacity(output, row.capacity_mw) & first.month.mask(row.span))
         yield from _item(OVER_CAPACITY, first.month, where, output, first.meter, [plant])
+
+
+def _idle_items(meters: Sequence[MeterMonth], month: Month) -> Iterator[WorkItem]:
+    by_code = {entry.meter.code: entry for entry in meters}
+    for code, where in unclaimed_time(by_code, month).items():
+        entry = by_code[code]
+        yield from _item(IDLE, month, where & (entry.series.values > 0), entry.series.values, entry.meter)
 
 
 def _price_items(month: Month, version: int, now: datetime) -> Iterator[WorkItem]:

@@ -7,10 +7,10 @@ from django.db import models
 from django.db.models import Q
 
 from billing.kinds import facts_of
-from billing.models.runs import Figures, MonthlyQuerySet, Run
+from billing.models.runs import Draft, Figures, MonthlyQuerySet, Run, same_chain
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message, msg
-from dppa.settlement.periods import Month
+from dppa.settlement.periods import Days, Month
 from dppa.settlement.results import KIND_LABELS, Kind
 
 
@@ -36,6 +36,9 @@ class Document(models.Model):
     month = models.DateField()
     revision = models.PositiveSmallIntegerField()  # 0 is the original
     adjusts = models.ForeignKey("self", models.PROTECT, null=True, related_name="adjustments")
+    # Cancelling and replacing makes two documents: a credit of all that was issued, and the month anew.
+    cancels = models.ForeignKey("self", models.PROTECT, null=True, related_name="cancellations", db_index=False)
+    replaces = models.ForeignKey("self", models.PROTECT, null=True, related_name="replacements", db_index=False)
     run = models.ForeignKey(Run, models.PROTECT, related_name="documents")
     figures = models.JSONField(null=True)  # null: the party no longer takes part in the month
     amounts = models.JSONField()  # dong, by component
@@ -56,7 +59,9 @@ class Document(models.Model):
             models.Index(fields=["adjusts"], condition=Q(adjusts__isnull=False), name="adjustments"),
         ]
         constraints = [
-            models.UniqueConstraint(fields=["month", "kind", "party", "revision"], name="issued_once"),
+            models.UniqueConstraint(
+                fields=["month", "kind", "party", "issuer", "recipient", "revision"], name="issued_once"
+            ),
             models.UniqueConstraint(fields=["issuer", "series", "year", "sequence"], name="numbered_once"),
             models.CheckConstraint(
                 condition=Q(revision=0, adjusts=None) | Q(revision__gt=0, adjusts__isnull=False),
@@ -74,16 +79,50 @@ class Document(models.Model):
     @property
     def title(self) -> Message:
         title = KIND_LABELS[Kind(self.kind)]
+        if self.cancels_id:
+            return msg("{title}: cancellation", title=title)
+        if self.replaces_id:
+            return msg("{title}: replacement", title=title)
         return msg("{title}: adjustment", title=title) if self.revision else title
+
+    @property
+    def is_whole(self) -> bool:
+        """It states the month's lines, where an adjustment states a change."""
+        return not self.revision or bool(self.replaces_id)
+
+    @property
+    def days(self) -> Days:
+        """One that takes back a month is for the days that were last billed."""
+        if self.result:
+            return self.result.days
+        billed = self.chain.filter(revision__lt=self.revision, figures__isnull=False).last()
+        return billed.days if billed else self.billing_month.days
+
+    @property
+    def draft(self) -> Draft | None:
+        """The one that it was issued from. An earlier release could adjust from a draft that named other parties."""
+        drafts = list(self.run.drafts.filter(kind=self.kind, party=self.party))
+        own = [one for one in drafts if (one.issuer_id, one.recipient_id) == (self.issuer_id, self.recipient_id)]
+        return next(iter(own or (drafts if self.figures else [])), None)
 
     @property
     def chain(self) -> "models.QuerySet[Document]":
         """The original and its adjustments, in order."""
-        return Document.objects.filter(month=self.month, kind=self.kind, party=self.party).order_by("revision")
+        return Document.objects.filter(same_chain(self)).order_by("revision")
 
     @cached_property
     def result(self) -> Figures | None:
         return msgspec.convert(self.figures, facts_of(self.kind).figures) if self.figures else None
+
+
+class Undelivered(models.Model):
+    """A document that no e-mail has taken to its recipient. The row goes when one is sent."""
+
+    document = models.OneToOneField(Document, models.PROTECT, related_name="undelivered")
+    handed_over_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return str(self.document)
 
 
 class Preparation(models.Model):

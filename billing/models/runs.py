@@ -1,6 +1,6 @@
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar
 
 import msgspec
 from django.apps import apps
@@ -16,14 +16,19 @@ from dppa.accounts.models import Organisation
 from dppa.language.messages import Message
 from dppa.settlement.findings import Finding
 from dppa.settlement.inputs import Terms
-from dppa.settlement.periods import Month
+from dppa.settlement.periods import Days, Month
 from dppa.settlement.results import (
     KIND_LABELS,
     Figures,
     Kind,
 )
 
+if TYPE_CHECKING:
+    from billing.models.documents import Document
+
 M = TypeVar("M", bound=models.Model)
+# What a draft has in common with the documents that are issued from it and from its successors.
+CHAIN = ("month", "kind", "party", "issuer_id", "recipient_id")
 FIGURES = {kind: facts.figures for kind, facts in KINDS.items()}  # a released name
 
 
@@ -31,6 +36,10 @@ class MonthlyQuerySet(models.QuerySet[M]):
     def of_months(self, months: Sequence[Month]) -> Self:
         """From the first of them to the last. With none, every month."""
         return self.filter(month__range=(months[0].first_day, months[-1].first_day)) if months else self.all()
+
+
+def same_chain(row: "Draft | Document") -> Q:
+    return Q(**{name: getattr(row, name) for name in CHAIN})
 
 
 class RunQuerySet(models.QuerySet["Run"]):
@@ -91,7 +100,7 @@ class DraftQuerySet(MonthlyQuerySet["Draft"]):
 
     def with_parties(self) -> Self:
         """And with `issued_total`, the sum of the documents that have been issued for the same party and month."""
-        same = {name: OuterRef(name) for name in ("month", "kind", "party")}
+        same = {name: OuterRef(name) for name in CHAIN}
         chain = apps.get_model("billing", "Document").objects.filter(**same)
         issued = chain.values("party").annotate(net=Sum("total")).values("net")
         return self.select_related("site", "plant", "wire__buyer", "issuer", "recipient").annotate(
@@ -112,6 +121,8 @@ class Draft(models.Model):
     wire = models.ForeignKey(WireContract, models.PROTECT, null=True, related_name="+")
     issuer = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     recipient = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    start = models.DateField(null=True)  # null: it was stored before parties had a history, and is for the month
+    end = models.DateField(null=True)  # exclusive
     total = models.BigIntegerField(null=True)  # null: held
     figures = models.JSONField(null=True)
     holds = models.JSONField(default=list)
@@ -130,7 +141,9 @@ class Draft(models.Model):
         ]
         constraints = [
             models.UniqueConstraint(
-                fields=["month", "kind", "party"], condition=Q(is_current=True), name="one_current_draft"
+                fields=["month", "kind", "party", "issuer", "recipient"],
+                condition=Q(is_current=True),
+                name="one_current_draft",
             )
         ]
 
@@ -142,7 +155,21 @@ class Draft(models.Model):
         return Month.of(self.month)
 
     @property
+    def days(self) -> Days:
+        if self.start:
+            return Days(self.start, self.end)
+        return self.result.days if self.result else self.billing_month.days
+
+    @property
+    def is_for_part_of_month(self) -> bool:
+        return bool(self.start) and self.days != self.billing_month.days
+
+    @property
     def name(self) -> str:
+        """As on its last day."""
+        sides = (self.figures or {}).get("sides")
+        if sides and sides["name"]:
+            return str(sides["name"])
         return " → ".join(party.name for party in (self.plant, self.site, self.wire) if party)
 
     @property

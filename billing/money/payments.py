@@ -65,6 +65,13 @@ def apply_credit(document: Document, by: User) -> None:
                 left -= moved
 
 
+def move_payments(cancelled: Document, replacement: Document, by: User) -> None:
+    """Each keeps its day, so that no interest arises from the move."""
+    for payment in list(cancelled.payments.order_by("pk")):
+        _add(cancelled, by, amount=-payment.amount, paid_on=payment.paid_on, reference=replacement.number)
+        _add(replacement, by, amount=payment.amount, paid_on=payment.paid_on, reference=cancelled.number)
+
+
 def send_reminders(day: date) -> None:
     """Each reminder is sent once, and only the latest that is due."""
     earliest = day - timedelta(days=2 * max(REMINDER_DAYS))

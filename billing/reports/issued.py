@@ -18,7 +18,7 @@ from dppa.settlement.results import KIND_LABELS, Kind
 
 @dataclass(frozen=True)
 class Net:
-    """One party's month. `latest` has its energy, and `amounts` its money."""
+    """One party's month between two organisations. `latest` has its energy, and `amounts` its money."""
 
     latest: Document
     amounts: Counter[str]
@@ -29,7 +29,9 @@ def nets(documents: QuerySet[Document], kind: Kind, months: Sequence[Month]) -> 
     rows = documents.filter(kind=kind, month__range=(months[0].first_day, months[-1].first_day)).defer("parties")
     chain: Net | None = None
     for document in (
-        rows.select_related("issuer__parent", "recipient").order_by("party", "month", "revision").iterator(500)
+        rows.select_related("issuer__parent", "recipient")
+        .order_by("party", "month", "issuer", "recipient", "revision")
+        .iterator(500)
     ):
         if chain and not document.revision and chain.latest.figures:
             yield chain
@@ -47,8 +49,12 @@ def taking_part(rows: QuerySet[Any], month: Month, link: str = "") -> QuerySet[A
 def gaps_in(month: Month, kind: Kind, codes: set[str], reader: Organisation) -> Iterator[Message]:
     """EVN learns how many customers are wanting, but not which."""
     same = {"month": month.first_day, "kind": kind}
-    issued = set(Document.objects.filter(**same, revision=0).values_list("party", flat=True))
+    documents = Document.objects.filter(**same, revision=0)
     current: QuerySet[Any] = Draft.objects.filter(**same, is_current=True).with_parties()
+    if reader.kind == Organisation.Kind.DISTRIBUTOR and kind is Kind.BILL:
+        documents = documents.filter(reader.holds("issuer"))
+        current = current.filter(reader.holds("issuer"))
+    issued = set(documents.values_list("party", flat=True))
     drafts = current.values_list("party", "total", "issued_total")
     changed = ({party for party, total, net in drafts if total != net} | _stale(month, kind, codes)) & issued & codes
     is_discreet = reader.kind == Organisation.Kind.EVN and facts_of(kind).belongs_to_site

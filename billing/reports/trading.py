@@ -3,17 +3,22 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
+from itertools import product
+
+from django.db.models import Count
 
 from billing.inputs import draft_inputs
 from billing.models import Document
 from billing.reports.content import FREE_TEXT, Content, Section, with_total
 from billing.reports.issued import gaps_in, nets, taking_part
-from contracts.models import ForwardContract, Plant, Share, Site
+from contracts.models import ForwardContract, PlantRow, Share, Site, SiteRow
+from contracts.models.trading import overlapping
+from contracts.tenure import rows_of
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message, msg
 from dppa.settlement.detail import bill_detail
 from dppa.settlement.exact import kwh
-from dppa.settlement.periods import Month
+from dppa.settlement.periods import Days, Month
 from dppa.settlement.results import Bill, Kind, SpotStatement
 from dppa.settlement.rules import ROUNDINGS, RULES
 from dppa.sheets.writing import Tab
@@ -30,12 +35,16 @@ class Trade:
         self.is_local = reader.kind == _Of.DISTRIBUTOR
         self.documents = Document.objects.filter(reader.holds("issuer")) if self.is_local else Document.objects.all()
         self.sites = Site.objects.live().visible_to(reader) if self.is_local else Site.objects.live()
+        self._site_rows = (
+            SiteRow.objects.filter(reader.holds("distributor")) if self.is_local else SiteRow.objects.all()
+        )
 
     @cached_property
     def bills(self) -> dict[str, tuple[Document, Counter[str]]]:
         found: dict[str, tuple[Document, Counter[str]]] = {}
         for net in nets(self.documents, Kind.BILL, self.months):
-            bill, sums = net.latest.result, found.setdefault(net.latest.party, (net.latest, Counter()))[1]
+            bill = net.latest.result
+            _, sums = found.setdefault(_key(net.latest, found), (net.latest, Counter()))
             assert isinstance(bill, Bill)
             sums.update(net.amounts)
             sums.update(matched=bill.matched_wh, retail=bill.retail_wh, delivered=bill.delivered_wh)
@@ -45,7 +54,8 @@ class Trade:
     def statements(self) -> dict[str, tuple[Document, Counter[str]]]:
         found: dict[str, tuple[Document, Counter[str]]] = {}
         for net in nets(self.documents, Kind.SPOT, self.months):
-            statement, sums = net.latest.result, found.setdefault(net.latest.party, (net.latest, Counter()))[1]
+            statement = net.latest.result
+            _, sums = found.setdefault(_key(net.latest, found), (net.latest, Counter()))
             assert isinstance(statement, SpotStatement)
             sums.update(generated=statement.generated_wh, revenue=net.amounts.total())
         return found
@@ -53,23 +63,25 @@ class Trade:
     def gaps(self) -> list[Message]:
         found: list[Message] = []
         for month in self.months:
-            sites = taking_part(self.sites, month, "agreement__")
-            found += gaps_in(month, Kind.BILL, set(sites.values_list("code", flat=True)), self.reader)
+            sites = taking_part(self._site_rows, month)
+            found += gaps_in(month, Kind.BILL, set(sites.values_list("site__code", flat=True)), self.reader)
             if not self.is_local:
-                plants = taking_part(Plant.objects.live(), month, "spot_contract__")
-                found += gaps_in(month, Kind.SPOT, set(plants.values_list("code", flat=True)), self.reader)
+                plants = taking_part(PlantRow.objects.all(), month)
+                found += gaps_in(month, Kind.SPOT, set(plants.values_list("plant__code", flat=True)), self.reader)
         return found
 
     def counts(self) -> Section:
         """By the contracts' dates, so that a party counts before its documents are issued."""
-        plants, sites = (
-            {row for month in self.months for row in taking_part(rows, month, link).values_list("pk", "owner")}
-            for rows, link in ((Plant.objects.live(), "spot_contract__"), (self.sites, "agreement__"))
+        during = overlapping(Days(self.months[0].first_day, self.months[-1].end))
+        plants = PlantRow.objects.filter(during).aggregate(
+            count=Count("owner", distinct=True), plants=Count("plant", distinct=True)
         )
-        sellers, buyers = (len({owner for _, owner in rows}) for rows in (plants, sites))
+        sites = self._site_rows.filter(during).aggregate(
+            count=Count("owner", distinct=True), sites=Count("site", distinct=True)
+        )
         lines = [
-            msg("Generators: {count}, with {plants} plants.", count=sellers, plants=len(plants)),
-            msg("Customers and zone retailers: {count}, with {sites} sites.", count=buyers, sites=len(sites)),
+            msg("Generators: {count}, with {plants} plants.", **plants),
+            msg("Customers and zone retailers: {count}, with {sites} sites.", **sites),
         ]
         return Section(msg("The number of generators and customers that take part"), lines)
 
@@ -84,8 +96,8 @@ class Trade:
         headings = [msg("Site"), msg("Customer"), msg("Tax code"), msg("Address")]
         addresses = dict(self.sites.values_list("code", "address"))
         rows = [
-            (_named(one), one.recipient.name, one.recipient.tax_code, addresses.get(code) or one.recipient.address)
-            for code, (one, _) in self.bills.items()
+            (_named(one), one.recipient.name, one.recipient.tax_code, addresses.get(one.party) or one.recipient.address)
+            for one, _ in self.bills.values()
         ]
         return Section(msg("The customers that take part"), table=Tab(msg("Customers"), headings, rows))
 
@@ -116,7 +128,14 @@ class Trade:
         shared = ForwardContract.objects.none()
         for month in self.months:
             shared |= ForwardContract.objects.filter(pk__in=taking_part(Share.objects.all(), month).values("contract"))
-        rows = list(shared.order_by("code").values_list("code", "site__owner__name", "plant__owner__name"))
+        rows = []
+        period = Days(self.months[0].first_day, self.months[-1].end)
+        for contract in shared.order_by("code").prefetch_related("site__rows__owner", "plant__rows__owner"):
+            for site, plant in product(rows_of(contract.site), rows_of(contract.plant)):
+                together = site.days.overlap(plant.days)
+                if together and together.overlap(period):
+                    rows.append((contract.code, site.owner.name, plant.owner.name))
+        rows = list(dict.fromkeys(rows))
         table = Tab(msg("Contracts"), [msg("Contract"), msg("Buyer"), msg("Seller")], rows)
         return Section(msg("The direct contracts (buyer and seller)"), table=table)
 
@@ -170,10 +189,20 @@ def _allocations(trade: Trade) -> Iterator[Tab]:
     month, columns = trade.months[0], []
     for net in nets(trade.documents, Kind.BILL, trade.months):
         run, party = net.latest.run, net.latest.party
-        inputs = draft_inputs(run.drafts.get(kind=Kind.BILL, party=party))
+        draft = net.latest.draft
+        assert draft
+        inputs = draft_inputs(draft)
         columns.append(bill_detail(inputs, party, RULES[run.rules], ROUNDINGS[run.rounding])[0].available_wh[0])
     rows = ((month.start_of(n), *(kwh(column[n]) for column in columns)) for n in range(month.intervals))
     yield Tab(msg("Allocated, Q_m (kWh)"), [msg("Half-hour"), *trade.bills], rows)
+
+
+def _key(document: Document, found: dict[str, tuple[Document, Counter[str]]]) -> str:
+    """A party's code, with its sides too where it has had others."""
+    first, _ = found.get(document.party, (document, None))
+    if (first.issuer_id, first.recipient_id) == (document.issuer_id, document.recipient_id):
+        return document.party
+    return f"{document.party} ({document.issuer.code}, {document.recipient.code})"
 
 
 def _named(document: Document) -> str:

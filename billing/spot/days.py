@@ -9,19 +9,26 @@ from billing.inputs import stored_inputs
 from billing.models import DayStatement
 from billing.spot.forms import HalfHour, half_hours
 from contracts.models import Plant
+from contracts.tenure import owner_on, time_of
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
-from dppa.accounts.models import User
+from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import the_operator
 from dppa.language.messages import InputError, msg
-from dppa.settlement.periods import INTERVALS_PER_DAY, Month
-from dppa.settlement.plants import plant_output
+from dppa.settlement.history import rows_by_code
+from dppa.settlement.periods import INTERVALS_PER_DAY, Month, midnight
+from dppa.settlement.plants import output_of
 from dppa.settlement.rules import ROUNDINGS
 from dppa.versions.ledger import sole_writer
 
 
-def published(plant: Plant, month: Month) -> dict[date, DayStatement]:
-    return {row.day: row for row in DayStatement.objects.filter(plant=plant, day__in=month.dates).order_by("pk")}
+def published(plant: Plant, month: Month, reader: Organisation | None = None) -> dict[date, DayStatement]:
+    """A generator finds only the days on which it owned the plant."""
+    days = month.dates
+    if reader and not reader.is_operator:
+        own = time_of(plant, reader)
+        days = [day for day in days if any(midnight(day) in span for span in own)]
+    return {row.day: row for row in DayStatement.objects.filter(plant=plant, day__in=days).order_by("pk")}
 
 
 def publish(plant: Plant, month: Month, by: User, *, final: bool, reply: str = "") -> int:
@@ -45,14 +52,15 @@ def publish(plant: Plant, month: Month, by: User, *, final: bool, reply: str = "
         if changed:
             audit(by, "publish days", f"plant {plant.code}", after={str(row.day): row.final for row in changed})
             subject = msg("New daily statements for {plant}", plant=plant.name)
-            write_to(plant.owner, subject, path=reverse("spot", args=[plant.pk, month]))
+            for owner in {owner_on(plant, row.day) for row in changed}:
+                write_to(owner, subject, path=reverse("spot", args=[plant.pk, month]))
     return len(changed)
 
 
 def answer_day(plant: Plant, day: date, by: User, *, objection: str | None) -> None:
     with sole_writer():
         row = published(plant, Month.of(day)).get(day)
-        if not row or row.final or row.answer or by.organisation != plant.owner:
+        if not row or row.final or row.answer or by.organisation != owner_on(plant, day):
             raise InputError(msg("This proposal is not waiting for your organisation. Nothing was changed."))
         if objection == "":
             raise InputError(msg("Give the reason."))
@@ -68,7 +76,7 @@ def answer_day(plant: Plant, day: date, by: User, *, objection: str | None) -> N
 def _complete_days(plant: Plant, month: Month) -> dict[date, tuple[list[HalfHour], bool]]:
     """Each one's half-hours, and whether any of its prices is provisional."""
     inputs, rounding = stored_inputs(month, plants=[plant.code]), ROUNDINGS[settings.DPPA_ROUNDING]
-    output = plant_output(next(p for p in inputs.terms.plants if p.code == plant.code), inputs, rounding)
+    output = output_of(rows_by_code(inputs.terms.plants)[plant.code], inputs, rounding)
     lacking = ~output.metered.active | output.metered.unusable | (inputs.prices.fmp.missing & output.trading)
     rows, days = half_hours(inputs, plant.code, rounding), {}
     for number, day in enumerate(month.dates):

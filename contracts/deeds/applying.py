@@ -1,21 +1,26 @@
-"""From agreed deeds to the rows that billing reads."""
+"""From agreed deeds to the facts that billing reads."""
 
 from datetime import date
 from typing import assert_never
 
-from contracts.changes import clear_days, note_change
+from contracts.changes import note_change
 from contracts.deeds.subjects import Subject
 from contracts.deeds.terms import AgreementTerms, ForwardTerms, SpotTerms, terms_of
-from contracts.meters import refuse_taken, set_meters
-from contracts.models import Deed, DistributorAgreement, ForwardContract, Plant, Site, SpotContract
-from contracts.party_kinds import Party, Supply, plant_and_site
+from contracts.history.facts import Statement, layers_of
+from contracts.history.forwards import terms_value
+from contracts.history.layers import Values
+from contracts.history.parties import supplied_stretches, topic_of, values_of
+from contracts.history.recording import new_source, record
+from contracts.meters import meters_value, refuse_taken
+from contracts.models import Deed, FactSource, ForwardContract, Plant, Site, Topic
+from contracts.models.trading import overlapping
+from contracts.party_kinds import Party, plant_and_site
 from contracts.shares import refuse_excess
-from dppa.accounts.models import Organisation
-from dppa.language.messages import InputError, Message, msg
-from dppa.settlement.periods import Days
+from dppa.language.messages import InputError, msg, stored_text
+from dppa.settlement.periods import ALWAYS, Days, Span
 
 
-def bring_to_life(subject: Subject, start: date) -> None:
+def bring_to_life(subject: Subject, start: date, source: FactSource | None = None) -> None:
     """A contract that is already live, for an earlier registration, stays as it is."""
     signed = subject.signed_days
     if not signed:
@@ -35,27 +40,16 @@ def bring_to_life(subject: Subject, start: date) -> None:
         return
     about = subject.about
     deeds = list(subject.agreed)
-    terms = terms_of(deeds[-1])
-    days = Days(start, signed.end)
+    source = source or new_source(FactSource.Kind.REGISTRATION, subject.title, None)
     match about:
         case ForwardContract():
-            for deed in deeds:
-                _set_prices(about, deed, not_before=start)
-        case Plant():
-            assert isinstance(terms, SpotTerms)
-            refuse_taken([*terms.meters, *terms.backup_meters], about.owner, days, about)
-            SpotContract.objects.create(plant=about, start=start, end=days.end)
-            _set_meters(about, terms, custodian=about.owner)
-        case Site():
-            assert isinstance(terms, AgreementTerms)
-            refuse_taken([*terms.meters, *terms.backup_meters], about.owner, days, about)
-            distributor = subject.parties[1]
-            DistributorAgreement.objects.create(
-                site=about, distributor=distributor, start=start, end=days.end, buys_reactive=terms.buys_reactive
-            )
-            _set_meters(about, terms, custodian=distributor)
+            statements = [one for deed in deeds for one in _prices(about, deed, not_before=start)]
+        case Plant() | Site():
+            statements = _first_supply(subject, about, deeds[-1], Days(start, signed.end))
         case _:
             assert_never(about)
+    record(source, statements)
+    about.refresh_from_db()
 
 
 def amend(subject: Subject, deed: Deed) -> None:
@@ -64,56 +58,86 @@ def amend(subject: Subject, deed: Deed) -> None:
     live = subject.live_days
     assert live
     cause = msg("{contract} was amended by {number}.", contract=subject.title, number=deed.number)
+    source = new_source(FactSource.Kind.DEED, cause, deed.answered_by)
     match about:
         case ForwardContract():
-            _amend_forward(about, deed, live, cause)
-        case Plant():
-            _amend_spot_contract(about, deed, cause)
-        case Site():
-            _amend_agreement(about, deed, cause)
+            _amend_forward(about, deed, live, source)
+        case Plant() | Site():
+            _amend_supply(about, deed, live, source)
         case _:
             assert_never(about)
+    about.refresh_from_db()
 
 
-def _amend_forward(contract: ForwardContract, deed: Deed, live: Days, cause: Message) -> None:
-    _set_prices(contract, deed, not_before=live.start)
+def _first_supply(subject: Subject, party: Party, deed: Deed, days: Days) -> list[Statement]:
+    terms = terms_of(deed)
+    assert not isinstance(terms, ForwardTerms)
+    refuse_taken([*terms.meters, *terms.backup_meters], party.owner, days, party)
+    values = {**values_of(party), "supplied": True, "meters": _meters(terms)}
+    if isinstance(terms, AgreementTerms):
+        values |= {"distributor": subject.parties[1].pk, "buys_reactive": terms.buys_reactive}
+    topic = topic_of(party)
+    return [
+        Statement(topic, party.code, ALWAYS, {"supplied": False}),
+        Statement(topic, party.code, Span.of(days), values),
+    ]
+
+
+def _amend_forward(contract: ForwardContract, deed: Deed, live: Days, source: FactSource) -> None:
+    cause = stored_text(source.title)
+    record(source, _prices(contract, deed, not_before=live.start))
     note_change(Days(deed.start), cause, plant=contract.plant, site=contract.site)
     if deed.end != live.end:  # The bill changes too, on the days that are won or lost.
         earlier_end = _between(deed.end, live.end).start
         note_change(Days(earlier_end), cause, site=contract.site)
         refuse_excess(contract.plant)
+    if live.end and deed.end and deed.end > live.end and not contract.shares.filter(overlapping(Days(live.end))):
+        raise InputError(
+            msg(
+                "Contract {code} has no share from {day}, so a renewal would not be billed. Propose a share first.",
+                code=contract.code,
+                day=live.end,
+            )
+        )
 
 
-def _amend_spot_contract(plant: Plant, deed: Deed, cause: Message) -> None:
+def _amend_supply(party: Party, deed: Deed, live: Days, source: FactSource) -> None:
     terms = terms_of(deed)
-    assert isinstance(terms, SpotTerms)
-    refuse_taken(terms.backup_meters, plant.owner, deed.days, plant)
-    _set_meters(plant, terms, custodian=plant.owner)
-    if deed.end != plant.spot_contract.end:
-        _move_end(plant, plant.spot_contract, deed.end, cause)
-        refuse_excess(plant)
+    assert not isinstance(terms, ForwardTerms)
+    topic = topic_of(party)
+    statements = []
+    signed = deed.days.overlap(Days(live.start))
+    if signed:
+        values: Values = {"supplied": True}
+        if isinstance(terms, AgreementTerms):
+            values["buys_reactive"] = terms.buys_reactive
+        statements.append(Statement(topic, party.code, Span.of(signed), values))
+        statements += _new_backups(party, terms, Span.of(signed))
+    if deed.end:
+        statements.append(Statement(topic, party.code, Span.of(Days(deed.end)), {"supplied": False}))
+    record(source, statements)
 
-
-def _amend_agreement(site: Site, deed: Deed, cause: Message) -> None:
-    terms = terms_of(deed)
-    assert isinstance(terms, AgreementTerms)
-    refuse_taken(terms.backup_meters, site.owner, deed.days, site)
-    _set_meters(site, terms, custodian=site.agreement.distributor)
-    DistributorAgreement.objects.filter(site=site).update(buys_reactive=terms.buys_reactive)
-    note_change(Days(deed.start), cause, site=site)
-    if deed.end != site.agreement.end:
-        _move_end(site, site.agreement, deed.end, cause)
-        for plant in Plant.objects.filter(forwards__site=site):
-            refuse_excess(plant)
-
-
-def _move_end(party: Party, supply: Supply, end: date | None, cause: Message) -> None:
-    changed = _between(supply.end, end)
-    refuse_taken([meter.code for meter in party.meters.all()], party.owner, Days(supply.start, end), party)
-    supply.end = end
-    supply.save(update_fields=["end"])
+    cause = stored_text(source.title)
     plant, site = plant_and_site(party)
-    note_change(changed, cause, plant=plant, site=site)
+    if site:
+        note_change(Days(deed.start), cause, site=site)
+    if deed.end != live.end:
+        note_change(_between(live.end, deed.end), cause, plant=plant, site=site)
+        for drawn_on in [plant] if plant else Plant.objects.filter(forwards__site=site):
+            refuse_excess(drawn_on)
+
+
+def _new_backups(party: Party, terms: SpotTerms | AgreementTerms, signed: Span) -> list[Statement]:
+    """Only while the party has the main meters that the deed names, so that a replacement stands."""
+    wanted = _meters(terms)
+    topic = topic_of(party)
+    statements = []
+    for stretch in supplied_stretches(layers_of(topic, [party.code])[party.code]):
+        span = stretch.span.overlap(signed)
+        meters = stretch.values["meters"]
+        if span and meters.keys() == wanted.keys() and meters != wanted:
+            statements.append(Statement(topic, party.code, span, {"meters": wanted}))
+    return statements
 
 
 def _between(one_end: date | None, other_end: date | None) -> Days:
@@ -123,23 +147,17 @@ def _between(one_end: date | None, other_end: date | None) -> Days:
     return Days(min(one_end, other_end), max(one_end, other_end))
 
 
-def _set_meters(party: Party, terms: SpotTerms | AgreementTerms, *, custodian: Organisation) -> None:
-    backups = dict(zip(terms.meters, terms.backup_meters, strict=False))  # There may be none.
-    set_meters(party, terms.meters, backups, custodian)
+def _meters(terms: SpotTerms | AgreementTerms) -> Values:
+    return meters_value(terms.meters, dict(zip(terms.meters, terms.backup_meters, strict=False)))  # There may be none.
 
 
-def _set_prices(contract: ForwardContract, deed: Deed, *, not_before: date | None) -> None:
+def _prices(contract: ForwardContract, deed: Deed, *, not_before: date | None) -> list[Statement]:
     terms = terms_of(deed)
     assert isinstance(terms, ForwardTerms)
-    clear_days(contract.terms.all(), Days(deed.start))
+    statements = [Statement(Topic.CONTRACT, contract.code, Span.of(Days(deed.start)), {"terms": None})]
     for stretch, price in terms.prices(deed.days):
         days = stretch.overlap(Days(not_before))
         if days:
-            contract.terms.create(
-                start=days.start,
-                end=days.end,
-                price=price,
-                quantity=terms.quantity,
-                fixed_kwh=terms.fixed_kwh,
-                vat=terms.vat,
-            )
+            priced = terms_value(price, terms.quantity, terms.fixed_kwh, vat=terms.vat)
+            statements.append(Statement(Topic.CONTRACT, contract.code, Span.of(days), {"terms": priced}))
+    return statements

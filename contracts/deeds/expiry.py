@@ -30,7 +30,7 @@ def warn_of_expiry(subject: Subject, today: date) -> None:
 def _is_terminated(about: Plant | Site | ForwardContract) -> bool:
     match about:
         case Plant() | Site():
-            return about.decisions.filter(kind=Decision.Kind.TERMINATE).exists()
+            return about.decisions.filter(kind=Decision.Kind.TERMINATE, source__annulment=None).exists()
         case ForwardContract():
             return _is_terminated(about.plant) or _is_terminated(about.site)
         case _:

@@ -16,6 +16,8 @@ from contracts.deeds.applying import amend
 from contracts.deeds.expiry import warn_of_expiry
 from contracts.deeds.subjects import Subject, subject_of
 from contracts.deeds.terms import ForwardTerms, Terms, terms_of
+from contracts.history.facts import layers_of
+from contracts.history.parties import supplied_stretches, topic_of
 from contracts.inbox import Duty, assign
 from contracts.meters import refuse_taken
 from contracts.models import Deed, ForwardContract, Plant, Site
@@ -24,6 +26,7 @@ from contracts.participation import LEAST_COMMITTED_PERCENT, in_force
 from contracts.party_kinds import plant_and_site
 from contracts.registration.eligibility import monthly_kwh
 from contracts.registration.machine import contracts_changed
+from contracts.tenure import refuse_days_of_others
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
@@ -32,8 +35,8 @@ from dppa.clock import today
 from dppa.language.messages import InputError, msg
 from dppa.settlement.exact import MOST_PRICE
 from dppa.settlement.parties import QuantityRule
-from dppa.settlement.periods import Days
-from dppa.versions.ledger import sole_writer
+from dppa.settlement.periods import Days, Span
+from dppa.versions.ledger import on_trial, sole_writer
 
 INTERVALS_IN_AN_AVERAGE_MONTH = 365 * 48 // 12
 
@@ -62,6 +65,9 @@ def record_deed(
             copy=store_attachment(copy, by),
             proposer=side,
         )
+        if subject.live_days:
+            with on_trial():  # What would stop it is said now, before the other party is asked.
+                amend(subject_of(deed), deed)
         audit(
             by,
             "record deed",
@@ -96,6 +102,8 @@ def answer_deed(deed: Deed, by: User, *, refusal: str | None = None) -> None:
         else:
             if not subject.is_open_for_deeds:
                 raise InputError(msg("Its application is closed, so it can only be declined."))
+            if deed.proposer not in subject.parties:
+                raise InputError(msg("Its proposer is no longer a party, so it can only be declined."))
             _refuse_incomplete(side)
             _check(subject, deed.days, terms_of(deed))
             deed.parties = [details_of(party) for party in subject.parties]
@@ -132,6 +140,7 @@ def _check(subject: Subject, days: Days, terms: Terms) -> None:
             )
         )
     about = subject.about
+    refuse_days_of_others(about, days.start)
     match about:
         case ForwardContract():
             assert isinstance(terms, ForwardTerms)
@@ -142,10 +151,19 @@ def _check(subject: Subject, days: Days, terms: Terms) -> None:
             refuse_if_terminated(*plant_and_site(about))
             if not live:
                 refuse_taken([*terms.meters, *terms.backup_meters], about.owner, days, about)
-            elif set(terms.meters) != {meter.code for meter in about.meters.all()}:
-                raise InputError(msg("An amendment cannot change the meters, because earlier bills rest on them."))
+            elif set(terms.meters) not in _sets_of_meters(about, days):
+                raise InputError(
+                    msg("An amendment cannot change the meters. Record a meter's replacement on the party's own page.")
+                )
         case _:
             assert_never(about)
+
+
+def _sets_of_meters(party: Plant | Site, days: Days) -> list[set[str]]:
+    """Today's, and those that it has on any of these days."""
+    stretches = supplied_stretches(layers_of(topic_of(party), [party.code])[party.code])
+    meanwhile = [set(one.values["meters"]) for one in stretches if one.span.overlap(Span.of(days))]
+    return [{meter.code for meter in party.meters.all()}, *meanwhile]
 
 
 def _check_forward(subject: Subject, days: Days, terms: ForwardTerms) -> None:

@@ -10,10 +10,11 @@ from django.urls import reverse
 from contracts.models import Application, Deed, ForwardContract, ForwardTerm, Plant, Site
 from contracts.models.deeds import Status
 from contracts.party_kinds import supply_of
+from contracts.tenure import time_of
 from dppa.accounts.models import Organisation
 from dppa.accounts.organisations import the_evn
 from dppa.language.messages import Message, msg
-from dppa.settlement.periods import Days
+from dppa.settlement.periods import ALWAYS, Days, Span
 
 Kind, State = Deed.Kind, Application.State
 SIGNABLE = (State.SIGNING, State.DECLARING, State.CHECKING)
@@ -87,10 +88,36 @@ class Subject:
 
     def shown_to(self, organisation: Organisation) -> bool:
         """The operator sees that a forward contract is signed, and its shares, but `terms_shown_to` hides the rest."""
-        return organisation.is_operator or bool(self.side_of(organisation))
+        return organisation.is_operator or self._is_or_was_a_party(organisation)
+
+    def _is_or_was_a_party(self, organisation: Organisation) -> bool:
+        if isinstance(self.about, ForwardContract):
+            return ForwardContract.objects.visible_to(organisation).filter(pk=self.about.pk).exists()
+        return bool(self.side_of(organisation) or time_of(self.about, organisation))
+
+    def time_shown_to(self, organisation: Organisation) -> list[Span]:
+        """A party that came or went with a sale sees its own days alone."""
+        return time_of(self.about, organisation) or [ALWAYS]
+
+    def deeds_shown_to(self, organisation: Organisation) -> list[Deed]:
+        """Oldest first: those that it proposed, and those whose terms held on one of its days."""
+        own = self.time_shown_to(organisation)
+        deeds = list(self.deeds.select_related("proposer", "copy", "answered_by"))
+        if own == [ALWAYS]:
+            return deeds
+        shown = []
+        for place, deed in enumerate(deeds):
+            replaced = [Span.of(Days(later.start)) for later in deeds[place + 1 :] if later.status == Status.AGREED]
+            held = Span.of(deed.days).without(replaced)
+            if deed.proposer == organisation or any(span.overlap(ours) for span in held for ours in own):
+                shown.append(deed)
+        return shown
+
+    def shows_terms_of(self, deed: Deed, organisation: Organisation) -> bool:
+        return self.terms_shown_to(organisation) and deed in self.deeds_shown_to(organisation)
 
     def terms_shown_to(self, organisation: Organisation) -> bool:
-        if self.side_of(organisation):
+        if self._is_or_was_a_party(organisation):
             return True
         match self.about:
             case Plant() | Site():
@@ -169,7 +196,7 @@ def _agreements(organisation: Organisation) -> QuerySet[Site]:
     live = Q(agreement__isnull=False)
     signing = Application.objects.filter(state__in=SIGNABLE)
     if organisation.kind == Organisation.Kind.DISTRIBUTOR:
-        live = organisation.holds("agreement__distributor")
+        live = Q(pk__in=Site.objects.visible_to(organisation))
         signing = signing.filter(organisation.holds("distributor"))
     elif not organisation.is_operator:
         sites = sites.visible_to(organisation)

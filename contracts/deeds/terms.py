@@ -18,7 +18,7 @@ from dppa.settlement.periods import Days
 
 @dataclass(frozen=True, kw_only=True)
 class SpotTerms:
-    operating_since: date
+    operating_since: date | None  # None in the renewal of a loaded contract, whose case did not say
     meters: tuple[str, ...]
     backup_meters: tuple[str, ...] = ()
     payment_days: int
@@ -28,8 +28,8 @@ class SpotTerms:
 class AgreementTerms:
     meters: tuple[str, ...]
     backup_meters: tuple[str, ...] = ()
-    registered_kw: Decimal
-    registered_kwh: Decimal
+    registered_kw: Decimal | None  # None in the renewal of a loaded agreement, whose case did not say
+    registered_kwh: Decimal | None
     buys_reactive: bool = False
     security: str = "none"
     security_amount: Decimal | None = None

@@ -1,115 +1,114 @@
 """A case's forward contracts."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 
 from contracts import models
-from contracts.terms import contract_terms, in_date_order
+from contracts.history.facts import Statement
+from contracts.history.forwards import terms_value
+from contracts.history.layers import Values, plain
+from contracts.loading.reach import Said, Subject
+from contracts.loading.source import Loading
+from contracts.models import Topic
+from contracts.terms import contract_terms
 from dppa.accounts.audit import audit_all, entry
 from dppa.inserting import insert_all
-from dppa.language.messages import InputError, Message, msg, some
-from dppa.metering.models import ReadingBlock
-from dppa.settlement.parties import Contract, ContractPeriod
-from dppa.settlement.periods import Days, Month
+from dppa.language.messages import Message, msg
+from dppa.settlement.parties import Contract
+from dppa.settlement.periods import Span
 from dppa.sheets.cases.case import Case
+from dppa.sheets.cases.parties import ContractRow
 from dppa.sheets.options import Report
-from dppa.versions.bulk import batches, save_all
+from dppa.sheets.records import Row
+from dppa.versions.bulk import batches
+
+_ABSENT = {"share": None, "terms": None}
+_Parties = Mapping[str, tuple[str, str]]  # a stored contract's plant and site, by its code
 
 
-def store_forwards(case: Case, report: Report) -> int:
+def store_forwards(case: Case, report: Report, loading: Loading | None = None) -> int:
     """Returns how many were added, changed or ended."""
-    stored = {contract.code: contract for contract in contract_terms(models.ForwardContract.objects.all())}
+    loading = loading or Loading(case, report)
+    reach = loading.reach
+    stored = models.ForwardContract.objects.values_list("code", "plant__code", "site__code")
+    between = {code: (plant, site) for code, plant, site in stored}
+    reach.problems += _between_others(case.contracts, between)
+
+    rows: dict[str, list[Said]] = {}
     for row in case.contracts:
-        before = stored.get(row.value.code)
-        if before and (before.plant, before.site) != (row.value.plant, row.value.site):
-            problem = msg(
-                "contract {code} is stored between {plant} and {site}. Give this one its own code.",
-                code=before.code,
-                plant=before.plant,
-                site=before.site,
-            )
-            raise InputError(row.says(problem))
-    wanted = [replace(contract, periods=in_date_order(contract.periods)) for contract in case.terms.contracts]
-    changed = [contract for contract in wanted if stored.get(contract.code) != contract]
-    report.warnings += _rewritten_months(case, changed, stored)
-    changed += _no_longer_listed(case, stored, report)
-    for batch in batches(changed):
-        _save(batch)
-    audit_all(entry(None, "load", f"contract {c.code}", before=stored.get(c.code), after=c) for c in changed)
+        rows.setdefault(row.value.code, []).append(Said(Span.of(row.value.period.days), _values(row.value), row.place))
+    left_out = _left_out(case, between) - rows.keys()
+    statements = []
+    changed = []
+    for code, subject in loading.subjects(Topic.CONTRACT, [*rows, *sorted(left_out)]).items():
+        if code in left_out and not _is_lifted(subject, reach.months):
+            continue
+        count_before = len(reach.changes)
+        news = reach.news(subject, rows.get(code, []), absent=_ABSENT, ends_it=True)
+        statements += [Statement(Topic.CONTRACT, code, span, values) for span, values in news]
+        if len(reach.changes) > count_before:
+            changed.append(code)
+
+    before: dict[str, Contract] = {}
+    for batch in batches(code for code in changed if code in between):
+        before |= {one.code: one for one in contract_terms(models.ForwardContract.objects.filter(code__in=batch))}
+    _add_new(case, between)
+    loading.record(statements)
+    after = {contract.code: contract for contract in case.terms.contracts}
+    audit_all(
+        entry(loading.author, "load", f"contract {code}", before=before.get(code), after=after.get(code))
+        for code in changed
+    )
     return len(changed)
 
 
-def _rewritten_months(case: Case, changed: list[Contract], stored: dict[str, Contract]) -> Iterator[Message]:
-    """A row with no dates speaks for every month, which a user who loads one month may not intend."""
-    if not any(contract.code in stored for contract in changed):
-        return
-    months = sorted(
-        {Month.of(day) for day in ReadingBlock.objects.values_list("month", flat=True).distinct()} - set(case.months)
-    )
-
-    def terms_in(contract: Contract, month: Month) -> list[ContractPeriod]:
-        return [replace(p, days=days) for p in contract.periods if (days := p.days.overlap(month.days))]
-
-    for contract in (contract for contract in changed if contract.code in stored):
-        if touched := [str(m) for m in months if terms_in(contract, m) != terms_in(stored[contract.code], m)]:
-            yield msg(
-                "The terms of contract {code} also change for {months}. If they should not, list its earlier "
-                "terms too, each row with its dates, and load the case again.",
-                code=contract.code,
-                months=some(touched),
-            )
-
-
-def _no_longer_listed(case: Case, stored: dict[str, Contract], report: Report) -> list[Contract]:
-    """A contract between two of the case's parties that it leaves out does not apply to its months."""
-    if not case.days:
-        return []
-    listed = {contract.code for contract in case.terms.contracts}
-    parties = {row.value[0].code for row in case.parties}
-    # Loading an earlier month must not end a contract that later, stored months rely on.
-    later = ReadingBlock.objects.filter(month__gte=case.days.end).exists()
-    sides = [Days(None, case.days.start)]
-    if later:
-        sides.append(Days(case.days.end, None))
-    registered = set(models.Application.objects.values_list("contract__code", flat=True))
-    ended = []
-    for contract in stored.values():
-        absent = contract.code not in listed | registered and {contract.plant, contract.site} <= parties
-        if absent and any(period.days.overlap(case.days) for period in contract.periods):
-            ended.append(_kept_within(contract, sides))
-            report.warnings.append(
+def _between_others(rows: Sequence[Row[ContractRow]], between: _Parties) -> Iterator[Message]:
+    for row in rows:
+        code = row.value.code
+        if code in between and between[code] != (row.value.plant, row.value.site):
+            plant, site = between[code]
+            yield row.says(
                 msg(
-                    "Contract {code} is stored but not in the case, so it no longer applies: {days}.",
-                    code=contract.code,
-                    days=(case.days if later else Days(case.days.start)).describe(),
+                    "contract {code} is stored between {plant} and {site}. Give this one its own code.",
+                    code=code,
+                    plant=plant,
+                    site=site,
                 )
             )
-    return ended
 
 
-def _save(contracts: list[Contract]) -> None:
-    plants = dict(models.Plant.objects.filter(code__in={c.plant for c in contracts}).values_list("code", "pk"))
-    sites = dict(models.Site.objects.filter(code__in={c.site for c in contracts}).values_list("code", "pk"))
-    rows = [models.ForwardContract(code=c.code, plant_id=plants[c.plant], site_id=sites[c.site]) for c in contracts]
-    save_all(rows, by="code", fields=["plant", "site"])
-    shares, terms = [], []
-    for row, contract in zip(rows, contracts, strict=True):
-        for period in contract.periods:
-            common = {"contract": row, "start": period.days.start, "end": period.days.end}
-            shares.append(models.Share(percent=period.share_percent, **common))
-            priced = {name: getattr(period, name) for name in ("price", "quantity", "fixed_kwh", "vat")}
-            terms.append(models.ForwardTerm(**priced, **common))
-    for model in (models.Share, models.ForwardTerm):
-        model.objects.filter(contract__in=rows).delete()
-    insert_all(shares)
-    insert_all(terms)
+def _values(row: ContractRow) -> Values:
+    period = row.period
+    values = {
+        "share": plain(period.share_percent),
+        "terms": terms_value(period.price, period.quantity, period.fixed_kwh, vat=period.vat),
+    }
+    for name in ("payment_days", "interest_percent"):
+        if getattr(row, name) is not None:
+            values[name] = plain(getattr(row, name))
+    return values
 
 
-def _kept_within(contract: Contract, sides: list[Days]) -> Contract:
-    periods = []
-    for period in contract.periods:
-        for side in sides:
-            days = period.days.overlap(side)
-            if days:
-                periods.append(replace(period, days=days))
-    return replace(contract, periods=tuple(periods))
+def _left_out(case: Case, between: _Parties) -> set[str]:
+    """The stored contracts between two of the case's parties."""
+    plants = {plant.code for plant in case.terms.plants}
+    sites = {site.code for site in case.terms.sites}
+    return {code for code, (plant, site) in between.items() if plant in plants and site in sites}
+
+
+def _is_lifted(subject: Subject, months: Span | None) -> bool:
+    """A case lifts a contract that it leaves out, if cases alone made it apply to its months."""
+    if not months:
+        return False
+    speaking = [layer for layer in subject.layers if layer.span.overlap(months) and any(layer.values.values())]
+    return bool(speaking) and not any(layer.is_portals for layer in speaking)
+
+
+def _add_new(case: Case, between: _Parties) -> None:
+    new = [contract for contract in case.terms.contracts if contract.code not in between]
+    if not new:
+        return
+    plants = dict(models.Plant.objects.values_list("code", "pk"))
+    sites = dict(models.Site.objects.values_list("code", "pk"))
+    # A party whose rows all end before the case's months was not stored, and its contracts go with it.
+    known = [contract for contract in new if contract.plant in plants and contract.site in sites]
+    insert_all([models.ForwardContract(code=c.code, plant_id=plants[c.plant], site_id=sites[c.site]) for c in known])

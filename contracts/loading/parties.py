@@ -1,129 +1,161 @@
 """A case's plants and sites, with their owners and meters."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product, zip_longest
 from typing import assert_never
 
 from contracts import models
+from contracts.history.facts import Statement
+from contracts.history.layers import Values, plain
+from contracts.loading.contacts import store_contacts
+from contracts.loading.listed import CaseRow, Listed, find_owners
+from contracts.loading.names import renamings
 from contracts.loading.owners import Owners
-from contracts.meters import Metering, set_all_meters
-from contracts.terms import all_terms
+from contracts.loading.reach import Said
+from contracts.loading.source import Loading
+from contracts.models import Topic
 from dppa.accounts.audit import audit_all, entry
 from dppa.accounts.models import Organisation
 from dppa.accounts.organisations import distributor_named
 from dppa.accounts.tax_codes import checked_tax_code
 from dppa.language.messages import InputError, Message, msg
-from dppa.metering.models import Meter
+from dppa.metering.register import MeterTaken, Registered, describe_clash
 from dppa.settlement.inputs import Terms
 from dppa.settlement.parties import Plant, Site
 from dppa.sheets.cases.case import Case
 from dppa.sheets.cases.parties import Details
 from dppa.sheets.options import Report
 from dppa.sheets.records import Row
-from dppa.versions.bulk import save_all
 
 _OF_PLANT = ("name", "technology", "capacity_mw")
-_OF_SITE = ("name", "purpose", "voltage_kv", "zone_mva", "new_hours_from")
+_OF_SITE = ("name", "purpose", "voltage_kv", "zone_mva", "new_hours_from", "buys_reactive")
+_KEPT_IF_BLANK = ("address", "customer_code", "payment_days", "interest_percent")
 
 
 @dataclass(frozen=True)
 class Snapshot:
-    """Everything that a case says of one party, to compare and to audit."""
+    """A released name. Facts have taken its place."""
 
     party: Plant | Site
     owner: str
     backups: dict[str, str]
 
 
-class _Stored:
-    """The parties as they stand before the load."""
-
-    def __init__(self) -> None:
-        self._live = {party.code: party for party in all_terms().parties}
-        self._plant_owners = dict(models.Plant.objects.values_list("code", "owner"))
-        self._site_owners = dict(models.Site.objects.values_list("code", "owner"))
-        self._backups = dict(Meter.objects.exclude(backup=None).values_list("code", "backup__code"))
-
-    def owner_of(self, code: str) -> int | None:
-        return self._plant_owners.get(code) or self._site_owners.get(code)
-
-    def clash(self, party: Plant | Site) -> Message | None:
-        """Why a case may not use that code."""
-        match party:
-            case Plant():
-                is_of_another_kind = party.code in self._site_owners
-            case Site():
-                is_of_another_kind = party.code in self._plant_owners
-            case _:
-                assert_never(party)
-        if is_of_another_kind:
-            return msg("the code {code} is stored for another kind of party. Choose another.", code=party.code)
-        if self.owner_of(party.code) and party.code not in self._live:
-            return msg("{code} is still being registered in the portal. Choose another code.", code=party.code)
-        return None
-
-    def snapshot(self, code: str, owner: Organisation) -> Snapshot:
-        party = self._live[code]
-        backups = {meter: self._backups[meter] for meter in party.meters if meter in self._backups}
-        return Snapshot(party, owner.code, backups)
-
-
-def store_parties(case: Case, report: Report) -> int:
+def store_parties(case: Case, report: Report, loading: Loading | None = None) -> int:
     """Returns how many were added or changed."""
+    loading = loading or Loading(case, report)
+    reach = loading.reach
     distributors = _distributors(case, report)
-    owners = Owners()
-    stored = _Stored()
-    changed = []
-    entries = []
-    for row in case.parties:
-        party, details = row.value
-        clash = stored.clash(party)
-        if clash:
-            raise InputError(row.says(clash))
-        if isinstance(party, Site):
-            party = replace(party, distributor=distributors[party.distributor].code)
-        current = owners.by_pk.get(stored.owner_of(party.code))
-        owner = owners.of(party, _with_checked_tax_code(row, report), current)
-        before = stored.snapshot(party.code, current) if current else None
-        backups = dict(zip(party.meters, details.backup_meters, strict=False))
-        after = Snapshot(replace(party, meters=tuple(sorted(party.meters))), owner.code, backups)
-        if before != after:
-            changed.append((after, owner))
-            subject = f"{type(party).__name__.lower()} {party.code}"
-            entries.append(entry(None, "load", subject, before=before, after=after))
+    parties = [*_listed(Topic.PLANT, case.plants, loading), *_listed(Topic.SITE, case.sites, loading)]
+    reach.problems += _being_registered(parties)
+    owners = Owners(row.value[1].owner for row in case.parties)
+    for listed in parties:
+        find_owners(listed, owners, reach)
+    if reach.problems:
+        raise InputError(*reach.problems)
     owners.save()
-    _save(changed, distributors)
+
+    # In the portal, a company's name is changed on its own page.
+    statements = [] if loading.author else renamings(parties, owners, reach)
+    changed = {statement.code for statement in statements}
+    entries = []
+    for listed in parties:
+        said = [Said(row.value[0].span, _values(row, listed, distributors), row.place) for row in listed.rows]
+        count_before = len(reach.changes)
+        news = reach.news(listed.subject, said, absent={"supplied": False}, ends_it=True)
+        statements += [Statement(listed.topic, listed.code, span, values) for span, values in news]
+        if len(reach.changes) > count_before:
+            changed.add(listed.subject.key)
+            after = [{"days": span.days, **values} for span, values in news]
+            entries.append(entry(loading.author, "load", listed.subject.key, after=after))
+    try:
+        loading.record(statements)
+    except MeterTaken as error:
+        raise InputError(*(_taken(*clash, parties, loading) for clash in error.clashes)) from None
     audit_all(entries)
-    return len(changed)
+    with_new_contacts = store_contacts(parties, reach, loading.author.organisation if loading.author else None)
+    return max(len(changed), owners.changed, with_new_contacts)
 
 
 def shared_meters(case: Case, terms: Terms) -> Iterator[Message]:
-    """A meter of the case that a stored party outside it also counts."""
-    ours = {row.value[0].code for row in case.parties}
-    others = [party for party in terms.parties if party.code not in ours]
-    users: dict[str, list[Plant | Site]] = {}
-    for other in others:
-        for meter in other.meters:
-            users.setdefault(meter, []).append(other)
-    for row in case.parties:
+    """A meter of the case that another party of `terms` counts. The register refuses these by itself."""
+    ours = {(row.value[0].kind, row.value[0].code) for row in case.parties}
+    others = [party for party in terms.parties if (party.kind, party.code) not in ours]
+    for row, other in product(case.parties, others):
         party, details = row.value
-        for meter in (*party.meters, *details.backup_meters):
-            for other in users.get(meter, ()):
-                if party.days.overlap(other.days):
-                    problem = msg(
-                        "meter {meter} is stored for {other} on the same days. Use another code, "
-                        "or list {other} in the case with the day on which it ends.",
-                        meter=meter,
-                        other=other.code,
-                    )
-                    yield row.says(problem)
+        if party.span.overlap(other.span):
+            shared = set(other.meters).intersection((*party.meters, *details.backup_meters))
+            yield from (row.says(_stored_for(meter, other.code)) for meter in sorted(shared))
 
 
-def _with_checked_tax_code(row: Row[tuple[Plant, Details]] | Row[tuple[Site, Details]], report: Report) -> Details:
+def _listed(topic: Topic, rows: Sequence[CaseRow], loading: Loading) -> list[Listed]:
+    by_code: dict[str, list[CaseRow]] = {}
+    for row in rows:
+        party, details = row.value
+        checked = Row((party, _with_checked_tax_code(row, loading.report)), row.place) if details.tax_code else row
+        by_code.setdefault(party.code, []).append(checked)
+    subjects = loading.subjects(topic, list(by_code))
+    return [
+        Listed(topic, code, subjects[code], sorted(own, key=lambda row: row.value[0].span.start))
+        for code, own in by_code.items()
+    ]
+
+
+def _being_registered(parties: Sequence[Listed]) -> Iterator[Message]:
+    waiting = {
+        Topic.PLANT: set(models.Plant.objects.filter(spot_contract=None).values_list("code", flat=True)),
+        Topic.SITE: set(models.Site.objects.filter(agreement=None).values_list("code", flat=True)),
+    }
+    for listed in parties:
+        has_been_loaded = any(not layer.is_portals for layer in listed.subject.layers)
+        if listed.code in waiting[listed.topic] and not has_been_loaded:
+            problem = msg("{code} is still being registered in the portal. Choose another code.", code=listed.code)
+            yield listed.rows[0].says(problem)
+
+
+def _values(row: CaseRow, listed: Listed, distributors: Mapping[str, Organisation]) -> Values:
+    party, details = row.value
+    values: Values = {"supplied": True, "meters": dict(zip_longest(party.meters, details.backup_meters, fillvalue=""))}
+    match party:
+        case Plant():
+            values |= {name: plain(getattr(party, name)) for name in _OF_PLANT}
+        case Site():
+            values |= {name: plain(getattr(party, name)) for name in _OF_SITE}
+            values["distributor"] = distributors[party.distributor].pk
+        case _:
+            assert_never(party)
+    owner = listed.owner_in(row)
+    if owner:
+        values["owner"] = owner.pk
+    for name in _KEPT_IF_BLANK:
+        if getattr(details, name) not in (None, ""):
+            values[name] = plain(getattr(details, name))
+    return values
+
+
+def _taken(wanted: Registered, other: Registered, parties: Sequence[Listed], loading: Loading) -> Message:
+    """Only an administrator, who may see every party, is told whose it is."""
+    problem = describe_clash(wanted, other) if loading.author else _stored_for(wanted.meter, other.party)
+    for use in (wanted, other):
+        for row in (row for listed in parties if listed.code == use.party for row in listed.rows):
+            if use.meter in (*row.value[0].meters, *row.value[1].backup_meters):
+                return row.says(problem if use is wanted or loading.author else _stored_for(use.meter, wanted.party))
+    return problem
+
+
+def _stored_for(meter: str, other: str) -> Message:
+    return msg(
+        "meter {meter} is stored for {other} on the same days. Use another code, "
+        "or list {other} in the case with the day on which it ends.",
+        meter=meter,
+        other=other,
+    )
+
+
+def _with_checked_tax_code(row: CaseRow, report: Report) -> Details:
     """One that fails its check is kept as it was typed, with a warning."""
     _, details = row.value
-    if not details.tax_code:
-        return details
     try:
         return replace(details, tax_code=checked_tax_code(details.tax_code))
     except InputError as error:
@@ -145,37 +177,3 @@ def _distributors(case: Case, report: Report) -> dict[str, Organisation]:
                 )
                 report.warnings.append(row.says(problem))
     return distributors
-
-
-def _save(changed: list[tuple[Snapshot, Organisation]], distributors: dict[str, Organisation]) -> None:
-    plants = []
-    sites = []
-    spot_contracts = []
-    agreements = []
-    meters = []
-    for snapshot, owner in changed:
-        party = snapshot.party
-        days = {"start": party.days.start, "end": party.days.end}
-        match party:
-            case Plant():
-                plant = models.Plant(code=party.code, owner=owner, **{name: getattr(party, name) for name in _OF_PLANT})
-                plants.append(plant)
-                spot_contracts.append(models.SpotContract(plant=plant, **days))
-                meters.append(Metering(plant, party.meters, snapshot.backups, owner))
-            case Site():
-                distributor = distributors[party.distributor]
-                site = models.Site(code=party.code, owner=owner, **{name: getattr(party, name) for name in _OF_SITE})
-                sites.append(site)
-                agreements.append(
-                    models.DistributorAgreement(
-                        site=site, distributor=distributor, buys_reactive=party.buys_reactive, **days
-                    )
-                )
-                meters.append(Metering(site, party.meters, snapshot.backups, distributor))
-            case _:
-                assert_never(party)
-    save_all(plants, by="code", fields=["owner", *_OF_PLANT])
-    save_all(sites, by="code", fields=["owner", *_OF_SITE])
-    save_all(spot_contracts, by="plant", fields=["start", "end"])
-    save_all(agreements, by="site", fields=["distributor", "buys_reactive", "start", "end"])
-    set_all_meters(meters)

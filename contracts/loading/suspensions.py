@@ -1,69 +1,51 @@
-"""A case's suspensions. Within its months, they replace those stored for its parties."""
+"""A case's suspensions. Within its months, they replace those that cases gave its parties."""
 
-from datetime import datetime
-
-from contracts import models
-from contracts.terms import suspension_terms
+from contracts.history.facts import Statement
+from contracts.loading.reach import Said
+from contracts.loading.source import Loading
+from contracts.models import Fact, Topic
 from dppa.accounts.audit import audit
-from dppa.clock import aware
-from dppa.language.messages import msg
-from dppa.settlement.parties import MARKET, Suspension
-from dppa.settlement.periods import midnight
+from dppa.settlement.parties import MARKET, PartyKind, Suspension
 from dppa.sheets.cases.case import Case
 from dppa.sheets.options import Report
 
-
-def store_suspensions(case: Case, report: Report) -> int:
-    """Returns how many were added or removed."""
-    stored = {suspension_terms(row): row for row in models.Suspension.objects.select_related("plant", "site")}
-    wanted = list(case.terms.suspensions)
-    parties = {row.value[0].code for row in case.parties}
-    if "suspensions" in case.tables:  # The market is shared with other cases, so one without the table says nothing.
-        parties.add(MARKET)
-    removed = 0
-    for suspension, row in stored.items():
-        rest = _outside(suspension, case)
-        from_case = row.decision_id is None
-        if (
-            from_case
-            and suspension.party in parties
-            and suspension not in case.terms.suspensions
-            and rest != [suspension]
-        ):
-            row.delete()
-            wanted += rest
-            removed += 1
-            audit(None, "load", f"suspension {suspension.party}", before=suspension)
-            report.warnings.append(
-                msg(
-                    "A stored suspension of {party} is not in the case, and was lifted for its months.",
-                    party=suspension.party,
-                )
-            )
-    added = [suspension for suspension in dict.fromkeys(wanted) if suspension not in stored]
-    for suspension in added:
-        models.Suspension.objects.create(
-            plant=models.Plant.objects.filter(code=suspension.party).first(),
-            site=models.Site.objects.filter(code=suspension.party).first(),
-            start=aware(suspension.start) if suspension.start else None,
-            end=aware(suspension.end) if suspension.end else None,
-        )
-        audit(None, "load", f"suspension {suspension.party}", after=suspension)
-    return removed + len(added)
+_LISTED_AS = {Topic.PLANT_SUSPENSION: Topic.PLANT, Topic.SITE_SUSPENSION: Topic.SITE, Topic.MARKET_SUSPENSION: None}
 
 
-def _outside(suspension: Suspension, case: Case) -> list[Suspension]:
-    if not case.days or not case.days.start or not case.days.end:
-        return [suspension]
-    first = midnight(case.days.start)
-    end = midnight(case.days.end)
-    begins = suspension.start or datetime.min
-    ends = suspension.end or datetime.max
-    if ends <= first or begins >= end:
-        return [suspension]
-    parts = []
-    if begins < first:
-        parts.append(Suspension(suspension.party, suspension.start, first))
-    if ends > end:
-        parts.append(Suspension(suspension.party, end, suspension.end))
-    return parts
+def store_suspensions(case: Case, report: Report, loading: Loading | None = None) -> int:
+    """Returns for how many parties they changed."""
+    loading = loading or Loading(case, report)
+    reach = loading.reach
+    parties = {
+        Topic.PLANT_SUSPENSION: {plant.code for plant in case.terms.plants},
+        Topic.SITE_SUSPENSION: {site.code for site in case.terms.sites},
+        # The market is shared with other cases, so one without the table says nothing of it.
+        Topic.MARKET_SUSPENSION: {MARKET} if "suspensions" in case.tables else set(),
+    }
+    rows: dict[Topic, dict[str, list[Said]]] = {topic: {} for topic in parties}
+    for row in case.suspensions:
+        topic = _topic_of(row.value, parties[Topic.PLANT_SUSPENSION])
+        rows[topic].setdefault(row.value.party, []).append(Said(row.value.span, {"suspended": True}, row.place))
+
+    statements = []
+    changed = 0
+    for topic, codes in parties.items():
+        ever_suspended = set(Fact.objects.filter(topic=topic).values_list("code", flat=True))
+        concerned = sorted(codes & (ever_suspended | rows[topic].keys() | {MARKET}))
+        for code, subject in loading.subjects(topic, concerned, listed_as=_LISTED_AS[topic]).items():
+            count_before = len(reach.changes)
+            news = reach.news(subject, rows[topic].get(code, []), absent={"suspended": False})
+            statements += [Statement(topic, code, span, values) for span, values in news]
+            if len(reach.changes) > count_before:
+                changed += 1
+                audit(loading.author, "load", f"suspension {code}", after=news)
+    loading.record(statements)
+    return changed
+
+
+def _topic_of(suspension: Suspension, plants: set[str]) -> Topic:
+    if suspension.party == MARKET:
+        return Topic.MARKET_SUSPENSION
+    if suspension.kind is PartyKind.PLANT or (suspension.kind is None and suspension.party in plants):
+        return Topic.PLANT_SUSPENSION
+    return Topic.SITE_SUSPENSION

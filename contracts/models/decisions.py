@@ -6,6 +6,7 @@ from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from contracts.models.history import Annulment
 from contracts.models.trading import Dated, Plant, Site
 from dppa.accounts.models import Organisation
 
@@ -21,13 +22,16 @@ class OfParty(models.Model):
 
 
 class DecisionQuerySet(models.QuerySet["Decision"]):
+    def standing(self) -> Self:
+        return self.filter(source__annulment=None)
+
     def visible_to(self, organisation: Organisation) -> Self:
         """The party, and those who bill it or trade with it."""
         if organisation.is_operator:
             return self.all()
         sites = Site.objects.visible_to(organisation)
         plants = Plant.objects.filter(Q(pk__in=Plant.objects.visible_to(organisation)) | Q(forwards__site__in=sites))
-        partners = Site.objects.filter(forwards__plant__owner=organisation)
+        partners = Site.objects.filter(forwards__plant__in=Plant.objects.owned_by(organisation))
         return self.filter(Q(plant=None, site=None) | Q(site__in=sites) | Q(site__in=partners) | Q(plant__in=plants))
 
 
@@ -61,6 +65,10 @@ class Decision(OfParty):
 
     def __str__(self) -> str:
         return self.document
+
+    @property
+    def annulment(self) -> Annulment | None:
+        return getattr(getattr(self, "source", None), "annulment", None)
 
 
 class Suspension(OfParty):

@@ -1,8 +1,12 @@
-from typing import Self
+from datetime import date
+from typing import Any, Self
 
+from django.apps import apps
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
+from django.db.models.functions import Coalesce
 
+from contracts.models.history import FactSource
 from dppa.accounts.models import Organisation
 from dppa.metering.models import Meter
 from dppa.settlement.periods import Days
@@ -24,11 +28,30 @@ class Dated(models.Model):
         return Days(self.start, self.end)
 
 
+def overlapping(days: Days, prefix: str = "") -> Q:
+    """Dated rows that have some of these days."""
+    found = Q()
+    if days.start:
+        found &= Q(**{f"{prefix}end": None}) | Q(**{f"{prefix}end__gt": days.start})
+    if days.end:
+        found &= Q(**{f"{prefix}start": None}) | Q(**{f"{prefix}start__lt": days.end})
+    return found
+
+
+def _rows(model: str) -> "models.QuerySet[Any]":
+    return apps.get_model("contracts", model).objects.all()
+
+
 class PlantQuerySet(models.QuerySet["Plant"]):
     def visible_to(self, organisation: Organisation) -> Self:
         if organisation.kind == Organisation.Kind.EVN:  # the buyer under every spot contract
             return self.filter(Q(spot_contract__isnull=False) | Q(forwards__shares__isnull=False)).distinct()
-        return self.all() if organisation.is_operator else self.filter(owner=organisation)
+        return self.all() if organisation.is_operator else self.owned_by(organisation)
+
+    def owned_by(self, organisation: Organisation) -> Self:
+        """On any day."""
+        owned = _rows("PlantRow").filter(owner=organisation)
+        return self.filter(Q(owner=organisation) | Q(pk__in=owned.values("plant")))
 
     def live(self) -> Self:
         """Those that take part, or have done."""
@@ -36,6 +59,8 @@ class PlantQuerySet(models.QuerySet["Plant"]):
 
 
 class Plant(models.Model):
+    """Once it takes part, its fields repeat today's row. Money and access follow its `rows`."""
+
     code = models.CharField(max_length=64, unique=True)
     name = models.CharField(max_length=200)
     owner = models.ForeignKey(Organisation, models.PROTECT, related_name="plants")
@@ -54,8 +79,13 @@ class Plant(models.Model):
 class SiteQuerySet(models.QuerySet["Site"]):
     def visible_to(self, organisation: Organisation) -> Self:
         if organisation.kind == Organisation.Kind.DISTRIBUTOR:
-            return self.filter(organisation.holds("agreement__distributor"))
-        return self.filter(owner=organisation)
+            return self.filter(pk__in=_rows("SiteRow").filter(organisation.holds("distributor")).values("site"))
+        return self.owned_by(organisation)
+
+    def owned_by(self, organisation: Organisation) -> Self:
+        """On any day."""
+        owned = _rows("SiteRow").filter(owner=organisation)
+        return self.filter(Q(owner=organisation) | Q(pk__in=owned.values("site")))
 
     def live(self) -> Self:
         """Those that take part, or have done."""
@@ -63,6 +93,8 @@ class SiteQuerySet(models.QuerySet["Site"]):
 
 
 class Site(models.Model):
+    """Once it takes part, its fields repeat today's row. Money and access follow its `rows`."""
+
     code = models.CharField(max_length=64, unique=True)
     name = models.CharField(max_length=200)
     owner = models.ForeignKey(Organisation, models.PROTECT, related_name="sites")
@@ -80,7 +112,7 @@ class Site(models.Model):
 
 
 class SpotContract(Dated):
-    """Between a plant and EVN. The plant takes part for its days."""
+    """Between a plant and EVN. Its days run from the plant's first row to its last."""
 
     plant = models.OneToOneField(Plant, models.PROTECT, related_name="spot_contract")
 
@@ -89,7 +121,7 @@ class SpotContract(Dated):
 
 
 class DistributorAgreement(Dated):
-    """Between a customer and its distributor. The site is billed for its days."""
+    """Between a customer and today's distributor. Its days run from the site's first row to its last."""
 
     site = models.OneToOneField(Site, models.PROTECT, related_name="agreement")
     distributor = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
@@ -101,8 +133,22 @@ class DistributorAgreement(Dated):
 
 class ForwardContractQuerySet(models.QuerySet["ForwardContract"]):
     def visible_to(self, organisation: Organisation) -> Self:
-        """Its two parties alone."""
-        return self.filter(Q(plant__in=organisation.plants.all()) | Q(site__in=organisation.sites.all()))
+        """Those who own its plant or its site on one of its days; and before it has any, today's owners."""
+        terms = ForwardTerm.objects.filter(contract=OuterRef("pk"))
+        owned_today = Q(plant__in=organisation.plants.all()) | Q(site__in=organisation.sites.all())
+        found = owned_today & ~Q(Exists(terms))
+        for model, link in (("PlantRow", "plant"), ("SiteRow", "site")):
+            owned = _rows(model).filter(owner=organisation)
+            meanwhile = owned.filter(**{link: OuterRef(f"contract__{link}")}).alias(
+                first=Coalesce("start", date.min), after=Coalesce("end", date.max)
+            )
+            meanwhile = meanwhile.filter(
+                first__lt=Coalesce(OuterRef("end"), date.max), after__gt=Coalesce(OuterRef("start"), date.min)
+            )
+            found |= Q(**{f"{link}__in": owned.values(link)}) & Q(Exists(terms.filter(Exists(meanwhile))))
+            never_sold = ~Q(Exists(_rows(model).filter(**{link: OuterRef(link)}).exclude(owner=organisation)))
+            found |= Q(**{f"{link}__owner": organisation}) & never_sold
+        return self.filter(found)
 
 
 class ForwardContract(models.Model):
@@ -127,6 +173,7 @@ class Share(Dated):
 
     contract = models.ForeignKey(ForwardContract, models.PROTECT, related_name="shares")
     percent = models.DecimalField(max_digits=7, decimal_places=4)
+    source = models.ForeignKey(FactSource, models.PROTECT, null=True, related_name="+", db_index=False)
 
     def __str__(self) -> str:
         return f"{self.percent}%"
@@ -138,6 +185,9 @@ class ForwardTerm(Dated):
     quantity = models.CharField(max_length=20)
     fixed_kwh = models.DecimalField(max_digits=12, decimal_places=3, null=True)
     vat = models.BooleanField(default=False)
+    payment_days = models.PositiveSmallIntegerField(null=True)  # null: the installation's usual number
+    interest_percent = models.DecimalField(max_digits=6, decimal_places=3, null=True)
+    source = models.ForeignKey(FactSource, models.PROTECT, null=True, related_name="+", db_index=False)
 
     def __str__(self) -> str:
         return f"{self.contract.code} {self.days.describe()}"

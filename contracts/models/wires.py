@@ -12,6 +12,7 @@ from dppa.metering.models import Meter
 from dppa.settlement.parties import Sale, WireSource
 from dppa.settlement.periods import Days
 
+OWN_CODE = "DDR-"  # begins the code of a contract that was recorded in the portal
 SOURCES = [
     (WireSource.ROOFTOP.value, _("Rooftop solar")),
     (WireSource.GROUND_SOLAR.value, _("Ground solar")),
@@ -53,6 +54,7 @@ class WireContract(Dated):
     buyer = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     distributor = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     sale = models.CharField(max_length=20, choices=SALES)
+    given_code = models.CharField(max_length=64, blank=True)  # set where it came from a case
     number = models.CharField(max_length=100)
     signed_on = models.DateField()
     name = models.CharField(max_length=200)
@@ -79,7 +81,7 @@ class WireContract(Dated):
 
     @property
     def code(self) -> str:
-        return f"DDR-{self.pk:05}"
+        return self.given_code or f"{OWN_CODE}{self.pk:05}"
 
     @property
     def prices(self) -> tuple[Decimal, ...]:

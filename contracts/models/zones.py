@@ -11,7 +11,8 @@ from dppa.metering.models import Meter
 
 class ZoneSupplyQuerySet(models.QuerySet["ZoneSupply"]):
     def visible_to(self, organisation: Organisation) -> Self:
-        return self.filter(Q(retailer=organisation) | Q(customer=organisation))
+        """Its parties, and whoever has taken over its site since."""
+        return self.filter(Q(retailer=organisation) | Q(customer=organisation) | Q(site__owner=organisation))
 
     def agreed(self) -> Self:
         return self.filter(status=Status.AGREED)

@@ -6,7 +6,7 @@ PUBLIC = {
     "effects": "Answer",
     "eligibility": "eligibility monthly_kwh plan_use",
     "forms": "ApplicationForm StepForm",
-    "machine": "contracts_changed open_steps take_step topic",
+    "machine": "back_to_last_check contracts_changed open_steps take_step topic",
     "roles": "Role parties role_of",
-    "transitions": "DATE_LABELS SEVEN_STEPS TRANSITIONS",
+    "transitions": "ANNULLED DATE_LABELS SEVEN_STEPS TRANSITIONS",
 }

@@ -11,7 +11,8 @@ from contracts.changes import note_change
 from contracts.decisions import refuse_if_terminated
 from contracts.deeds.applying import bring_to_life
 from contracts.deeds.subjects import Subject, three_contracts
-from contracts.models import Application, ForwardContract, Site
+from contracts.history.recording import new_source
+from contracts.models import Application, FactSource, ForwardContract, Site
 from contracts.plants import unused_party_code
 from contracts.registration.dossier import MARKET, attach, checklist
 from contracts.registration.eligibility import eligibility, plan_use
@@ -93,12 +94,13 @@ def go_live(application: Application, by: User, answer: Answer) -> None:
     start, plant, site = answer.dates["start"], application.plant, application.site
     assert plant and site
     refuse_if_terminated(plant, site, on=start)
-    _move_start(application, start, by)
-    new_plant = not Subject(plant).live_days
-    for subject in three_contracts(application):
-        bring_to_life(subject, start)
-    start_zone_supplies(application, site, start, by)
     cause = msg("Registration {number} starts on {day}.", number=str(application), day=start)
+    source = new_source(FactSource.Kind.REGISTRATION, cause, by, application=application)
+    _move_start(application, start, by, source)
+    new_plant = not Subject(plant).live_days
+    start_zone_supplies(application, site, start, by)  # first, so that a meter that the site brings along is free
+    for subject in three_contracts(application):
+        bring_to_life(subject, start, source)
     note_change(Days(start), cause, site=site)
     if new_plant:
         note_change(Days(start), cause, plant=plant)
@@ -109,17 +111,19 @@ def release_share(application: Application, by: User, answer: Answer) -> None:
         set_share(application.contract, Decimal(0), Days(), by)
 
 
-def _move_start(application: Application, start: date, by: User) -> None:
+def _move_start(application: Application, start: date, by: User, source: FactSource | None = None) -> None:
     application.start = start
     if problems := [test.failure for test in eligibility(application) if not test.passed]:
         raise InputError(*problems)
-    _reserve(application, by)
+    _reserve(application, by, source)
 
 
-def _reserve(application: Application, by: User) -> None:
+def _reserve(application: Application, by: User, source: FactSource | None = None) -> None:
     assert application.contract and application.share_percent
-    release_share(application, by, Answer())
-    set_share(application.contract, application.share_percent, Days(application.start), by)
+    title = msg("Registration {number} reserves its share.", number=str(application))
+    source = source or new_source(FactSource.Kind.REGISTRATION, title, by)
+    set_share(application.contract, Decimal(0), Days(), by, source)
+    set_share(application.contract, application.share_percent, Days(application.start), by, source)
 
 
 def _unused_contract_code(application: Application) -> str:

@@ -12,7 +12,7 @@ from contracts.models import Application
 from contracts.participation import DEADLINES, in_force
 from contracts.registration.effects import Answer
 from contracts.registration.roles import Role, parties, role_of
-from contracts.registration.transitions import DATE_LABELS, FORWARD_STEPS, TRANSITIONS, State, Transition
+from contracts.registration.transitions import ANNULLED, DATE_LABELS, FORWARD_STEPS, TRANSITIONS, State, Transition
 from dppa import clock
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
@@ -61,6 +61,16 @@ def contracts_changed(subject: Subject, by: User) -> None:
             _record(application, TRANSITIONS["sign"], role_of(application, by.member_of) or Role.OPERATOR, by, Answer())
         else:
             assign(topic(application), list(_duties(application)))
+
+
+def back_to_last_check(application: Application, by: User, reason: str) -> None:
+    """After its start was annulled, the operator announces another."""
+    application.refresh_from_db()
+    application.steps.create(stage=application.stage, action=ANNULLED, role=Role.OPERATOR, actor=by, remark=reason)
+    application.state = State.CHECKING
+    application.stage += 1
+    application.save()
+    assign(topic(application), list(_duties(application)))
 
 
 def topic(application: Application) -> str:

@@ -162,3 +162,6 @@ SEVEN_STEPS = (
     (msg("Declarations"), (State.DECLARING,)),
     (msg("Official start"), (State.CHECKING,)),
 )
+
+
+ANNULLED = "annul"  # A step in an application's timeline that no one takes from its page.

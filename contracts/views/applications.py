@@ -20,7 +20,7 @@ from contracts.registration.eligibility import eligibility, plan_use
 from contracts.registration.forms import ApplicationForm, StepForm
 from contracts.registration.machine import open_steps, take_step, topic
 from contracts.registration.roles import Role, parties, role_of
-from contracts.registration.transitions import DATE_LABELS, SEVEN_STEPS, TRANSITIONS
+from contracts.registration.transitions import ANNULLED, DATE_LABELS, SEVEN_STEPS, TRANSITIONS
 from contracts.views.pictures import share_picture
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
@@ -194,5 +194,6 @@ def _timeline(shown: Application) -> list[tuple[object, ...]]:
     rows: list[tuple[object, ...]] = []
     for step in shown.steps.select_related("actor__organisation").order_by("pk"):
         dates = [(DATE_LABELS[name], date.fromisoformat(day)) for name, day in step.dates.items()]
-        rows.append((step, TRANSITIONS[step.action].done, dates))
+        done = msg("The start was annulled") if step.action == ANNULLED else TRANSITIONS[step.action].done
+        rows.append((step, done, dates))
     return rows

@@ -21,6 +21,7 @@ from contracts.forms import ShareForm
 from contracts.models import Attachment, Deed, ForwardContract, Plant, ShareChange, Site
 from contracts.registration.dossier import may_read
 from contracts.share_changes import OPEN, answer_share, awaited, propose_share
+from contracts.tenure import cut_to
 from contracts.views.pictures import share_picture
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
@@ -59,7 +60,7 @@ def contract(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
     subject = _subject(request, kind, pk)
     side = subject.side_of(own)
     open_terms = subject.terms_shown_to(own)
-    deeds = subject.deeds.select_related("proposer", "copy", "answered_by").reverse()
+    deeds = reversed(subject.deeds_shown_to(own))
     context: dict[str, Any] = {
         "subject": subject,
         "side": side,
@@ -131,7 +132,7 @@ def attachment(request: MemberRequest, pk: int) -> HttpResponse:
 
 def attachment_download(file: Attachment, own: Organisation) -> HttpResponse:
     if hasattr(file, "deed"):
-        is_readable = subject_of(file.deed).terms_shown_to(own)
+        is_readable = subject_of(file.deed).shows_terms_of(file.deed, own)
     else:
         is_readable = may_read(file, own)
     if not is_readable:
@@ -148,14 +149,16 @@ def _subject(request: MemberRequest, kind: str, pk: int) -> Subject:
 
 def _forward_context(forward: ForwardContract, own: Organisation, *, open_terms: bool) -> dict[str, Any]:
     changes = []
+    ours = Subject(forward).time_shown_to(own)
     for change in forward.share_changes.select_related("proposer").order_by("-pk"):
+        if not cut_to([change], ours):
+            continue
         waits_for_us = awaited(change) == own
         may_take_back = change.proposer == own and change.status in OPEN
         changes.append((change, waits_for_us, may_take_back))
-    prices = forward.terms.all() if open_terms else []
     return {
-        "shares": sorted(forward.shares.all(), key=lambda share: share.start or date.min),
-        "prices": sorted(prices, key=lambda term: term.start or date.min),
+        "shares": cut_to(forward.shares.all(), ours),
+        "prices": cut_to(forward.terms.all(), ours) if open_terms else [],
         "changes": changes,
         "bars": share_picture(forward.plant, own),
     }

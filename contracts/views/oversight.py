@@ -5,10 +5,8 @@ from datetime import date
 from django.db.models import Q, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.translation import gettext
 
-from contracts.decisions import record_decision
-from contracts.forms import CalendarDayForm, DecisionForm, PlanLimitForm
+from contracts.forms import CalendarDayForm, PlanLimitForm
 from contracts.models import Decision, Listing
 from contracts.plants import set_plan_limit
 from contracts.registration.eligibility import plan_use
@@ -20,7 +18,7 @@ from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.market.calendar import set_day, special_days
 from dppa.portal.lists import Columns, list_page
-from dppa.portal.pages import form_page, posted_number, posted_text, reported, search_text, submitted
+from dppa.portal.pages import posted_number, posted_text, reported, search_text
 from dppa.settlement.exact import kwh
 from dppa.settlement.parties import Technology
 from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR
@@ -30,7 +28,11 @@ OPERATOR = Organisation.Kind.OPERATOR  # a released name
 
 @page_for(audiences.SEE_DECISIONS)
 def decisions(request: MemberRequest) -> HttpResponse:
-    found = Decision.objects.visible_to(request.organisation).select_related("plant", "site").order_by("-pk")
+    found = (
+        Decision.objects.visible_to(request.organisation)
+        .select_related("plant", "site", "source__annulment")
+        .order_by("-pk")
+    )
     text = search_text(request)
     named = Q(document__icontains=text) | Q(plant__name__icontains=text) | Q(site__name__icontains=text)
     columns: Columns = {
@@ -39,19 +41,15 @@ def decisions(request: MemberRequest) -> HttpResponse:
         msg("Party"): lambda decision: decision.plant or decision.site or msg("The whole market"),
         msg("Ground"): "get_ground_display",
         msg("Takes effect on"): "effective",
+        msg("Annulled"): lambda decision: decision.annulment,
     }
     return list_page(request, "contracts/decisions.html", found.filter(named), columns)
 
 
 @form_for(audiences.RECORD_DECISIONS)
 def new_decision(request: MemberRequest) -> HttpResponse:
-    form = DecisionForm(request.POST or None)
-    if submitted(form, lambda: record_decision(by=request.user, **form.arguments)):
-        return redirect("decisions")
-    intro = gettext("Billing follows it at once. Months already settled are marked as needing correction.")
-    return form_page(
-        request, form, gettext("Record a decision"), intro=intro, button=gettext("Record it"), back="decisions"
-    )
+    """A released name. The form shows the money that a decision moves, so it has moved to `billing.changes`."""
+    return redirect("new-decision", preserve_request=True)
 
 
 @page_for(audiences.SEE_LISTINGS, posts=audiences.SEE_LISTINGS)

@@ -1,5 +1,7 @@
 """An organisation's sites and plants, and a zone's customers."""
 
+from functools import cache, partial
+
 from django.db.models import Prefetch, Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -10,6 +12,7 @@ from contracts.forms import AuthorisationForm, LastDayForm, PlantForm
 from contracts.models import Plant, Share, Site, ZoneSupply
 from contracts.plants import is_fixed, save_plant
 from contracts.shares import stretches_of, with_parties
+from contracts.tenure import as_last_held
 from contracts.views.pictures import share_picture
 from contracts.zones import answer_authorisation, ask_authorisation, end_supply
 from dppa.accounts import audiences
@@ -27,22 +30,21 @@ PLANTS_PER_PAGE = 10
 def sites(request: MemberRequest) -> HttpResponse:
     own = searched(request, Site.objects.live().visible_to(request.organisation), "name", "code")
     listed = own.select_related("owner", "agreement__distributor").prefetch_related("meters").order_by("name")
+    seen = cache(partial(as_last_held, organisation=request.organisation))
     columns: Columns = {
         msg("Code"): "code",
-        msg("Site"): "name",
-        msg("Customer"): "owner",
-        msg("Distributor"): "agreement.distributor",
-        msg("Voltage (kV)"): "voltage_kv",
-        msg("Meters"): lambda site: ", ".join(map(str, site.meters.all())),
-        msg("Period"): "agreement.days.describe",
+        msg("Site"): lambda site: seen(site).name,
+        msg("Customer"): lambda site: seen(site).owner,
+        msg("Distributor"): lambda site: seen(site).agreement.distributor,
+        msg("Voltage (kV)"): lambda site: seen(site).voltage_kv,
+        msg("Meters"): lambda site: ", ".join(map(str, seen(site).meters.all())),
+        msg("Period"): lambda site: seen(site).agreement.days.describe(),
     }
-    return list_page(
-        request,
-        "contracts/sites.html",
-        listed,
-        columns,
-        each=lambda site: (site, PURPOSE_LABELS[Purpose(site.purpose)]),
-    )
+
+    def row(site: Site) -> tuple[object, ...]:
+        return seen(site), PURPOSE_LABELS[Purpose(seen(site).purpose)], site.owner == request.organisation
+
+    return list_page(request, "contracts/sites.html", listed, columns, each=row)
 
 
 @page_for(audiences.SEE_PLANTS)
@@ -50,18 +52,21 @@ def plants(request: MemberRequest) -> HttpResponse:
     own = request.organisation
     found = searched(request, Plant.objects.visible_to(own), "name", "code")
     shares = Prefetch("forwards__shares", with_parties(Share.objects.all()))
-    listed = found.select_related("owner", "spot_contract").prefetch_related(shares, "applications").order_by("name")
-    columns = {
+    listed = (
+        found.select_related("owner", "spot_contract").prefetch_related(shares, "applications", "rows").order_by("name")
+    )
+    columns: Columns = {
         msg("Code"): "code",
-        msg("Plant"): "name",
-        msg("Generator"): "owner",
-        msg("Capacity (MW)"): "capacity_mw",
+        msg("Plant"): lambda plant: as_last_held(plant, own).name,
+        msg("Generator"): lambda plant: as_last_held(plant, own).owner,
+        msg("Capacity (MW)"): lambda plant: as_last_held(plant, own).capacity_mw,
     }
 
     def row(plant: Plant) -> tuple[object, ...]:
         taken = stretches_of([share for forward in plant.forwards.all() for share in forward.shares.all()])
         technology = TECHNOLOGY_LABELS[Technology(plant.technology)]
-        return plant, technology, share_picture(plant, own, taken), plant.owner == own and not is_fixed(plant)
+        is_editable = plant.owner == own and not is_fixed(plant)
+        return as_last_held(plant, own), technology, share_picture(plant, own, taken), is_editable
 
     return list_page(request, "contracts/plants.html", listed, columns, each=row, size=PLANTS_PER_PAGE)
 

@@ -5,8 +5,10 @@ from decimal import Decimal
 
 from contracts.models import ForwardContract, Plant
 from contracts.shares import Stretch, stretches
+from contracts.tenure import time_of
+from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
-from dppa.settlement.periods import Days
+from dppa.settlement.periods import Days, Span
 
 SHADES = 6
 
@@ -28,7 +30,7 @@ class Bar:
 
 def share_picture(plant: Plant, organisation: Organisation, known: list[Stretch] | None = None) -> list[Bar]:
     """The generator and the operator see each buyer. Anyone else sees its own shares, and the rest as one."""
-    sees_all = organisation.is_operator or plant.owner == organisation
+    owned = time_of(plant, organisation)
     found = known or stretches(plant)
     order = list(dict.fromkeys(contract for stretch in found for contract in stretch.shares))
 
@@ -36,7 +38,10 @@ def share_picture(plant: Plant, organisation: Organisation, known: list[Stretch]
         listed = []
         offset = Decimal(0)
         for contract, percent in stretch.shares.items():
-            if sees_all or contract.site.owner_id == organisation.pk:
+            sees_all = organisation.is_operator or _touches(owned, stretch)
+            if sees_all or (
+                organisation.kind in audiences.BUYERS and _touches(time_of(contract.site, organisation), stretch)
+            ):
                 listed.append(Part(contract, percent, offset, f"shade{order.index(contract) % SHADES}"))
                 offset += percent
         if stretch.taken > offset:
@@ -45,3 +50,7 @@ def share_picture(plant: Plant, organisation: Organisation, known: list[Stretch]
 
     bars = [Bar(stretch.days, parts(stretch), stretch.free) for stretch in found]
     return bars[1:] if len(bars) > 1 and not bars[0].parts else bars
+
+
+def _touches(spans: list[Span], stretch: Stretch) -> bool:
+    return any(span.overlap(Span.of(stretch.days)) for span in spans)

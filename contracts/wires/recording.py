@@ -19,10 +19,10 @@ from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import the_evn, the_operator
 from dppa.clock import today
 from dppa.language.messages import InputError, Message, msg
-from dppa.metering.models import Meter
-from dppa.settlement.parties import Sale, WireSource
-from dppa.settlement.rates import LEAST_LIKELY_PRICE
-from dppa.settlement.wires import ceiling_days
+from dppa.metering.register import Registered, set_uses, uses_by_meter
+from dppa.settlement.parties import PartyKind, Sale
+from dppa.settlement.periods import Span
+from dppa.settlement.wires import ceiling_days, price_fault
 from dppa.versions.ledger import sole_writer
 
 
@@ -49,12 +49,10 @@ def answer_wire(contract: WireContract, by: User, *, agree: bool) -> None:
             raise InputError(msg("This proposal is not waiting for your organisation. Nothing was changed."))
         if agree:
             _refuse_faults(contract)
-            for code, owner in _meter_owners(contract).items():
-                fields = {"measures_output": False, "owner": owner, "custodian": contract.seller}
-                contract.meters.add(Meter.objects.get_or_create(code=code, defaults=fields)[0])
             _notify(contract, msg("A private-wire contract was signed: {name}", name=str(contract)))
         contract.status = Status.AGREED if agree else Status.DECLINED
         contract.save()
+        register_wire(contract)
         audit(by, "answer wire", f"wire {contract.code}", before=Status.PROPOSED, after=contract.status)
         assign(f"wire {contract.pk}")
 
@@ -74,7 +72,26 @@ def end_wire(contract: WireContract, end: date, by: User) -> None:
         else:
             contract.end = end
         contract.save()
+        register_wire(contract)
         _notify(contract, msg("A private-wire contract ends: {name}", name=str(contract)))
+
+
+def register_wire(contract: WireContract) -> None:
+    """The buyer sees the readings that it pays for. The seller supplies them."""
+    uses = [
+        Registered(
+            meter=code,
+            kind=PartyKind.WIRE,
+            party=contract.code,
+            span=Span.of(contract.days),
+            owner=contract.buyer_id,
+            custodian=contract.seller_id,
+        )
+        for code in _meter_codes(contract)
+        if contract.status == Status.AGREED
+    ]
+    meters = set_uses([(PartyKind.WIRE, contract.code)], uses)
+    contract.meters.add(*(meters[use.meter] for use in uses))
 
 
 def _notify(contract: WireContract, notice: Message) -> None:
@@ -92,9 +109,8 @@ def _buyer(sale: str, tax_code: str) -> Organisation:
     return buyer
 
 
-def _meter_owners(contract: WireContract) -> dict[str, Organisation]:
-    """The buyer sees the readings that it pays for. The seller supplies them."""
-    return dict.fromkeys(filter(None, (contract.meter_code, contract.output_meter_code)), contract.buyer)
+def _meter_codes(contract: WireContract) -> list[str]:
+    return [code for code in (contract.meter_code, contract.output_meter_code) if code]
 
 
 def _refuse_faults(contract: WireContract) -> None:
@@ -103,21 +119,14 @@ def _refuse_faults(contract: WireContract) -> None:
 
 
 def _price_faults(contract: WireContract) -> Iterator[Message]:
-    start, prices = contract.start or today(), contract.prices
-    if (contract.sale, contract.source) == (Sale.SURPLUS_TO_EVN, WireSource.ROOFTOP):
-        if prices or contract.output_meter_code in ("", contract.meter_code):
-            yield msg("The law sets the price of a rooftop's surplus to EVN. Give no price, and name the output meter.")
+    fault = price_fault(contract)
+    if fault:
+        yield fault
         return
-    if contract.output_meter_code:
-        yield msg("Only a rooftop's surplus to EVN needs an output meter. Leave it empty.")
-    if contract.price is None or len(prices) == 2 or min(prices) < LEAST_LIKELY_PRICE:
-        yield msg("Give one price, or all three, in VND/kWh and with no thousands separator.")
-        return
-    limited, ceiling = (
-        ceiling_days(Sale(contract.sale), settings.DPPA_RULES),
-        ceiling_of(contract, limits_of(start.year)),
-    )
-    if contract.sale == Sale.SUPPLY and limited and start in limited and ceiling and max(prices) > ceiling:
+    start = contract.start or today()
+    limited = ceiling_days(Sale(contract.sale), settings.DPPA_RULES)
+    ceiling = ceiling_of(contract, limits_of(start.year))
+    if contract.sale == Sale.SUPPLY and limited and start in limited and ceiling and max(contract.prices) > ceiling:
         yield msg("The price is over this source's ceiling of {ceiling} VND/kWh (art. 6). Lower it.", ceiling=ceiling)
 
 
@@ -135,11 +144,10 @@ def _customer_faults(contract: WireContract) -> Iterator[Message]:
 
 
 def _meter_faults(contract: WireContract) -> Iterator[Message]:
-    owners = _meter_owners(contract)
-    for meter in Meter.objects.filter(code__in=owners):
-        others = list(meter.wires.exclude(pk=contract.pk))
-        is_ours = others and (meter.owner, meter.custodian) == (owners[meter.code], contract.seller)
-        if not is_ours:
-            yield msg("Meter {code} belongs to another party or buyer. Give this sale's own code.", code=meter.code)
-        elif any(other.billed_days.overlap(contract.days) for other in others):
-            yield msg("Meter {code} is already registered for those days. Check the code.", code=meter.code)
+    """No grid company confirms a wire, so it cannot take over a meter that has served others."""
+    for code, uses in uses_by_meter(_meter_codes(contract)).items():
+        others = [use for use in uses if not contract.pk or use.party_name != (PartyKind.WIRE, contract.code)]
+        if any((use.owner, use.custodian) != (contract.buyer_id, contract.seller_id) for use in others):
+            yield msg("Meter {code} belongs to another party or buyer. Give this sale's own code.", code=code)
+        elif any(use.span.overlap(Span.of(contract.days)) for use in others):
+            yield msg("Meter {code} is already registered for those days. Check the code.", code=code)

@@ -21,7 +21,7 @@ class Audience:
         return not self.kinds or organisation.kind in self.kinds
 
     def includes(self, user: User) -> bool:
-        if user.organisation is None:
+        if user.organisation is None or not user.is_active:
             return False
         return self.includes_kind(user.organisation) and self.right in user.rights
 
@@ -82,7 +82,7 @@ SUPPLY_READINGS = Audience(SUPPLIERS, Right.DATA)
 SEE_UPLOADS = Audience(TRADERS, Right.READ)
 UPLOAD_FILES = Audience(TRADERS, Right.DATA)
 SEE_IMPORTS = Audience(EVERYONE, Right.READ)
-WITHDRAW_IMPORTS = Audience(EVERYONE, Right.DATA)
+WITHDRAW_IMPORTS = Audience(EVERYONE, Right.DATA)  # or what else adding one needed: see `Version.right_needed`
 SEE_PRICES_AND_RATES = Audience(EVERYONE, Right.READ)
 ENTER_PRICES = Audience(_OPERATOR, Right.DATA)
 ENTER_RATES = Audience(RUNNERS, Right.DATA)
@@ -107,6 +107,14 @@ ASK_AUTHORISATIONS = Audience(_ZONE_RETAILER, Right.CONTRACTS)
 ACT_ON_ZONE_SUPPLIES = Audience(BUYERS, Right.CONTRACTS)
 RECORD_WIRES = Audience(_GENERATOR, Right.CONTRACTS)
 ENTER_WIRE_LIMITS = Audience(_OPERATOR, Right.DATA)
+
+# A party's record and its changes. Which side may record which change is in `contracts.events`.
+SEE_PARTIES = Audience(TRADERS, Right.READ)
+FIND_PARTIES = Audience(RUNNERS, Right.READ)
+RECORD_EVENTS = Audience(TRADERS, Right.CONTRACTS)
+SEE_ONBOARDING = Audience(RUNNERS, Right.READ)
+ONBOARD = Audience(RUNNERS, Right.CONTRACTS)
+INVITE_CUSTOMERS = Audience(RUNNERS, Right.ADMINISTER)
 
 # Oversight
 SEE_DECISIONS = Audience(EVERYONE, Right.READ)

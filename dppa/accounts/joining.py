@@ -3,6 +3,7 @@
 import secrets
 from datetime import timedelta
 
+from django.apps import apps
 from django.db import transaction
 from django.urls import reverse
 from django.utils import timezone
@@ -11,7 +12,7 @@ from dppa.accounts.audit import audit
 from dppa.accounts.mail import portal_url, queue, write_to
 from dppa.accounts.models import AccountRequest, Invitation, Organisation, User
 from dppa.accounts.organisations import the_operator, unused_code
-from dppa.accounts.tokens import hashed
+from dppa.accounts.tokens import hashed, lapse, may_still_administer
 from dppa.accounts.two_factor import reset_two_factor
 from dppa.language.messages import InputError, msg
 
@@ -53,14 +54,23 @@ def decide_request(pk: int, operator: User, *, refusal: str | None = None) -> st
 
 
 def may_invite(user: User, organisation: Organisation) -> bool:
-    """An administrator invites its own users. The operator, or a parent corporation, invites only the first."""
+    """An administrator invites its own users.
+
+    The operator invites only an organisation's first, as a corporation does for its companies and its customers.
+    """
     own = user.organisation
-    if own is None or not user.is_administrator:
+    if own is None or not may_still_administer(user):
         return False
     if own == organisation:
         return True
     unmanaged = not organisation.users.filter(is_active=True, role=User.Role.ADMINISTRATOR).exists()
-    return unmanaged and (own.is_operator or organisation.parent == own)
+    return unmanaged and (own.is_operator or organisation.parent == own or supplies_alone(own, organisation))
+
+
+def supplies_alone(distributor: Organisation, customer: Organisation) -> bool:
+    """Whoever it invites will read all of the customer's bills, so it must have issued them all."""
+    rows = apps.get_model("contracts", "SiteRow").objects.filter(owner=customer)
+    return bool(rows.exists() and not rows.exclude(distributor.holds("distributor")).exists())
 
 
 @transaction.atomic
@@ -83,13 +93,19 @@ def invite(organisation: Organisation, email: str, role: str, by: User, *, langu
 
 
 def open_invitation(token: str) -> Invitation | None:
-    return Invitation.objects.filter(token_hash=hashed(token), expires_at__gt=timezone.now()).first()
+    invitation = Invitation.objects.filter(token_hash=hashed(token), expires_at__gt=timezone.now()).first()
+    return invitation if invitation and _could_still_be_sent(invitation) else None
+
+
+def _could_still_be_sent(invitation: Invitation) -> bool:
+    return may_invite(User.objects.get(pk=invitation.invited_by_id), invitation.organisation)
 
 
 @transaction.atomic
 def accept(invitation: Invitation, user: User) -> None:
     now = timezone.now()
-    if not Invitation.objects.filter(pk=invitation.pk, expires_at__gt=now).update(expires_at=now):
+    unused = Invitation.objects.filter(pk=invitation.pk, expires_at__gt=now)
+    if not (_could_still_be_sent(invitation) and unused.update(expires_at=now)):
         raise InputError(msg("This invitation has been used or has expired. Ask for a new one."))
     user.organisation = invitation.organisation
     user.email = invitation.email
@@ -117,5 +133,7 @@ def change_user(user: User, by: User, *, active: bool, role: str, reset_code: bo
         user.is_active = active
         user.role = role
         user.save(update_fields=["is_active", "role"])
+        if not may_still_administer(user):
+            lapse(user, by)
     if reset_code:
         reset_two_factor(user, by)

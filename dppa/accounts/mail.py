@@ -41,13 +41,24 @@ def write_to(
 
 def write_to_each(organisations: Collection[int], letters: Callable[[Collection[int]], Iterable[Letter]]) -> None:
     """`letters` is told which of the organisations can be reached, and need write to no other."""
-    readers = defaultdict(list)
+    addresses = addresses_of(organisations)
+    written = letters([organisation for organisation, own in addresses.items() if own])
+    post((email, language, one) for one in written for email, language in addresses[one.organisation].items())
+
+
+def addresses_of(organisations: Collection[int]) -> dict[int, dict[str, str]]:
+    """Each one's users' addresses, with their languages."""
+    addresses: dict[int, dict[str, str]] = defaultdict(dict)
     for user in _readers().filter(organisation__in=organisations):
-        readers[user.organisation_id or 0].append(user)
+        addresses[user.organisation_id or 0][user.email.lower()] = user.language
+    return addresses
+
+
+def post(letters: Iterable[tuple[str, str, Letter]]) -> None:
+    """Each comes after its address and its language."""
     mails = [
-        _mail(user.email, user.language, one.subject, (), path=one.path, topic=one.topic, enclosure=one.enclosure)
-        for one in letters(readers.keys())
-        for user in readers[one.organisation]
+        _mail(email, language, one.subject, (), path=one.path, topic=one.topic, enclosure=one.enclosure)
+        for email, language, one in letters
     ]
     _send_soon(Mail.objects.bulk_create(mails))
 

@@ -38,6 +38,7 @@ class Organisation(models.Model):
     )
     parent = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="children")
     requires_two_factor = models.BooleanField(_("Every user must use two-factor sign-in"), default=False)
+    is_unnamed = models.BooleanField(default=False)  # A case gave no owner, so it bears its plant's or site's name.
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["kind", "code"], name="one_organisation_per_code")]
@@ -56,6 +57,10 @@ class Organisation(models.Model):
     def holds(self, field: str) -> Q:
         """Rows whose `field` is this organisation, or a power company under this corporation."""
         return Q(**{f"{field}__in": self._family})
+
+    def acts_for(self, organisation: int) -> bool:
+        """As `holds`, for one key."""
+        return organisation in self._family
 
     def party_to(self, issuer: str, recipient: str) -> Q:
         """Rows that it issues or receives. Most kinds do only one of the two, which lets an index give the order."""
@@ -122,6 +127,7 @@ class Token(models.Model):
 
     user = models.OneToOneField(User, models.PROTECT, related_name="token")
     digest = models.CharField(max_length=64, unique=True)
+    created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")  # null: at the command line
     created_at = models.DateTimeField(default=timezone.now)
     expires_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True)

@@ -7,17 +7,11 @@ from django.db import transaction
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
 from dppa.language.messages import InputError, msg, some
+from dppa.settlement.parties import POWER_CORPORATIONS, distributor_code
 
 DETAILS = ("name", "tax_code", "address", "representative", "bank_name", "bank_bin", "bank_account")
 
 OPERATOR_CODE = "NSMO"
-POWER_CORPORATIONS = {
-    "EVNNPC": "Tổng công ty Điện lực miền Bắc",
-    "EVNCPC": "Tổng công ty Điện lực miền Trung",
-    "EVNSPC": "Tổng công ty Điện lực miền Nam",
-    "EVNHANOI": "Tổng công ty Điện lực TP Hà Nội",
-    "EVNHCMC": "Tổng công ty Điện lực TP Hồ Chí Minh",
-}
 
 
 def the_operator() -> Organisation:
@@ -29,7 +23,7 @@ def the_operator() -> Organisation:
 
 def distributor_named(code: str) -> tuple[Organisation, bool]:
     """The distributor, and whether it is new and none of the five corporations."""
-    code = code.upper() if code.upper() in POWER_CORPORATIONS else code
+    code = distributor_code(code)
     distributor, created = Organisation.objects.get_or_create(
         kind=Organisation.Kind.DISTRIBUTOR, code=code, defaults={"name": POWER_CORPORATIONS.get(code, code)}
     )
@@ -61,6 +55,7 @@ def details_of(organisation: Organisation) -> dict[str, str]:
 def save_details(organisation: Organisation, by: User) -> None:
     states = (Organisation.objects.get(pk=organisation.pk), organisation)
     before, after = ({**details_of(state), "requires_two_factor": state.requires_two_factor} for state in states)
+    organisation.is_unnamed = False
     organisation.save()
     audit(by, "change details", f"organisation {organisation.code}", before=before, after=after)
 

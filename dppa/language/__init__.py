@@ -3,6 +3,6 @@
 # For use outside this package, by module.
 PUBLIC = {
     "formats": "format_date format_month format_number",
-    "messages": "InputError LANGUAGES LOCALE_DIR MOST_PROBLEMS_SHOWN Message in_every_language msg some",
+    "messages": "InputError LANGUAGES LOCALE_DIR MOST_PROBLEMS_SHOWN Message in_every_language msg some stored_text",
     "words": "dong_in_words",
 }

@@ -68,6 +68,8 @@ def _render_value(value: object, language: str) -> str:
         return value
     if isinstance(value, Message):
         return value.render(language)
+    if isinstance(value, _Translated):
+        return value.texts.get(language) or value.texts["en"]
     if isinstance(value, Decimal):
         return format_number(value, language)
     if isinstance(value, date):
@@ -87,3 +89,13 @@ def _catalogue(language: str) -> gettext.NullTranslations:
 def in_every_language(message: Message) -> dict[str, str]:
     """For storing: the text stays readable when a later release rewords its template."""
     return {language: message.render(language) for language in LANGUAGES}
+
+
+@dataclass(frozen=True)
+class _Translated:
+    texts: Mapping[str, str]
+
+
+def stored_text(texts: Mapping[str, str]) -> Message:
+    """What `in_every_language` stored, as a message again."""
+    return msg("{text}", text=_Translated(texts))

@@ -23,8 +23,11 @@ class PriceBlock(Block):
 
 class EnteredRateQuerySet(VersionedQuerySet["EnteredRate"]):
     def in_force(self, version: int) -> Self:
+        """Those of cases first, so that a load never overrides what was entered in the portal."""
         retired = Retirement.objects.as_of(version).values("rate")
-        return self.as_of(version).filter(~Q(pk__in=retired))
+        standing = self.as_of(version).filter(~Q(pk__in=retired))
+        is_entered = ~Q(version__kind=Version.Kind.CASE)
+        return standing.alias(is_entered=is_entered).order_by("is_entered", "version_id", "pk")
 
 
 class EnteredRate(models.Model):

@@ -2,16 +2,19 @@
 
 import hashlib
 from dataclasses import dataclass
+from datetime import datetime
 from enum import StrEnum
 
 import numpy as np
 
 from dppa.accounts.models import User
 from dppa.language.messages import InputError, Message, msg, some
-from dppa.metering.models import Meter, ReadingBlock
+from dppa.metering.models import Meter, MeterUse, ReadingBlock
 from dppa.metering.readings import stored_readings
+from dppa.metering.register import uses_by_meter
 from dppa.settlement.exact import Integers, nearest
-from dppa.settlement.periods import INTERVALS_PER_DAY, Mask, Month, runs
+from dppa.settlement.history import mask_of, own_time
+from dppa.settlement.periods import ALWAYS, INTERVALS_PER_DAY, Mask, Month, Span, runs
 from dppa.settlement.series import MISSING, Quality, Series
 from dppa.versions.ledger import add_version, sole_writer
 from dppa.versions.models import Version
@@ -67,7 +70,9 @@ def proposals(meter: Meter, month: Month, gap: Mask, version: int) -> list[Propo
     """One for each method, best first, or none unless every half-hour of the gap needs an estimate."""
     if not gap.any() or (gap & ~unusable(meter, _stored(meter, month, version))).any():
         return []
-    around = np.concatenate([_measured(meter, month.plus(n), version) for n in (-1, 0, 1)])
+    alike = _time_of_same_holder(meter, month.start_of(int(gap.argmax())))
+    months = [month.plus(n) for n in (-1, 0, 1)]
+    around = np.concatenate([np.where(mask_of(alike, one), _measured(meter, one, version), MISSING) for one in months])
     offset = month.plus(-1).intervals
     return [
         _from_backup(meter, month, gap, version),
@@ -98,6 +103,16 @@ def approve(
     return version
 
 
+def _time_of_same_holder(meter: Meter, moment: datetime) -> list[Span]:
+    """What a meter measured for another party, or under another owner, says nothing of this one."""
+    uses = uses_by_meter([meter.code])[meter.code]
+    holders = [(use.party_name, use.owner, use.custodian) for use in uses]
+    then = [holder for use, holder in zip(uses, holders, strict=True) if moment in use.span]
+    if not then:
+        return [ALWAYS]
+    return own_time([(use.span, holder in then) for use, holder in zip(uses, holders, strict=True)])
+
+
 def _stored(meter: Meter, month: Month, version: int) -> Series:
     return stored_readings([meter], month, version).get(meter.code) or Series.empty(month)
 
@@ -112,14 +127,16 @@ def _estimate(values: Integers, gap: Mask) -> Series:
 
 
 def _from_backup(meter: Meter, month: Month, gap: Mask, version: int) -> Proposal:
-    if not meter.backup:
+    backups = [use for use in MeterUse.objects.filter(main=meter) if (gap & month.mask(use.span)).any()]
+    if not backups:
         return Proposal(Method.BACKUP, msg("This meter has no backup meter."))
-    values = _measured(meter.backup, month, version)
+    values = np.full(month.intervals, MISSING)
+    for use in backups:
+        np.copyto(values, _measured(use.meter, month, version), where=month.mask(use.span))
+    codes = list(dict.fromkeys(use.meter.code for use in backups))
     if (values[gap] == MISSING).any():
-        return Proposal(
-            Method.BACKUP, msg("Backup meter {meter} lacks some of these half-hours.", meter=meter.backup.code)
-        )
-    basis = msg("The readings of backup meter {meter}, as they are.", meter=meter.backup.code)
+        return Proposal(Method.BACKUP, msg("Backup meter {meter} lacks some of these half-hours.", meter=codes))
+    basis = msg("The readings of backup meter {meter}, as they are.", meter=codes)
     return Proposal(Method.BACKUP, basis, _estimate(values, gap))
 
 

@@ -10,31 +10,37 @@ PUBLIC = {
         "PRICE_PLACES PRICE_UNIT SHARE_PLACES WH_PER_KWH kwh nearest nearest_each percentage rounded rounded_mean "
         "scaled sum_products unscaled"
     ),
-    "findings": "Fault Finding",
+    "findings": "Fault Finding found",
     "flows": "Flows Link",
     "forwards": "committed",
+    "history": "R Sides active_in mask_of own_time row_at rows_by_code rows_in sides_of_bill sides_of_owner",
     "inputs": "MonthInputs Terms",
     "line_items": "LineItem Usage",
-    "narrowing": "narrowed with_terms",
+    "meter_notes": "MeterNote Noted Use meter_notes",
+    "narrowing": "between narrowed with_terms",
     "parties": (
-        "Contract ContractPeriod LOWEST_SITE_KV MARKET PURPOSE_LABELS Plant Purpose QUANTITY_LABELS QuantityRule "
-        "SMALLEST_PLANT_MW Sale Site Suspension TECHNOLOGY_LABELS Technology Wire WireSource ZoneCustomer"
+        "Contract ContractPeriod LOWEST_SITE_KV MARKET Owner POWER_CORPORATIONS PURPOSE_LABELS PartyKind Plant "
+        "Purpose QUANTITY_LABELS QuantityRule SMALLEST_PLANT_MW Sale Site Suspension TECHNOLOGY_LABELS Technology "
+        "Wire WireSource ZoneCustomer distributor_code when"
     ),
-    "periods": "Days FIRST_YEAR INTERVAL INTERVALS_PER_DAY LAST_YEAR Mask Month ONE_DAY Span midnight runs",
-    "plants": "over_capacity plant_output",
+    "periods": (
+        "ALWAYS BEGINNING Days FIRST_YEAR FOREVER INTERVAL INTERVALS_PER_DAY LAST_YEAR Mask Month ONE_DAY Span "
+        "joined midnight runs"
+    ),
+    "plants": "output_of over_capacity plant_output",
     "prices": "CFMP_TOLERANCE CHANNEL_PLACES PRICE_CHANNELS SpotPrices complete_prices",
     "rates": (
         "BAND_LABELS Band Bounds HIGH_VOLTAGE_KV LEAST_LIKELY_PRICE RATE_LABELS RETAIL_RATES Rate RateName "
         "STANDING_LABELS SiteClass Source Standing TimeBands loss_factor_name rate_fault rate_places"
     ),
     "results": (
-        "AVERAGE_PLACES Bill COMPONENT_LABELS Component Figures ForwardStatement Hold KIND_LABELS Kind Line "
+        "AVERAGE_PLACES Bill COMPONENT_LABELS Component Entry Figures ForwardStatement Hold KIND_LABELS Kind Line "
         "Settlement SpotStatement WireStatement ZoneStatement average_price"
     ),
     "rules": "AMENDED DECREE_57 DRAFT_2025 KWH ROUNDINGS RULES Rounding Rules WH",
     "series": "MISSING Quality Series",
     "shares": "Overallocation overallocations",
-    "site_rates": "Timeline site_rates",
-    "wires": "ceiling_days",
+    "site_rates": "Timeline rates_of_rows site_rates",
+    "wires": "ceiling_days price_fault",
     "yearly": "OFFSET_PLACES SERVICE_PLACES loss_factors market_value per_kwh pooled_percent spread_value",
 }

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from dppa.settlement.exact import DONG, WH_PER_KWH, Integers, nearest, percent_o
 from dppa.settlement.findings import Fault, Finding, found
 from dppa.settlement.flows import Flows
 from dppa.settlement.further_lines import further_lines
+from dppa.settlement.history import active_in, sides_of_bill
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.line_items import LineItem, Usage
 from dppa.settlement.periods import INTERVALS_PER_DAY, Days, Mask, Month
@@ -42,20 +44,26 @@ def settle_sites(
             vat_rate, vat_faults = vat_on_last_day(days, rates, month)
         missing = _missing_input(flows, row, rates, inputs) if may_lack_input else []
         reasons = load.faults + missing + vat_faults
-        if not reasons and (site.buys_reactive or inputs.registers):
-            further = further_lines(site, load, lines, rates=rates, inputs=inputs, rounding=rounding)
+        rows = flows.rows_of(row)
+        if not reasons and (inputs.registers or any(one.buys_reactive for one in rows)):
+            exempt = _exempt_from_reactive(flows, row, items, inputs)
+            further = further_lines(
+                site, load, lines, rates=rates, inputs=inputs, rounding=rounding, exempt=exempt.amount
+            )
             lines += [item for item in further if isinstance(item, Line)]
             reasons = [item for item in further if isinstance(item, Finding)]
-            at_retail[row] = _with_further_lines(at_retail[row], lines)
+            at_retail[row] = exempt.at_retail + _with_further_lines(at_retail[row] - exempt.at_retail, lines)
         if reasons or vat_rate is None:
-            outcomes.append(Hold(Kind.BILL, site.code, tuple(reasons)))
+            outcomes.append(Hold(Kind.BILL, site.code, tuple(reasons), days, sides_of_bill(site)))
             continue
+
         subtotal = sum([line.amount for line in lines])
         estimated = month.count(estimated_intervals(flows, row))
         outcomes.append(
             Bill(
                 site=site.code,
                 days=days,
+                sides=sides_of_bill(site),
                 consumed_wh=consumed.totals[row],
                 delivered_wh=delivered[row],
                 matched_wh=matched.totals[row],
@@ -192,6 +200,23 @@ def _all_at_retail(consumed: _Sums, items: Mapping[LineItem, Usage]) -> list[int
     return amounts
 
 
+class _Exempt(NamedTuple):
+    amount: int = 0
+    at_retail: int = 0
+
+
+def _exempt_from_reactive(flows: Flows, row: int, items: Mapping[LineItem, Usage], inputs: MonthInputs) -> _Exempt:
+    """What the energy costs while the site buys no reactive power, in a month in which it starts or stops."""
+    rows = flows.rows_of(row)
+    not_buying = [one for one in rows if not one.buys_reactive]
+    if len(not_buying) in (0, len(rows)):
+        return _Exempt()
+    where = active_in(not_buying, inputs.month)
+    consumed = _Sums(flows.consumed_wh * where)
+    lines = _lines(flows, consumed, _Sums(flows.matched_wh * where), items, inputs)[row]
+    return _Exempt(sum(line.amount for line in lines), _all_at_retail(consumed, items)[row])
+
+
 def _with_further_lines(amount: int, lines: Sequence[Line]) -> int:
     """Reactive power is a percentage of the energy's amount, which includes the register difference."""
     for_energy = amount + sum(line.amount for line in lines if line.component is Component.REGISTER)
@@ -201,8 +226,8 @@ def _with_further_lines(amount: int, lines: Sequence[Line]) -> int:
 
 def _lacks_prices_or_rates(rates: SiteRates, inputs: MonthInputs) -> bool:
     """Anywhere in the month. Only then is it worth asking which site needs them."""
-    names = (rates.losses.name, RateName.SERVICE, RateName.OFFSET, *RETAIL_RATES.values())
-    needed = [rates.timelines[name] for name in names]
+    names = (RateName.SERVICE, RateName.OFFSET, *RETAIL_RATES.values())
+    needed = [rates.losses, *(rates.timelines[name] for name in names)]
     return bool(inputs.prices.incomplete.any()) or any(timeline.missing.any() for timeline in needed)
 
 

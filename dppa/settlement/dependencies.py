@@ -1,15 +1,19 @@
 """What one bill or statement depends on, so that two states of a month can be compared party by party."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from enum import StrEnum
+from operator import attrgetter
 from typing import TypeVar, assert_never
 
 from dppa.language.messages import msg
+from dppa.settlement.history import active_in, grouped, rows_by_code, rows_in
 from dppa.settlement.inputs import MonthInputs
-from dppa.settlement.parties import Contract, ContractPeriod, Plant, Site, ZoneCustomer
-from dppa.settlement.rates import RateName
+from dppa.settlement.meter_notes import Noted
+from dppa.settlement.parties import Contract, ContractPeriod, PartyRow, Site, ZoneCustomer
+from dppa.settlement.periods import Span
+from dppa.settlement.rates import Rate, RateName
 from dppa.settlement.results import Kind
 from dppa.settlement.series import Series
 
@@ -32,15 +36,20 @@ CAUSE_LABELS = {
     Cause.RULES: msg("The rules or the rounding changed."),
 }
 Facts = dict[Cause, object]
-_Dated = TypeVar("_Dated", ContractPeriod, ZoneCustomer)
+_ByMeter = dict[str, object]
+_Dated = TypeVar("_Dated", ContractPeriod, ZoneCustomer, Rate)
+_CLASSED_BY = attrgetter("purpose", "voltage_kv", "zone_mva")
+_PRICED_BY = attrgetter("purpose", "voltage_kv", "zone_mva", "new_hours_from", "buys_reactive", "owner", "distributor")
 
 
 class Dependencies:
     def __init__(self, inputs: MonthInputs) -> None:
         terms = inputs.terms
         self.inputs = inputs
-        self.plants = {plant.code: plant for plant in terms.plants}
-        self.sites = {site.code: site for site in terms.sites}
+        self._plant_rows = rows_by_code(terms.plants)
+        self._site_rows = rows_by_code(terms.sites)
+        self.plants = {code: rows[-1] for code, rows in self._plant_rows.items()}
+        self.sites = {code: rows[-1] for code, rows in self._site_rows.items()}
         self.site_of = {(Kind.FORWARD, contract.code): contract.site for contract in terms.contracts}
         self.site_of |= {(Kind.ZONE, customer.code): customer.site for customer in terms.zone_customers}
         self.contracts = defaultdict(list)
@@ -56,7 +65,7 @@ class Dependencies:
             return []
         if not now or not then:  # The party has come or gone.
             return [Cause.TERMS]
-        return [cause for cause in now if now[cause] != then[cause]]
+        return [cause for cause in now if _differs(now[cause], then[cause])]
 
     def _facts(self, kind: Kind, party: str) -> Facts:
         """Empty where the month has no such party."""
@@ -79,47 +88,67 @@ class Dependencies:
                 assert_never(kind)
 
     def _plant_facts(self, code: str) -> Facts:
-        plant = self.plants.get(code)
-        if not plant:
+        if code not in self.plants:
             return {}
+        rows = self._plant_rows[code]
         fmp = self.prices[0]
         return {
-            Cause.TERMS: self._taking_part(plant),
-            Cause.OUTPUT: self._series(self.inputs.readings, plant.meters),
+            Cause.TERMS: self._taking_part(rows, attrgetter("owner")),
+            Cause.OUTPUT: self._readings(rows),
             Cause.PRICES: fmp,
         }
 
     def _site_facts(
         self, code: str, *, priced: Sequence[Contract] = (), customers: Sequence[ZoneCustomer] = ()
     ) -> Facts:
-        """Every contract's share counts, but the price and quantity only of those that are `priced`."""
-        site = self.sites.get(code)
-        if not site:
+        """Every contract's share counts, but the price, the quantity and the seller only of those that are `priced`."""
+        if code not in self.sites:
             return {}
         inputs = self.inputs
-        contracts = self.contracts[site.code]
+        rows = self._site_rows[code]
+        supplied = rows_in(rows, inputs.month)
+        contracts = self.contracts[code]
         priced_codes = [contract.code for contract in priced]
-        plants = [self.plants[contract.plant] for contract in contracts]
-        plant_meters = {meter for plant in plants for meter in plant.meters}
         customer_meters = [customer.meter for customer in customers if customer.meter]
+        meters = sorted({meter for row in supplied for meter in row.meters})
+
+        plants = []
+        outputs: _ByMeter = {}
+        for contract in contracts:
+            plant_rows = self._plant_rows[contract.plant]
+            plants.append(self._taking_part(plant_rows, attrgetter("owner" if contract in priced else "code")))
+            outputs |= self._readings(plant_rows)
+
+        readings = self._readings(rows)
+        for meter in meters:
+            readings[meter] = (readings[meter], self._series(inputs.reactive, [meter]), inputs.registers.get(meter))
+        for meter in customer_meters:
+            readings[meter] = self._series(inputs.readings, [meter])
+
         return {
             Cause.TERMS: (
-                [self._taking_part(site), *map(self._taking_part, plants)],
-                (site.purpose, site.voltage_kv, site.zone_mva, site.new_hours_from, site.buys_reactive),
+                self._taking_part(rows, _PRICED_BY),
+                plants,
                 [self._periods(contract, priced=contract in priced) for contract in contracts],
                 self._series(inputs.scheduled_wh, priced_codes),
                 self._series(inputs.scheduled_prices, priced_codes),
                 self._within_month(customers),
+                self._shared(customer_meters),
+                [
+                    note
+                    for meter in meters
+                    if meter in inputs.registers
+                    for note in inputs.notes_of(Noted.HANDOVER, meter)
+                ],
             ),
-            Cause.READINGS: (
-                self._series(inputs.readings, [*site.meters, *customer_meters]),
-                self._series(inputs.reactive, site.meters),
-                [inputs.registers.get(meter) for meter in site.meters],
-            ),
-            Cause.OUTPUT: self._series(inputs.readings, sorted(plant_meters)),
+            Cause.READINGS: readings,
+            Cause.OUTPUT: outputs,
             Cause.PRICES: self.prices,
-            Cause.RATES: [rate for rate in inputs.terms.rates if rate.applies_to(site)],
+            Cause.RATES: {_CLASSED_BY(row): self._rates(row) for row in supplied},
         }
+
+    def _rates(self, site: Site) -> list[Rate]:
+        return self._within_month(rate for rate in self.inputs.terms.rates if rate.applies_to(site))
 
     def _wire_facts(self, code: str) -> Facts:
         terms = self.inputs.terms
@@ -128,13 +157,35 @@ class Dependencies:
             return {}
         vat_rates = [rate for rate in terms.rates if rate.name is RateName.VAT_PERCENT]
         return {
-            Cause.TERMS: wire.days.overlap(self.inputs.month.days),
+            Cause.TERMS: (wire.days.overlap(self.inputs.month.days), self._shared(wire.meters)),
             Cause.READINGS: self._series(self.inputs.readings, wire.meters),
             Cause.RATES: (wire.ceiling, wire.surplus_price, vat_rates),
         }
 
-    def _taking_part(self, party: Plant | Site) -> object:
-        return party.days.overlap(self.inputs.month.days), self.inputs.suspended(party.code).tobytes()
+    def _taking_part(self, rows: Sequence[PartyRow], facts: Callable[[PartyRow], Hashable]) -> object:
+        """Where each set of facts holds, so that a row that is split by a new name is no change."""
+        month = self.inputs.month
+        party = rows[-1]
+        stretches = {}
+        for alike in grouped(rows_in(rows, month), lambda row: (facts(row), frozenset(row.meters))):
+            meters = sorted(alike[0].meters)
+            stretches[facts(alike[0]), *meters] = (active_in(alike, month).tobytes(), self._shared(meters))
+        return stretches, self.inputs.suspended(party.code, party.kind).tobytes()
+
+    def _shared(self, meters: Iterable[str]) -> list[Span]:
+        month = Span.of(self.inputs.month.days)
+        spans = (note.span.overlap(month) for meter in meters for note in self.inputs.notes_of(Noted.SHARED, meter))
+        return [span for span in spans if span]
+
+    def _readings(self, rows: Sequence[PartyRow]) -> _ByMeter:
+        """Of its meters in the month, and of those that it has left idle."""
+        meters = {meter for row in rows_in(rows, self.inputs.month) for meter in row.meters}
+        readings: _ByMeter = {meter: self._series(self.inputs.readings, [meter]) for meter in meters}
+        supplied = active_in(rows, self.inputs.month)
+        for note in self.inputs.notes_of(Noted.IDLE, rows[-1].code):
+            if note.meter not in meters:
+                readings[note.meter] = ((self.inputs.reading(note.meter).values > 0) & supplied).tobytes()
+        return readings
 
     def _periods(self, contract: Contract, *, priced: bool) -> object:
         periods = self._within_month(contract.periods)
@@ -155,3 +206,10 @@ class Dependencies:
     def _series(series: Mapping[str, Series], codes: Iterable[str]) -> list[object]:
         found = [(code, series.get(code)) for code in codes]
         return [(code, one and one.values.tobytes() + one.flags.tobytes()) for code, one in found]
+
+
+def _differs(now: object, then: object) -> bool:
+    """A meter or a tariff that only one side has came or went with the terms, and is no further cause."""
+    if isinstance(now, dict) and isinstance(then, dict):
+        return any(now[key] != then[key] for key in now.keys() & then.keys())
+    return now != then

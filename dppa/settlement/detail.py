@@ -1,17 +1,21 @@
-"""The half-hours behind one bill or statement, recomputed by the engine's own steps."""
+"""The half-hours behind one bill or statement, recomputed by the engine's own steps.
+
+Each covers all of a party's rows in the input. For one owner's document, narrow that with `between` first.
+"""
 
 from dataclasses import dataclass
 from operator import attrgetter
 
 from dppa.settlement.exact import Integers
-from dppa.settlement.flows import Flows, trace_flows
+from dppa.settlement.flows import Flows, trace_rows
 from dppa.settlement.forwards import committed
+from dppa.settlement.history import rows_by_code, rows_in
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.line_items import LineItem, Usage, line_items
 from dppa.settlement.periods import Mask
-from dppa.settlement.plants import plant_output
+from dppa.settlement.plants import output_of
 from dppa.settlement.rules import Rounding, Rules
-from dppa.settlement.site_rates import SiteRates, site_rates
+from dppa.settlement.site_rates import SiteRates
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +35,7 @@ def bill_detail(
 
 
 def spot_detail(inputs: MonthInputs, plant: str, rounding: Rounding) -> Traded:
-    output = plant_output(next(p for p in inputs.terms.plants if p.code == plant), inputs, rounding)
+    output = output_of(rows_by_code(inputs.terms.plants)[plant], inputs, rounding)
     return Traded(output.trading, output.wh)
 
 
@@ -44,12 +48,9 @@ def forward_detail(inputs: MonthInputs, site: str, contract: str, rounding: Roun
 
 def _flows(inputs: MonthInputs, code: str, rounding: Rounding) -> tuple[Flows, SiteRates]:
     terms = inputs.terms
-    site = next(site for site in terms.sites if site.code == code)
+    rows = rows_by_code(terms.sites)[code]
     contracts = sorted((contract for contract in terms.contracts if contract.site == code), key=attrgetter("code"))
-    drawn = {contract.plant for contract in contracts}
-    outputs = {plant.code: plant_output(plant, inputs, rounding) for plant in terms.plants if plant.code in drawn}
-    rates = site_rates(site, inputs.month, terms.rates, terms.hours)
-    flows = trace_flows(
-        [site], contracts={code: contracts}, outputs=outputs, rates=rates, inputs=inputs, rounding=rounding
-    )
-    return flows, rates
+    plants = rows_by_code(terms.plants)
+    outputs = {contract.plant: output_of(plants[contract.plant], inputs, rounding) for contract in contracts}
+    supplied = rows_in(rows, inputs.month) or rows[-1:]
+    return trace_rows(supplied, contracts={code: contracts}, outputs=outputs, inputs=inputs, rounding=rounding)

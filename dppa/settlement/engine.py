@@ -1,18 +1,22 @@
 """The one entry to the arithmetic."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
+from functools import partial
 from operator import attrgetter
 from typing import assert_never
 
 from dppa.settlement.bills import settle_sites
 from dppa.settlement.findings import Fault, Finding, found
-from dppa.settlement.flows import trace_flows
+from dppa.settlement.flows import trace_flows, trace_rows
 from dppa.settlement.forwards import settle_forwards
+from dppa.settlement.history import grouped, rows_by_code, rows_in, sides_of_bill, sides_of_owner
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.line_items import line_items
+from dppa.settlement.parties import Contract, Site
 from dppa.settlement.periods import Month
-from dppa.settlement.plants import Output, output_warnings, plant_output, spot_statement
+from dppa.settlement.plants import Output, output_of, output_warnings, spot_statements
 from dppa.settlement.results import (
     Bill,
     Figures,
@@ -40,10 +44,12 @@ def settle(
     Without `plants`, they only supply the sites, and get no statement of their own.
     """
     month = inputs.month
-    outputs = {plant.code: plant_output(plant, inputs, rounding) for plant in inputs.terms.plants}
+    outputs = {code: output_of(rows, inputs, rounding) for code, rows in rows_by_code(inputs.terms.plants).items()}
     operating = [output for output in outputs.values() if plants and output.metered.active.any()]
 
-    outcomes: list[Figures | Hold] = [spot_statement(output, inputs) for output in operating]
+    outcomes: list[Figures | Hold] = []
+    for output in operating:
+        outcomes += spot_statements(output, inputs, rounding)
     outcomes += _sites_and_forwards(inputs, outputs, rules, rounding)
     zones = list(settle_zones(inputs, outcomes, rounding))  # A zone passes on its site's bill and forwards.
     outcomes += zones
@@ -87,6 +93,7 @@ def _settlement(
         month=month,
         rules=rules.name,
         rounding=rounding.name,
+        # A party's entries arrive in order of time, and sorting keeps that.
         bills=tuple(sorted(bills, key=attrgetter("site"))),
         plants=tuple(sorted(plants, key=attrgetter("plant"))),
         forwards=tuple(sorted(forwards, key=attrgetter("contract"))),
@@ -105,8 +112,14 @@ def _sites_and_forwards(
     contracts = defaultdict(list)
     for contract in sorted(terms.contracts, key=attrgetter("code")):
         contracts[contract.site].append(contract)
-    supplied = [site for site in terms.sites if site.days.covers(month) or site.days.overlap(month.days)]
-    for group in group_by_rates(supplied, terms.rates):
+    unchanging = []
+    for rows in rows_by_code(rows_in(terms.sites, month)).values():
+        if len(rows) == 1:
+            unchanging += rows
+        else:
+            yield from _changing_site(rows, contracts, outputs, inputs, rules, rounding)
+
+    for group in group_by_rates(unchanging, terms.rates):
         rates = site_rates(group[0], month, terms.rates, terms.hours)
         items = line_items(rates, rules)
         for first in range(0, len(group), SITES_PER_BATCH):
@@ -118,3 +131,26 @@ def _sites_and_forwards(
             held = {outcome.party for outcome in bills if isinstance(outcome, Hold)}
             yield from bills
             yield from settle_forwards(flows, held_sites=held, rates=rates, inputs=inputs, rounding=rounding)
+
+
+def _changing_site(
+    rows: Sequence[Site],
+    contracts: Mapping[str, Sequence[Contract]],
+    outputs: Mapping[str, Output],
+    inputs: MonthInputs,
+    rules: Rules,
+    rounding: Rounding,
+) -> list[Bill | ForwardStatement | Hold]:
+    """A bill for each owner and distributor, and forward statements for each owner."""
+    trace = partial(trace_rows, contracts=contracts, outputs=outputs, inputs=inputs, rounding=rounding)
+    outcomes: list[Bill | ForwardStatement | Hold] = []
+    for owned in grouped(rows, sides_of_owner):
+        bills = []
+        for billed in grouped(owned, sides_of_bill):
+            flows, rates = trace(billed)
+            bills += settle_sites(flows, items=line_items(rates, rules), rates=rates, inputs=inputs, rounding=rounding)
+        held = {bill.party for bill in bills if isinstance(bill, Hold)}
+        flows, rates = trace(owned)
+        outcomes += bills
+        outcomes += settle_forwards(flows, held_sites=held, rates=rates, inputs=inputs, rounding=rounding)
+    return sorted(outcomes, key=lambda outcome: outcome.days.start or date.min)

@@ -31,6 +31,8 @@ class Fault(StrEnum):
     OWN_USE = "own_use"
     OVER_CAPACITY = "over_capacity"
     INCONSISTENT_CFMP = "inconsistent_cfmp"
+    IDLE_METER = "idle_meter"
+    SHARED_METER = "shared_meter"
 
 
 _TEXTS = {
@@ -67,6 +69,13 @@ _TEXTS = {
     Fault.OWN_USE: msg("Plant {subject} drew more than it generated for {when}. That counts as 0."),
     Fault.OVER_CAPACITY: msg("Plant {subject} is above its capacity for {when}. Check the readings' unit."),
     Fault.INCONSISTENT_CFMP: msg("CFMP is over 0.1 VND/kWh from k × FMP for {when}. Check the prices."),
+    Fault.IDLE_METER: msg(
+        "Meter {subject} shows energy for {when}, when it measures no one. Give it back to the party, "
+        "withdraw those readings, or set them aside on the meter's page."
+    ),
+    Fault.SHARED_METER: msg(
+        "Meter {subject} counts for two parties for {when}. Replace it at one of them, or end one's supply."
+    ),
 }
 
 

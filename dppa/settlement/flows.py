@@ -8,12 +8,12 @@ import numpy as np
 
 from dppa.settlement.exact import FACTOR_UNIT, SHARE_PLACES, WHOLE_SHARE, Integers, multiply_divide, scaled
 from dppa.settlement.inputs import MonthInputs
-from dppa.settlement.metered import Metered, metered
+from dppa.settlement.metered import Metered, metered, metered_rows
 from dppa.settlement.parties import Contract, Site
 from dppa.settlement.periods import Mask
 from dppa.settlement.plants import Output
 from dppa.settlement.rules import Rounding
-from dppa.settlement.site_rates import SiteRates
+from dppa.settlement.site_rates import SiteRates, rates_of_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +50,10 @@ class Flows:
         """Energy bought at the market price. Nothing carries over between intervals (art. 16.1)."""
         return np.minimum(self.consumed_wh, self.available_wh)
 
+    def rows_of(self, site_row: int) -> list[Site]:
+        """The dated rows that one site's load is the sum of."""
+        return [row for row in self.loads[site_row].rows if isinstance(row, Site)] or [self.sites[site_row]]
+
     def matched_part_wh(self, row: int) -> Integers:
         """One contract's part of its site's matched energy. Cutting running totals makes the parts add up."""
         site_row = self.links[row].site_row
@@ -70,15 +74,20 @@ def trace_flows(
     rates: SiteRates,
     inputs: MonthInputs,
     rounding: Rounding,
+    loads: Sequence[Metered] | None = None,
 ) -> Flows:
-    """For sites that share `rates`. `contracts` lists each site's in the order of their codes."""
+    """For sites that share `rates`. `contracts` lists each site's in the order of their codes.
+
+    A site with several rows is given by its last, with the load of them all.
+    """
     month = inputs.month
-    loads = [metered(site, inputs, rounding) for site in sites]
+    if loads is None:
+        loads = [metered(site, inputs, rounding) for site in sites]
     links: list[Link] = []
     link_rows = []
     for row, (site, load) in enumerate(zip(sites, loads, strict=True)):
         first = len(links)
-        trading = month.without(load.active, inputs.suspended(site.code))
+        trading = month.without(load.active, inputs.suspended(site.code, site.kind))
         for contract in contracts.get(site.code, ()):
             link = _link(contract, outputs[contract.plant], row, trading, inputs)
             if month.count(link.live):
@@ -99,6 +108,23 @@ def trace_flows(
         through[row] = available[link.site_row]
         live[link.site_row] |= link.live
     return Flows(sites, loads, links, link_rows, live, consumed, delivered, through, available)
+
+
+def trace_rows(
+    rows: Sequence[Site],
+    *,
+    contracts: Mapping[str, Sequence[Contract]],
+    outputs: Mapping[str, Output],
+    inputs: MonthInputs,
+    rounding: Rounding,
+) -> tuple[Flows, SiteRates]:
+    """For some rows of one site, as one."""
+    rates = rates_of_rows(rows, inputs.month, inputs.terms.rates, inputs.terms.hours)
+    load = metered_rows(rows, inputs, rounding)
+    flows = trace_flows(
+        rows[-1:], loads=[load], contracts=contracts, outputs=outputs, rates=rates, inputs=inputs, rounding=rounding
+    )
+    return flows, rates
 
 
 def _link(contract: Contract, output: Output, site_row: int, site_trading: Mask, inputs: MonthInputs) -> Link:

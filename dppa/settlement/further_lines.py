@@ -9,9 +9,12 @@ import numpy as np
 
 from dppa.settlement.exact import amount_at, percent_of, rounded, unscaled
 from dppa.settlement.findings import Fault, Finding, found
+from dppa.settlement.history import active_in, meter_masks
 from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.meter_notes import Noted
 from dppa.settlement.metered import Metered
 from dppa.settlement.parties import Site
+from dppa.settlement.periods import Mask, Span
 from dppa.settlement.rates import RETAIL_RATES
 from dppa.settlement.results import Component, Line
 from dppa.settlement.rules import Rounding
@@ -24,12 +27,21 @@ HIGHEST_PERCENT = Decimal("52.54")
 
 
 def further_lines(
-    site: Site, load: Metered, lines: Sequence[Line], *, rates: SiteRates, inputs: MonthInputs, rounding: Rounding
+    site: Site,
+    load: Metered,
+    lines: Sequence[Line],
+    *,
+    rates: SiteRates,
+    inputs: MonthInputs,
+    rounding: Rounding,
+    exempt: int = 0,
 ) -> list[Line | Finding]:
-    """The lines, or what is missing for them."""
-    further = list(_register_lines(site, load, rates, inputs, rounding))
-    base = sum(line.amount for line in (*lines, *further) if isinstance(line, Line))
-    return [*further, *_reactive_line(site, load, base, inputs, rounding)]
+    """The lines, or what is missing for them. `exempt` is the part of `lines` that bears no reactive charge."""
+    rows = [row for row in load.rows if isinstance(row, Site)] or [site]
+    further = list(_register_lines(rows, load, rates, inputs, rounding))
+    base = sum(line.amount for line in (*lines, *further) if isinstance(line, Line)) - exempt
+    buying = [row for row in rows if row.buys_reactive]
+    return [*further, *_reactive_line(buying, load, base, inputs, rounding)]
 
 
 def power_factor(active: int, reactive: int) -> int:
@@ -48,20 +60,19 @@ def reactive_percent(hundredths: int) -> Decimal:
 
 
 def _register_lines(
-    site: Site, load: Metered, rates: SiteRates, inputs: MonthInputs, rounding: Rounding
+    rows: Sequence[Site], load: Metered, rates: SiteRates, inputs: MonthInputs, rounding: Rounding
 ) -> Iterator[Line | Finding]:
     """Art. 16.5, for the meters that have a register: by band, at the retail price of the last day billed."""
-    meters = [meter for meter in site.meters if meter in inputs.registers]
-    if not meters:
+    covered = dict(_covered_by_registers(rows, inputs))
+    if not covered:
         return
     last = int(np.flatnonzero(load.active)[-1])
     for band, name in RETAIL_RATES.items():
-        intervals = rates.bands[band] & load.active
         difference_wh = 0
-        for meter in meters:
+        for meter, where in covered.items():
             register_wh = rounding.total(inputs.registers[meter][band])
             readings = rounding.reading(inputs.reading(meter))
-            difference_wh += register_wh - int(readings[intervals].sum())
+            difference_wh += register_wh - int(readings[rates.bands[band] & where].sum())
         rate = rates.timelines[name].at(last)
         if rate is None:
             yield from found(Fault.MISSING_RATE, name.value, inputs.month, rates.timelines[name].missing & load.active)
@@ -76,19 +87,37 @@ def _register_lines(
         )
 
 
+def _covered_by_registers(rows: Sequence[Site], inputs: MonthInputs) -> Iterator[tuple[str, Mask]]:
+    """A register is for its meter's whole month. Where the meter changes hands, the last bill alone takes it."""
+    month = inputs.month
+    whole_month = Span.of(month.days)
+    for meter, counts in meter_masks(rows, month).items():
+        if meter not in inputs.registers:
+            continue
+        own = month.spans(counts)
+        handovers = [note.span for note in inputs.notes_of(Noted.HANDOVER, meter)]
+        within = [span for span in handovers if span.start > whole_month.start and span.end < whole_month.end]
+        if not within:
+            yield meter, counts
+        elif all(span.end < own[-1].end for span in within):
+            yield meter, month.mask(Span(whole_month.start, own[-1].end))
+
+
 def _reactive_line(
-    site: Site, load: Metered, base: int, inputs: MonthInputs, rounding: Rounding
+    buying: Sequence[Site], load: Metered, base: int, inputs: MonthInputs, rounding: Rounding
 ) -> Iterator[Line | Finding]:
     """With no reactive reading at all there is no line. With some, a gap holds the bill, as it is not zero."""
-    if not site.buys_reactive:
+    month = inputs.month
+    counted = meter_masks(buying, month)
+    series = {meter: inputs.reactive.get(meter, inputs.nothing) for meter in counted}
+    if not any((series[meter].present & where).any() for meter, where in counted.items()):
         return
-    series = {meter: inputs.reactive.get(meter, inputs.nothing) for meter in site.meters}
-    if not any((values.present & load.active).any() for values in series.values()):
-        return
-    for meter, values in series.items():
-        yield from found(Fault.MISSING_REACTIVE, meter, inputs.month, (values.missing | values.negative) & load.active)
-    active = int(load.wh.sum())
-    reactive = sum(int(rounding.reading(values)[load.active].sum()) for values in series.values())
+    reactive = 0
+    for meter, where in counted.items():
+        unusable = series[meter].missing | series[meter].negative
+        yield from found(Fault.MISSING_REACTIVE, meter, month, unusable & where)
+        reactive += int(rounding.reading(series[meter])[where].sum())
+    active = int(load.wh[active_in(buying, month)].sum())
     if active:
         factor = power_factor(active, reactive)
         percent = reactive_percent(factor)

@@ -1,10 +1,11 @@
 """Everything that one month's settlement depends on. Files and the database both produce this."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from dppa.settlement.parties import MARKET, Contract, Plant, Site, Suspension, Wire, ZoneCustomer
+from dppa.settlement.meter_notes import MeterNote, Noted
+from dppa.settlement.parties import MARKET, Contract, PartyKind, Plant, Site, Suspension, Wire, ZoneCustomer
 from dppa.settlement.periods import Mask, Month
 from dppa.settlement.prices import SpotPrices
 from dppa.settlement.rates import Band, Rate, TimeBands
@@ -13,7 +14,10 @@ from dppa.settlement.series import Series
 
 @dataclass(frozen=True, kw_only=True)
 class Terms:
-    """The input that is not a series. A run stores this as JSON, so a new field needs a default."""
+    """The input that is not a series. A run stores this as JSON, so a new field needs a default.
+
+    A plant or a site that changes has several rows under one code.
+    """
 
     plants: tuple[Plant, ...] = ()
     sites: tuple[Site, ...] = ()
@@ -23,6 +27,7 @@ class Terms:
     hours: tuple[TimeBands, ...] = ()
     zone_customers: tuple[ZoneCustomer, ...] = ()
     wires: tuple[Wire, ...] = ()
+    meter_notes: tuple[MeterNote, ...] = ()
 
     @property
     def parties(self) -> tuple[Plant | Site, ...]:
@@ -38,6 +43,7 @@ class Terms:
             *(meter for party in self.parties for meter in party.meters),
             *(meter for wire in self.wires for meter in wire.meters),
             *(customer.meter for customer in self.zone_customers if customer.meter),
+            *(note.meter for note in self.meter_notes if note.noted is Noted.IDLE),
         }
 
 
@@ -59,18 +65,37 @@ class MonthInputs:
     def reading(self, meter: str) -> Series:
         return self.readings.get(meter, self.nothing)
 
-    def suspended(self, party: str) -> Mask:
+    def suspended(self, party: str, kind: PartyKind | None = None) -> Mask:
         """Where the party, or the whole market, is suspended."""
-        return self._suspensions.get(party, self._suspensions[MARKET])
+        if party not in self._suspensions:
+            return self._market_suspended
+        mask = self._market_suspended.copy()
+        for suspension in self._suspensions[party]:
+            if kind is None or suspension.kind in (None, kind):
+                mask[self.month.between(suspension.start, suspension.end)] = True
+        return mask
 
     @cached_property
-    def _suspensions(self) -> dict[str, Mask]:
-        masks = {MARKET: self.month.never}
+    def _suspensions(self) -> dict[str, list[Suspension]]:
+        by_party: dict[str, list[Suspension]] = {}
         for suspension in self.terms.suspensions:
-            mask = masks.get(suspension.party, self.month.never).copy()
-            mask[self.month.between(suspension.start, suspension.end)] = True
-            masks[suspension.party] = mask
-        for party in masks:
-            if party != MARKET:
-                masks[party] = masks[party] | masks[MARKET]
-        return masks
+            by_party.setdefault(suspension.party, []).append(suspension)
+        return by_party
+
+    @cached_property
+    def _market_suspended(self) -> Mask:
+        mask = self.month.never
+        for suspension in self._suspensions.get(MARKET, ()):
+            mask = mask | self.month.mask(suspension.span)
+        return mask
+
+    def notes_of(self, noted: Noted, subject: str) -> Sequence[MeterNote]:
+        """An idle meter is noted under the party that it last measured, and the others under their own codes."""
+        return self._notes.get((noted, subject), ())
+
+    @cached_property
+    def _notes(self) -> dict[tuple[Noted, str], list[MeterNote]]:
+        by_subject: dict[tuple[Noted, str], list[MeterNote]] = {}
+        for note in self.terms.meter_notes:
+            by_subject.setdefault((note.noted, note.party or note.meter), []).append(note)
+        return by_subject

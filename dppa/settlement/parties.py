@@ -1,17 +1,30 @@
 """Who trades, and on what terms."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from decimal import Decimal
 from enum import StrEnum
+from typing import ClassVar, Self, TypedDict
 
 from dppa.language.messages import msg
-from dppa.settlement.periods import Days
+from dppa.settlement.periods import BEGINNING, FOREVER, Days, Mask, Month, Span
 
 MARKET = "market"
 # To take part (art. 2).
 SMALLEST_PLANT_MW = 10
 LOWEST_SITE_KV = 22
+
+POWER_CORPORATIONS = {
+    "EVNNPC": "Tổng công ty Điện lực miền Bắc",
+    "EVNCPC": "Tổng công ty Điện lực miền Trung",
+    "EVNSPC": "Tổng công ty Điện lực miền Nam",
+    "EVNHANOI": "Tổng công ty Điện lực TP Hà Nội",
+    "EVNHCMC": "Tổng công ty Điện lực TP Hồ Chí Minh",
+}
+
+
+def distributor_code(typed: str) -> str:
+    return typed.upper() if typed.upper() in POWER_CORPORATIONS else typed
 
 
 class Technology(StrEnum):
@@ -57,25 +70,87 @@ QUANTITY_LABELS = {
 }
 
 
+class PartyKind(StrEnum):
+    """Whom a meter measures. A party is named by its kind and its code together."""
+
+    PLANT = "plant"
+    SITE = "site"
+    WIRE = "wire"
+    ZONE = "zone"  # a customer behind a zone retailer's meter
+
+
+@dataclass(frozen=True)
+class Owner:
+    """The key tells owners apart, since a name can change."""
+
+    key: str = ""
+    name: str = field(default="", compare=False)
+
+
+NOBODY = Owner()
+
+
+class When(TypedDict):
+    days: Days
+    starts_at: datetime | None
+    ends_at: datetime | None
+
+
+def when(span: Span) -> When:
+    """As a row holds it."""
+    days = span.days
+    whole_days = Span.of(days)
+    return When(
+        days=days,
+        starts_at=None if span.start == whole_days.start else span.start,
+        ends_at=None if span.end == whole_days.end else span.end,
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
-class Plant:
+class PartyRow:
+    """What holds for a plant or a site for some time. A party has one row, or several that do not overlap."""
+
+    kind: ClassVar[PartyKind]
+
     code: str
     name: str
+    meters: tuple[str, ...]
+    owner: Owner = NOBODY
+    days: Days = field(default_factory=Days)
+    # Set where the row begins or ends within a day, as when a meter is replaced.
+    starts_at: datetime | None = None
+    ends_at: datetime | None = None
+
+    @property
+    def span(self) -> Span:
+        whole_days = Span.of(self.days)
+        return Span(max(whole_days.start, self.starts_at or BEGINNING), min(whole_days.end, self.ends_at or FOREVER))
+
+    def during(self, span: Span) -> Self:
+        return replace(self, **when(span))
+
+    def active(self, month: Month) -> Mask:
+        if self.days.covers(month) and not (self.starts_at or self.ends_at):
+            return month.always
+        return month.mask(self.span)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plant(PartyRow):
+    kind: ClassVar[PartyKind] = PartyKind.PLANT
+
     technology: Technology
     capacity_mw: Decimal
-    meters: tuple[str, ...]
-    days: Days = field(default_factory=Days)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Site:
-    code: str
-    name: str
+class Site(PartyRow):
+    kind: ClassVar[PartyKind] = PartyKind.SITE
+
     distributor: str
     purpose: Purpose
     voltage_kv: Decimal
-    meters: tuple[str, ...]
-    days: Days = field(default_factory=Days)
     new_hours_from: date | None = None
     zone_mva: Decimal | None = None
     buys_reactive: bool = False
@@ -111,6 +186,11 @@ class Suspension:
     party: str
     start: datetime | None
     end: datetime | None
+    kind: PartyKind | None = None  # None: whichever party has that code
+
+    @property
+    def span(self) -> Span:
+        return Span(self.start or BEGINNING, self.end or FOREVER)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,9 +1,11 @@
 """Months, days and half-hours, on Vietnam's wall clock (UTC+7, no daylight saving). Ends are exclusive."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
+from operator import attrgetter
 from typing import Self
 
 import numpy as np
@@ -17,6 +19,8 @@ INTERVAL = timedelta(minutes=30)
 INTERVALS_PER_DAY = 48
 ONE_DAY = timedelta(days=1)
 FIRST_YEAR, LAST_YEAR = 2000, 2099
+BEGINNING = datetime.min
+FOREVER = datetime.max
 
 
 def midnight(day: date) -> datetime:
@@ -59,16 +63,51 @@ class Days:
 
 @dataclass(frozen=True)
 class Span:
-    """A run of half-hours."""
+    """A run of half-hours. BEGINNING and FOREVER leave a side open."""
 
     start: datetime
     end: datetime
+
+    @classmethod
+    def of(cls, days: Days) -> Self:
+        start = midnight(days.start) if days.start else BEGINNING
+        end = midnight(days.end) if days.end else FOREVER
+        return cls(start, end)
+
+    @property
+    def days(self) -> Days:
+        """Every day that it touches."""
+        first = None if self.start == BEGINNING else self.start.date()
+        last = None if self.end == FOREVER else (self.end - timedelta.resolution).date()
+        return Days.inclusive(first, last)
+
+    def overlap(self, other: "Span") -> "Span | None":
+        start = max(self.start, other.start)
+        end = min(self.end, other.end)
+        return Span(start, end) if start < end else None
+
+    def without(self, holes: Iterable["Span"]) -> list["Span"]:
+        rest = [self]
+        for hole in holes:
+            sides = (Span(BEGINNING, hole.start), Span(hole.end, FOREVER))
+            parts = (span.overlap(side) for span in rest for side in sides)
+            rest = [part for part in parts if part]
+        return rest
+
+    def __contains__(self, moment: datetime) -> bool:
+        return self.start <= moment < self.end
 
     @property
     def intervals(self) -> int:
         return (self.end - self.start) // INTERVAL
 
     def describe(self) -> Message:
+        if self == Span.of(self.days) and not (self.days.start and self.days.end):
+            return self.days.describe()
+        if self.end == FOREVER:
+            return msg("from {first}", first=self.start)
+        if self.start == BEGINNING:
+            return msg("until {last}", last=self.end)
         if self.start.time() == self.end.time() == time.min:
             if self.end - self.start == ONE_DAY:
                 return msg("all of {day}", day=self.start.date())
@@ -77,6 +116,20 @@ class Span:
             until = "24:00" if self.end.time() == time.min else f"{self.end:%H:%M}"
             return msg("{start}–{until}", start=self.start, until=until)
         return msg("{first} to {last}", first=self.start, last=self.end)
+
+
+ALWAYS = Span(BEGINNING, FOREVER)
+
+
+def joined(spans: Iterable[Span]) -> list[Span]:
+    """In order, with those that touch or overlap made one."""
+    whole: list[Span] = []
+    for span in sorted(spans, key=attrgetter("start")):
+        if whole and span.start <= whole[-1].end:
+            whole[-1] = Span(whole[-1].start, max(whole[-1].end, span.end))
+        else:
+            whole.append(span)
+    return whole
 
 
 @dataclass(frozen=True, order=True)

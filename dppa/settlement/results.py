@@ -1,15 +1,18 @@
 """What a settlement yields. Money is in dong and energy in Wh.
 
-Drafts store these as JSON, so a new field needs a default.
+Drafts store these as JSON, so a new field needs a default. Comparisons leave `sides` out, since figures that were
+stored without them must still verify.
 """
 
 from dataclasses import dataclass, field
 from decimal import Decimal
 from enum import StrEnum
+from typing import NamedTuple
 
 from dppa.language.messages import Message, msg
 from dppa.settlement.exact import WH_PER_KWH, nearest, percentage, unscaled
 from dppa.settlement.findings import Fault, Finding
+from dppa.settlement.history import Sides
 from dppa.settlement.parties import ContractPeriod
 from dppa.settlement.periods import Days, Month
 from dppa.settlement.rates import BAND_LABELS, Band, Source
@@ -112,6 +115,7 @@ class Bill:
     doubt: Doubt
     # The subtotal with no contract at all. It is no part of the bill, and drafts may have been stored without it.
     retail_subtotal: int | None = field(default=None, compare=False)
+    sides: Sides = field(default=Sides(), compare=False)
 
     def amount_of(self, component: Component) -> int:
         return sum(line.amount for line in self.lines if line.component is component)
@@ -142,6 +146,7 @@ class SpotStatement:
     estimated_wh: int
     revenue: int
     doubt: Doubt
+    sides: Sides = field(default=Sides(), compare=False)
 
     @property
     def average_price(self) -> Decimal | None:
@@ -168,6 +173,7 @@ class ForwardStatement:
     vat_percent: Decimal | None
     vat: int
     doubt: Doubt
+    sides: Sides = field(default=Sides(), compare=False)
 
     @property
     def average_contract_price(self) -> Decimal | None:
@@ -202,6 +208,7 @@ class ZoneStatement:
     vat_percent: Decimal
     vat: int
     doubt: Doubt
+    sides: Sides = field(default=Sides(), compare=False)
 
     @property
     def subtotal(self) -> int:
@@ -239,6 +246,7 @@ class WireStatement:
     vat_percent: Decimal
     vat: int
     doubt: Doubt
+    sides: Sides = field(default=Sides(), compare=False)
 
     @property
     def unpaid_wh(self) -> int:
@@ -261,11 +269,19 @@ class Hold:
     kind: Kind
     party: str
     reasons: tuple[Finding, ...]
+    days: Days = field(default=Days(), compare=False)
+    sides: Sides = field(default=Sides(), compare=False)
 
     @property
     def follows_site(self) -> bool:
         """A statement that is held with its site, and so is not reported on its own."""
         return self.reasons[0].fault is Fault.SITE_HELD
+
+
+class Entry(NamedTuple):
+    kind: Kind
+    party: str
+    outcome: Figures | Hold
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -282,22 +298,21 @@ class Settlement:
     wires: tuple[WireStatement, ...] = ()
 
     @property
+    def entries(self) -> list[Entry]:
+        """A party that changes hands within the month has several."""
+        return [
+            *(Entry(Kind.BILL, bill.site, bill) for bill in self.bills),
+            *(Entry(Kind.SPOT, spot.plant, spot) for spot in self.plants),
+            *(Entry(Kind.FORWARD, forward.contract, forward) for forward in self.forwards),
+            *(Entry(Kind.ZONE, zone.code, zone) for zone in self.zones),
+            *(Entry(wire.kind, wire.code, wire) for wire in self.wires),
+            *(Entry(hold.kind, hold.party, hold) for hold in self.holds),
+        ]
+
+    @property
     def outcomes(self) -> dict[tuple[Kind, str], Figures | Hold]:
-        """By kind and party."""
-        outcomes: dict[tuple[Kind, str], Figures | Hold] = {}
-        for bill in self.bills:
-            outcomes[Kind.BILL, bill.site] = bill
-        for spot in self.plants:
-            outcomes[Kind.SPOT, spot.plant] = spot
-        for forward in self.forwards:
-            outcomes[Kind.FORWARD, forward.contract] = forward
-        for zone in self.zones:
-            outcomes[Kind.ZONE, zone.code] = zone
-        for wire in self.wires:
-            outcomes[wire.kind, wire.code] = wire
-        for hold in self.holds:
-            outcomes[hold.kind, hold.party] = hold
-        return outcomes
+        """By kind and party. Of several `entries`, it has a held one, or else the last."""
+        return {(kind, party): outcome for kind, party, outcome in self.entries}
 
     @property
     def held(self) -> list[Hold]:

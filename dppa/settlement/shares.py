@@ -5,11 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from itertools import product
 from typing import NamedTuple
 
+from dppa.settlement.history import rows_by_code
 from dppa.settlement.inputs import Terms
-from dppa.settlement.parties import Contract, ContractPeriod
-from dppa.settlement.periods import Days
+from dppa.settlement.parties import Contract, ContractPeriod, PartyRow
+from dppa.settlement.periods import Days, Span, joined
 
 
 @dataclass(frozen=True)
@@ -35,18 +37,23 @@ def overallocations(terms: Terms) -> Iterator[Overallocation]:
 
 
 def _shares_by_plant(terms: Terms) -> dict[str, list[_Share]]:
-    plants = {plant.code: plant.days for plant in terms.plants}
-    sites = {site.code: site.days for site in terms.sites}
+    plants = _supplied_days(terms.plants)
+    sites = _supplied_days(terms.sites)
     by_plant = defaultdict(list)
     for contract in terms.contracts:
-        both = plants[contract.plant].overlap(sites[contract.site])
-        if not both:
-            continue
-        for period in contract.periods:
-            days = period.days.overlap(both)
+        for of_plant, of_site, period in product(plants[contract.plant], sites[contract.site], contract.periods):
+            both = of_plant.overlap(of_site)
+            days = period.days.overlap(both) if both else None
             if days:
                 by_plant[contract.plant].append(_Share(days, contract, period))
     return by_plant
+
+
+def _supplied_days(parties: Sequence[PartyRow]) -> dict[str, list[Days]]:
+    supplied = {}
+    for code, rows in rows_by_code(parties).items():
+        supplied[code] = [span.days for span in joined(Span.of(row.days) for row in rows)]
+    return supplied
 
 
 def _first_excess(plant: str, shares: Sequence[_Share]) -> Overallocation | None:

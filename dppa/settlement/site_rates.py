@@ -57,6 +57,27 @@ def site_rates(site: Site, month: Month, rates: Sequence[Rate], hours: Sequence[
     return SiteRates(timelines, timelines[loss_factor_name(site)], _bands(site, month, hours))
 
 
+def rates_of_rows(rows: Sequence[Site], month: Month, rates: Sequence[Rate], hours: Sequence[TimeBands]) -> SiteRates:
+    """For some rows of one site: each half-hour has the rates and the band of the row in force then."""
+    whole = site_rates(rows[-1], month, rates, hours)
+    for row in rows[:-1]:
+        own = site_rates(row, month, rates, hours)
+        where = row.active(month)
+        whole = SiteRates(
+            timelines={name: _spliced(whole.timelines[name], own.timelines[name], where) for name in RateName},
+            losses=_spliced(whole.losses, own.losses, where),
+            bands={band: np.where(where, own.bands[band], whole.bands[band]) for band in Band},
+        )
+    return whole
+
+
+def _spliced(base: Timeline, other: Timeline, where: Mask) -> Timeline:
+    renumbered = np.where(other.missing, -1, other.winner + len(base.rates))
+    # The two loss factors have different names, and a hold must name the one that is missing.
+    name = other.name if (other.missing & where).any() else base.name
+    return Timeline(name, [*base.rates, *other.rates], np.where(where, renumbered, base.winner))
+
+
 def group_by_rates(sites: Sequence[Site], rates: Sequence[Rate]) -> list[list[Site]]:
     """Sites whose rates and bands are the same throughout, and so can be priced together."""
     with_own_rates = {rate.site for rate in rates}

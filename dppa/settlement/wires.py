@@ -3,16 +3,17 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import NamedTuple, assert_never
+from typing import NamedTuple, Protocol, assert_never
 
+from dppa.language.messages import Message, msg
 from dppa.settlement.bills import vat_on_last_day
 from dppa.settlement.exact import amount_at, percent_of
 from dppa.settlement.findings import Fault, Finding
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.metered import Metered, metered
-from dppa.settlement.parties import LOWEST_SITE_KV, Purpose, Sale, Site, Wire
+from dppa.settlement.parties import LOWEST_SITE_KV, Purpose, Sale, Site, Wire, WireSource
 from dppa.settlement.periods import Days, Mask, Month
-from dppa.settlement.rates import Band
+from dppa.settlement.rates import LEAST_LIKELY_PRICE, Band
 from dppa.settlement.results import Doubt, Hold, Kind, WireLine, WireStatement
 from dppa.settlement.rules import AMENDED, DRAFT_2025, Rounding, Rules
 from dppa.settlement.site_rates import site_rates
@@ -69,6 +70,38 @@ def ceiling_days(sale: Sale, rules: str) -> Days | None:
             assert_never(sale)
 
 
+class Priced(Protocol):
+    """A wire's contract, from a form or from a table."""
+
+    @property
+    def sale(self) -> str: ...
+    @property
+    def source(self) -> str: ...
+    @property
+    def meter_code(self) -> str: ...
+    @property
+    def output_meter_code(self) -> str: ...
+    @property
+    def price(self) -> Decimal | None: ...
+    @property
+    def prices(self) -> tuple[Decimal, ...]: ...
+
+
+def price_fault(contract: Priced) -> Message | None:
+    prices = contract.prices
+    if (contract.sale, contract.source) == (Sale.SURPLUS_TO_EVN, WireSource.ROOFTOP):
+        if prices or contract.output_meter_code in ("", contract.meter_code):
+            return msg(
+                "The law sets the price of a rooftop's surplus to EVN. Give no price, and name the output meter."
+            )
+        return None
+    if contract.output_meter_code:
+        return msg("Only a rooftop's surplus to EVN needs an output meter. Leave it empty.")
+    if contract.price is None or len(prices) == 2 or min(prices) < LEAST_LIKELY_PRICE:
+        return msg("Give one price, or all three, in VND/kWh and with no thousands separator.")
+    return None
+
+
 def settle_wire(wire: Wire, inputs: MonthInputs, rules: Rules, rounding: Rounding) -> WireStatement | Hold:
     month = inputs.month
     site = as_site(wire)
@@ -87,7 +120,7 @@ def settle_wire(wire: Wire, inputs: MonthInputs, rules: Rules, rounding: Roundin
     if output and wire.surplus_price is None:
         reasons.append(Finding(Fault.MISSING_SURPLUS_PRICE, str(month.year)))
     if reasons or not vat_rate:
-        return Hold(kind_of(wire.sale), wire.code, tuple(reasons))
+        return Hold(kind_of(wire.sale), wire.code, tuple(reasons), days)
 
     ceiling = _Ceiling(wire.ceiling, month.mask(limited) if limited else month.never)
     lines: list[WireLine] = []

@@ -1,16 +1,17 @@
 """Empty workbooks to fill in, with a guide sheet in the user's language."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from dppa.language.messages import Message, msg
-from dppa.settlement.parties import Purpose, Technology
+from dppa.settlement.parties import Purpose, Sale, Technology, WireSource
 from dppa.settlement.rates import RateName
 from dppa.sheets.table import GUIDE_SHEET
 from dppa.sheets.writing import workbook
 
+Cells = Mapping[str, object]
 LAST_ROW = 1_048_575
 _FORMATS = {"text": "@", "number": "General", "day": "dd/mm/yyyy", "moment": "dd/mm/yyyy hh:mm"}
 
@@ -37,6 +38,13 @@ _OWNED = (
     Field("owner", "text", msg("The company that owns it."), False),
     Field("tax_code", "text", msg("The owner's tax code."), False),
     Field("backup_meters", "text", msg("A backup meter for each main meter, in the same order."), False),
+    Field("address", "text", msg("Its address. An owner that has none gets this one."), False),
+    Field("email", "text", msg("Addresses that get its documents, separated by spaces. They need no account."), False),
+    Field("customer_code", "text", msg("Its code in your own billing system."), False),
+)
+_PAYMENT = (
+    Field("payment_days", "number", msg("Days from a document's issue until it is due."), False),
+    Field("interest_percent", "number", msg("Interest on late payment, in percent a year."), False),
 )
 TABLES = {
     "plants": (
@@ -56,6 +64,7 @@ TABLES = {
         Field("new_hours_from", "day", msg("The day its meter was set to the new time bands."), False),
         Field("zone_mva", "number", msg("A zone retailer's transformer capacity, in MVA."), False),
         Field("buys_reactive", "text", msg("Whether it pays for reactive power."), False, ("yes", "no")),
+        *_PAYMENT,
     ),
     "contracts": (
         Field("code", "text", msg("The contract's code. Add a row with new dates when its terms change.")),
@@ -67,6 +76,7 @@ TABLES = {
         _FROM,
         _TO,
         Field("vat", "text", msg("Whether VAT is added to the difference."), False, ("yes", "no")),
+        *_PAYMENT,
     ),
     "prices": (
         _START,
@@ -96,6 +106,12 @@ TABLES = {
             Field(name, "number", msg("The month's energy in this time band."))
             for name in ("normal_kwh", "offpeak_kwh", "peak_kwh")
         ),
+        *(
+            Field(f"{band}_{side}", "number", msg("The band's old or new index, in place of its energy."), False)
+            for band in ("normal", "offpeak", "peak")
+            for side in ("old", "new")
+        ),
+        Field("multiplier", "number", msg("What an index is multiplied by to give kWh."), False),
     ),
     "rates": (
         Field("name", "text", msg("Choose from the list."), choices=list(RateName)),
@@ -110,25 +126,60 @@ TABLES = {
         Field("from", "text", msg("The first day, or a day and a time.")),
         Field("to", "text", msg("The last day, included; or the day and time at which it ends.")),
     ),
+    "wires": (
+        Field("code", "text", msg("A code of your choice. Empty takes the contract's number."), False),
+        Field("seller", "text", msg("The company that sells.")),
+        Field("seller_tax_code", "text", msg("The seller's tax code."), False),
+        Field("buyer", "text", msg("The company that buys. Empty for EVN."), False),
+        Field("tax_code", "text", msg("The buyer's tax code"), False),
+        Field("sale", "text", msg("Choose from the list."), choices=list(Sale)),
+        Field("number", "text", msg("Contract number")),
+        Field("signed_on", "day", msg("Signed on")),
+        Field("name", "text", msg("Plant or rooftop system")),
+        Field("source", "text", msg("Choose from the list."), choices=list(WireSource)),
+        Field("region", "text", msg("Choose from the list."), choices=("north", "centre", "south")),
+        Field("province", "text", msg("Province"), False),
+        Field("distributor", "text", msg("The distributor's code, such as EVNSPC.")),
+        Field("certificate", "text", msg("The province's certificate"), False),
+        Field("meter", "text", msg("Meter of the energy sold")),
+        Field("output_meter", "text", msg("For a rooftop's surplus to EVN only."), False),
+        Field("price", "number", msg("Flat, or for normal hours. Empty for a rooftop's surplus to EVN."), False),
+        Field("offpeak_price", "number", msg("Off-peak price (VND/kWh)"), False),
+        Field("peak_price", "number", msg("Peak price (VND/kWh)"), False),
+        Field("new_hours_from", "day", msg("The day its meter was set to the new time bands."), False),
+        Field("agreed_kwh", "number", msg("Agreed energy (kWh a month)"), False),
+        Field("consumption_kwh", "number", msg("The customer's consumption (kWh a month)"), False),
+        _PAYMENT[0],
+        _FROM,
+        _TO,
+    ),
 }
 
 
-def blank_workbook(tables: Sequence[str], language: str) -> bytes:
+def blank_workbook(tables: Sequence[str], language: str, filled: Mapping[str, Sequence[Cells]] | None = None) -> bytes:
+    """`filled` gives a table its rows, each by heading."""
     target = io.BytesIO()
     with workbook(target) as book:
         heading = book.add_format({"bold": True, "bg_color": "#DDEBE7", "bottom": 1})
         for table in tables:
-            _add_table(book, table, heading, language)
+            _add_table(book, table, heading, language, (filled or {}).get(table, ()))
         _add_guide(book, tables, heading, language)
     return target.getvalue()
 
 
-def _add_table(book: Any, table: str, heading: Any, language: str) -> None:
+def _add_table(book: Any, table: str, heading: Any, language: str, rows: Sequence[Cells]) -> None:
     sheet = book.add_worksheet(table)
     sheet.freeze_panes(1, 0)
     for column, field in enumerate(TABLES[table]):
-        sheet.set_column(column, column, 18, book.add_format({"num_format": _FORMATS[field.kind]}))
+        style = book.add_format({"num_format": _FORMATS[field.kind]})
+        sheet.set_column(column, column, 18, style)
         sheet.write_string(0, column, field.heading, heading)
+        for number, row in enumerate(rows, 1):
+            value = row[field.heading]
+            if isinstance(value, str) and value:
+                sheet.write_string(number, column, value, style)
+            elif value not in (None, ""):
+                sheet.write(number, column, value, style)
         rule = {"validate": "list", "source": list(map(str, field.choices))} if field.choices else {"validate": "any"}
         sheet.data_validation(1, column, LAST_ROW, column, {**rule, "input_message": field.hint.render(language)})
 

@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 
 from dppa.language.messages import InputError, Message, msg
 from dppa.settlement.exact import scaled, unscaled
-from dppa.settlement.periods import LAST_YEAR, ONE_DAY, Days, Month, midnight
+from dppa.settlement.periods import LAST_YEAR, ONE_DAY, Days, Month, Span, midnight
 from dppa.settlement.rates import LEAST_LIKELY_PRICE
 from dppa.sheets.bounded import Range
 from dppa.sheets.date_order import date_order
@@ -22,6 +22,7 @@ from dppa.sheets.table import Table, each_table, find_table, how_read, is_total_
 from dppa.sheets.text import fold, squash
 
 T = TypeVar("T")
+T_co = TypeVar("T_co", covariant=True)
 LONGEST_CODE = 64
 LONGEST_TEXT = 200
 YES_OR_NO = {True: ("yes", "y", "true", "1", "x", "có"), False: ("no", "n", "false", "0", "không")}
@@ -179,6 +180,25 @@ class Record:
             raise self.ends_before_it_starts()
         return Days(first, last + ONE_DAY if last else None)
 
+    def span(self) -> Span:
+        """Whole days, both included; or with a time of day, the moments at which it starts and ends."""
+        start = self._half_hour("from") or Span.of(Days(self.day("from"))).start
+        end = self._half_hour("to") or Span.of(Days.inclusive(None, self.day("to"))).end
+        if end <= start:
+            raise self.ends_before_it_starts()
+        return Span(start, end)
+
+    def _half_hour(self, name: str) -> datetime | None:
+        """None where the cell means a whole day."""
+        moment = self.moment(name)
+        if not isinstance(moment, datetime) or moment == midnight(moment.date()):
+            return None
+        if re.search("23:59", as_text(self.cell(name))):
+            return None
+        if moment.minute % 30:
+            raise self.wrong(name, msg("a day, or a time on the hour or the half-hour"))
+        return moment
+
     def ends_before_it_starts(self) -> InputError:
         return self.error(msg("the period ends before it starts. Correct its dates."))
 
@@ -205,8 +225,8 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Row(Generic[T]):
-    value: T
+class Row(Generic[T_co]):
+    value: T_co
     place: Message
 
     def says(self, text: Message) -> Message:
@@ -214,11 +234,16 @@ class Row(Generic[T]):
 
 
 def read_records(
-    grids: Iterable[Grid], schema: Schema, build: Callable[[Record], T], options: Options, report: Report
+    grids: Iterable[Grid],
+    schema: Schema,
+    build: Callable[[Record], T],
+    options: Options,
+    report: Report,
+    faults: list[Message] | None = None,
 ) -> list[Row[T]]:
-    """Every faulty row is reported at once. A row that repeats another exactly counts once."""
+    """Every faulty row is reported at once: raised, or added to `faults`. An exact repeat of a row counts once."""
     rows: list[Row[T]] = []
-    problems: list[Message] = []
+    problems: list[Message] = [] if faults is None else faults
 
     def read(grid: Grid) -> None:
         table = find_table(
@@ -249,7 +274,7 @@ def read_records(
                 rows.append(Row(value, record.place))
 
     each_table(grids, read, report)
-    if problems:
+    if problems and faults is None:
         raise InputError(*problems)
     return distinct(rows)
 

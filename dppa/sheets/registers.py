@@ -16,6 +16,9 @@ from dppa.sheets.records import Record, Row, Schema, overlaps, read_records
 
 BAND_COLUMNS = ("normal_kwh", "offpeak_kwh", "peak_kwh")
 MONTH_ENERGY = Range(ENERGY_PLACES, Decimal(0), Decimal(MOST_KWH * 31 * 48))
+_INDEX_COLUMNS = tuple(f"{band}_{side}" for band in Band for side in ("old", "new"))
+_INDEX = Range(6, Decimal(0), Decimal(10**12))
+_MULTIPLIER = Range(6, Decimal("0.000001"), Decimal(10**7))
 REGISTERS = Schema(
     headings={
         "meter": METER,
@@ -23,9 +26,16 @@ REGISTERS = Schema(
         "normal_kwh": names("normal_kwh, normal, bình thường, giờ bình thường, bt"),
         "offpeak_kwh": names("offpeak_kwh, offpeak, thấp điểm, giờ thấp điểm, td"),
         "peak_kwh": names("peak_kwh, peak, cao điểm, giờ cao điểm, cd"),
+        "normal_old": names("normal_old, chỉ số cũ bình thường, bt cũ"),
+        "normal_new": names("normal_new, chỉ số mới bình thường, bt mới"),
+        "offpeak_old": names("offpeak_old, chỉ số cũ thấp điểm, td cũ"),
+        "offpeak_new": names("offpeak_new, chỉ số mới thấp điểm, td mới"),
+        "peak_old": names("peak_old, chỉ số cũ cao điểm, cd cũ"),
+        "peak_new": names("peak_new, chỉ số mới cao điểm, cd mới"),
+        "multiplier": names("multiplier, hệ số nhân, hsn"),
     },
-    required=("meter", "month", *BAND_COLUMNS),
-    numbers=BAND_COLUMNS,
+    required=("meter", "month"),
+    numbers=(*BAND_COLUMNS, *_INDEX_COLUMNS, "multiplier"),
     dates=("month",),
 )
 
@@ -55,5 +65,32 @@ def refuse_repeated_registers(rows: Iterable[Row[MonthRegister]]) -> None:
 
 
 def _register(record: Record) -> MonthRegister:
-    energy = (scaled(record.number(name, MONTH_ENERGY), ENERGY_PLACES) for name in BAND_COLUMNS)
+    energy = (scaled(_kwh(record, band), ENERGY_PLACES) for band in Band)
     return MonthRegister(record.code("meter"), record.month("month"), *energy)
+
+
+def _kwh(record: Record, band: Band) -> Decimal:
+    """As it is given, or the advance of the band's index times the multiplier. Where both are given, they agree."""
+    column = f"{band}_kwh"
+    old, new = f"{band}_old", f"{band}_new"
+    if not (record.has(old) or record.has(new)):
+        return record.number(column, MONTH_ENERGY)
+
+    advance = record.number(new, _INDEX) - record.number(old, _INDEX)
+    if advance < 0:
+        raise record.error(
+            msg(
+                "{new} is below {old}. Correct them; where the meter has rolled over, give the energy instead.",
+                new=record.table.label(new),
+                old=record.table.label(old),
+            )
+        )
+    kwh = record.rounded(column, advance * record.number("multiplier", _MULTIPLIER), ENERGY_PLACES)
+    fault = MONTH_ENERGY.fault(column, kwh)
+    if fault:
+        raise record.error(fault)
+    if record.has(column) and record.number(column, MONTH_ENERGY) != kwh:
+        raise record.error(
+            msg("{column} is not the {kwh} kWh that the indexes give. Correct one of them.", column=column, kwh=kwh)
+        )
+    return kwh

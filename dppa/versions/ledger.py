@@ -57,6 +57,8 @@ def add_version(
 
 def withdraw(version: Version, author: User | None, *, reason: str) -> Version:
     """What the version hid shows again. Runs that used it can still read it."""
+    if author:
+        author.require(version.right_needed)
     with sole_writer():
         if version.kind == Version.Kind.WITHDRAWAL:
             raise InputError(msg("A withdrawal cannot be withdrawn. Import the file again instead."))
@@ -67,3 +69,11 @@ def withdraw(version: Version, author: User | None, *, reason: str) -> Version:
         if not reason.strip():
             raise InputError(msg("Give the reason for the withdrawal."))
         return add_version(Version.Kind.WITHDRAWAL, author, remark=reason.strip(), withdraws=version)
+
+
+@contextmanager
+def on_trial() -> Iterator[None]:
+    """Whatever is stored inside is rolled back, with the e-mail that it would have sent."""
+    with sole_writer():
+        yield
+        transaction.set_rollback(True)

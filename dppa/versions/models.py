@@ -1,3 +1,4 @@
+from datetime import datetime
 from typing import Self, TypeVar
 
 from django.conf import settings
@@ -6,8 +7,11 @@ from django.db.models.functions import Coalesce
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from dppa.accounts.audiences import ONBOARD, PUBLISH_YEARLY_RATES, WITHDRAW_IMPORTS
 from dppa.accounts.models import Organisation
-from dppa.settlement.periods import Month
+from dppa.accounts.rights import Right
+from dppa.clock import aware, wall_clock
+from dppa.settlement.periods import ALWAYS, BEGINNING, FOREVER, Month, Span
 from dppa.settlement.series import Series
 from dppa.versions.packing import unpack
 
@@ -56,6 +60,15 @@ class Version(models.Model):
     def __str__(self) -> str:
         return f"#{self.number}"
 
+    @property
+    def right_needed(self) -> Right:
+        """To add it, and so to withdraw it."""
+        if self.kind == self.Kind.RATES and self.organisation and PUBLISH_YEARLY_RATES.includes_kind(self.organisation):
+            return PUBLISH_YEARLY_RATES.right
+        if self.kind == self.Kind.CASE:
+            return ONBOARD.right
+        return WITHDRAW_IMPORTS.right
+
 
 class Original(models.Model):
     """A file as it was imported. Its bytes are in storage, under their digest."""
@@ -95,3 +108,31 @@ class Block(models.Model):
     @property
     def series(self) -> Series:
         return unpack(Month.of(self.month), self.first, bytes(self.data))
+
+
+class Spanned(models.Model):
+    """Holds from one moment up to another. Null leaves a side open."""
+
+    start = models.DateTimeField(null=True)
+    end = models.DateTimeField(null=True)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def span(self) -> Span:
+        return span_of(self.start, self.end)
+
+
+def span_of(start: datetime | None, end: datetime | None) -> Span:
+    if start is None and end is None:
+        return ALWAYS
+    return Span(wall_clock(start) if start else BEGINNING, wall_clock(end) if end else FOREVER)
+
+
+def moments_of(span: Span) -> dict[str, datetime | None]:
+    """As a `Spanned` row stores it."""
+    return {
+        "start": None if span.start == BEGINNING else aware(span.start),
+        "end": None if span.end == FOREVER else aware(span.end),
+    }

@@ -16,9 +16,14 @@ class Caller:
         assert response.status_code < 300, response.text
         return response.json() if response.content else None
 
-    def get(self, path):
-        found = self.ok("get", path)
+    def get(self, path, **query):
+        found = self.ok("get", path, query or None)
         return found.get("results", found) if isinstance(found, dict) else found
 
-    def post(self, path, **body):
-        return self.ok("post", path, body)
+    def post(self, path, *, refused=None, **body):
+        """`refused` is the status that is expected in place of success."""
+        if refused is None:
+            return self.ok("post", path, body)
+        response = self.send("post", path, body)
+        assert response.status_code == refused, response.text
+        return response.json()

@@ -96,4 +96,4 @@ def test_vietnamese_headings_and_a_folder_of_daily_files(dppa, case):
     for meter, given, taken in (("G1", 1000, 2), ("L1", 0, 300)):
         rows = [f"01-07-25,{name}" + f",{value}" * 48 for name, value in (("KwhGiao", given), ("KwhNhan", taken))]
         (folder / "readings" / f"01075{meter}.CSV").write_text("\n".join(rows))
-    assert dppa("settle", folder, "--month", "2025-07", "--json").json["bills"] == [expected]
+    assert dppa("settle", folder, "--month", "2025-07", "--json").json["bills"] == [expected | {"owner": "Dệt"}]

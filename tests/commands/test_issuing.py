@@ -139,7 +139,7 @@ def test_a_failure_in_mid_issue_leaves_no_document_and_no_gap(issue, dppa, monke
 
     dppa("run", *JULY)
     with monkeypatch.context() as patch:
-        patch.setattr(issuing, "write_to_each", fail_on_the_last)
+        patch.setattr(issuing, "deliver", fail_on_the_last)
         assert (dppa("issue", *JULY).status, Document.objects.count()) == (1, 0)
     assert issue()["WIND"]["number"].endswith("000002")
 

@@ -48,12 +48,6 @@ def test_a_case_for_another_month_leaves_this_one_alone(dppa, case):
     assert dppa("run", *JULY).json["bills"][1]["total"] == MILL_TOTAL
 
 
-def test_terms_that_reach_into_a_stored_month_are_warned_of(dppa, case):
-    contracts = TABLES["contracts"].replace("1234.75", "900")
-    outcome = dppa("load", case(readings=readings("2025-08-01", **LEVELS), contracts=contracts))
-    assert "contract F1 also change for 2025-07" in outcome.err
-
-
 def test_loading_an_earlier_month_leaves_a_later_months_contracts(dppa, case):
     dppa("load", case(readings=readings("2025-06-01", **LEVELS), contracts=C))
     assert dppa("run", *JULY).json["bills"][1]["total"] == MILL_TOTAL

@@ -12,7 +12,7 @@ from billing.documents.issuing import approve, issue_month, prepare, preparer_of
 from billing.documents.payment_terms import late_interest_percent, payment_days
 from billing.models import Document, Draft, Preparation
 from contracts.deeds.subjects import Subject
-from contracts.models import DistributorAgreement, ForwardContract, Plant, Site, SpotContract, Task, WireContract
+from contracts.models import ForwardContract, Plant, Site, Task, WireContract
 from dppa.accounts.models import AuditEntry, Mail
 from dppa.language.messages import InputError
 from dppa.settlement.periods import Days
@@ -38,7 +38,11 @@ def test_each_step_needs_its_own_right(user, seen):
         approve(JULY, user("EVNSPC", "preparer", "second"), reviewed=seen)
     assert Task.objects.get().path == "/review/2025-07/"
     [bill] = approve(JULY, approver, reviewed=seen)
-    assert (bill.prepared_by, bill.approved_by, Task.objects.exists()) == (preparer, approver, False)
+    assert (bill.prepared_by, bill.approved_by, Task.objects.filter(topic__startswith="approval").exists()) == (
+        preparer,
+        approver,
+        False,
+    )
     entries = AuditEntry.objects.filter(action__in=["prepare", "issue"]).order_by("pk")
     assert [(entry.actor, entry.subject) for entry in entries] == [
         (preparer, "month 2025-07"),
@@ -128,14 +132,13 @@ def test_a_recipients_users_are_sent_its_documents_alone(user):
 def test_a_document_is_due_by_the_latest_agreed_text_that_has_begun():
     world = World(customer="MILL", generator="SUN")
     spot, agreement, _ = world.terms(None, "L1")
-    texts = [(1, date(2025, 1, 1), True), (2, date(2025, 7, 31), True), (3, date(2025, 8, 1), True)]
+    one_day = Days(date(2025, 1, 1), date(2025, 7, 2))
+    texts = [(1, date(2025, 1, 1), True), (2, date(2025, 7, 1), True)]
     for days, start, is_agreed in (*texts, (4, date(2025, 1, 1), False)):
         site = Subject(Site.objects.get(code="MILL"))
-        world.record(site, replace(agreement, payment_days=days), Days(start, date(2030, 1, 1)), confirm=is_agreed)
-    world.record(Subject(Plant.objects.get(code="SUN")), replace(spot, meters=("G1",), payment_days=5))
+        world.record(site, replace(agreement, payment_days=days), Days(start, one_day.end), confirm=is_agreed)
+    world.record(Subject(Plant.objects.get(code="SUN")), replace(spot, meters=("G1",), payment_days=5), one_day)
     world.record(Subject(ForwardContract.objects.get(code="F1")), replace(FORWARD, payment_days=6))
-    for supplies in (DistributorAgreement, SpotContract):  # The texts lengthened them past the case's one day.
-        supplies.objects.update(end=date(2025, 7, 2))
     run()
     days = {party: (document.due_on - date(2025, 8, 5)).days for party, document in issue().items()}
     assert days == {"MILL": 2, "SUN": 5, "F1": 6, "KILN": 15, "WIND": 15, "F2": 15}
@@ -146,11 +149,11 @@ def test_a_wires_documents_are_due_by_its_own_contract():
     assert payment_days(drafts, JULY) == {("wire", "W"): 9, ("surplus", "W"): 9}
 
 
-def test_late_interest_is_by_the_text_in_force_on_the_months_last_day():
+def test_late_interest_is_by_the_text_in_force_on_the_last_day_billed():
     issued = issue()
     world = World(customer="MILL", generator="SUN")
     _, agreement, _ = world.terms(None, "L1")
-    for percent, start in ((5, date(2025, 1, 1)), (6, date(2025, 7, 31)), (7, date(2025, 8, 1))):
+    for percent, start in ((5, date(2025, 1, 1)), (6, date(2025, 7, 1)), (7, date(2025, 7, 2))):
         mill = Subject(Site.objects.get(code="MILL"))
         world.record(mill, replace(agreement, late_interest_percent=Decimal(percent)), Days(start, date(2030, 1, 1)))
     forward = Subject(ForwardContract.objects.get(code="F1"))

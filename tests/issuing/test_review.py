@@ -8,11 +8,11 @@ from billing.documents.amounts import amounts_of, document_rows
 from billing.documents.review import Item
 from billing.documents.verifying import discrepancies
 from billing.models import Document, Draft, Run
-from contracts.models import DistributorAgreement, Site
+from contracts.models import Site
 from dppa.accounts.immutability import unprotect
 from dppa.accounts.models import Organisation
 from dppa.settlement.engine import settle
-from tests.cases import LEVELS, MILL_TOTAL, day_of, prices, readings
+from tests.cases import LEVELS, MILL_TOTAL, TABLES, day_of, prices, readings
 from tests.engine.one_day import DAY, contract, day, series
 from tests.engine.test_zones_and_wires import TENANTS, wire
 from tests.issuing.months import issue, parties, review_of, run
@@ -46,20 +46,18 @@ def test_another_months_documents_do_not_count_as_issued():
     assert issue()["KILN"].revision == 0
 
 
-def test_a_party_that_changed_hands_does_not_hide_those_after_it(dppa, case):
+def test_a_wrong_distributor_credits_its_bill_and_the_right_one_issues_its_own(dppa, case):
     issue()
-    dppa("load", case(prices=prices(1001)))
-    DistributorAgreement.objects.update(distributor=Organisation.objects.get(code="EVNSPC"))
+    dppa("load", case(sites=TABLES["sites"].replace("EVNSPC", "EVNNPC")))
     run()
-    assert [parties(review_of(code).due) for code in ("EVNSPC", "EVNNPC")] == [["MILL"], ["KILN"]]
+    due = [[(item.party, item.total) for item in review_of(code).due] for code in ("EVNSPC", "EVNNPC")]
+    assert due == [[("MILL", -MILL_TOTAL)], [("MILL", MILL_TOTAL)]]
 
 
-def test_an_adjustment_stays_with_the_originals_issuer(dppa, case):
+def test_an_adjustment_prints_the_change_alone(dppa, case):
     issue()
     dppa("load", case(**LOWER))
-    DistributorAgreement.objects.update(distributor=Organisation.objects.get(code="EVNNPC"))
     run()
-    assert [parties(review_of(code).due) for code in ("EVNSPC", "EVNNPC")] == [["MILL"], []]
     adjustment = issue()["MILL"]
     assert (adjustment.issuer.code, adjustment.revision) == ("EVNSPC", 1)
     assert [row.amount for row in document_rows(adjustment)] == [-119_000, -9_520, -128_520]

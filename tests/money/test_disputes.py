@@ -86,10 +86,11 @@ def test_an_amount_that_the_document_does_not_hold_is_refused(bill, customer, am
 def test_a_dispute_is_audited_and_is_the_issuers_task_until_it_is_answered(bill, clerk, customer, amount):
     dispute = contest(bill, customer, amount)
     assert AuditEntry.objects.get(action="dispute").after["amount"] == amount
-    assert Task.objects.get().organisation == clerk.organisation
+    tasks = Task.objects.filter(topic__startswith="dispute")
+    assert tasks.get().organisation == clerk.organisation
     close_dispute(dispute, clerk, refusal="The meter was tested")
     assert Dispute.objects.get().refusal == "The meter was tested"
-    assert not Task.objects.exists()
+    assert not tasks.exists()
     assert AuditEntry.objects.get(action="close dispute").actor == clerk
     assert Mail.objects.get(subject__contains="is answered").to == "MILL@example.invalid"
 

@@ -12,6 +12,7 @@ from contracts.deeds.subjects import Subject
 from contracts.models import Plant, Site
 from dppa.accounts.models import Mail
 from dppa.clock import today
+from dppa.settlement.periods import Days
 from tests.cases import LEVELS, MILL_TOTAL, day_of, prices, readings, stamps
 from tests.registration.world import World
 
@@ -87,7 +88,7 @@ def test_an_overpayment_is_set_against_another_document(cycle, member):
 def test_late_interest_ageing_and_reminders(cycle, member):
     world = World(customer="MILL")
     terms = replace(world.terms(None, "L1")[1], late_interest_percent=Decimal("7.3"), payment_days=15)
-    world.record(Subject(Site.objects.get(code="MILL")), terms)
+    world.record(Subject(Site.objects.get(code="MILL")), terms, Days(date(2025, 1, 1), date(2025, 7, 2)))
     bill = cycle()
     pay(member("EVNSPC"), bill, MILL_TOTAL - 10_000_000)
     pay(member("EVNSPC"), bill, 4_000_000, DUE + timedelta(10))

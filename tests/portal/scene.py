@@ -1,10 +1,14 @@
 """One object of every kind. MILL buys from SUN through EVNSPC; KILN, WIND and EVNNPC are their rivals."""
 
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from billing.changes.drafting import of_event
+from billing.changes.proposals import submit
+from billing.customers.contacts import add_contact
+from billing.customers.onboarding import add_workbook
 from billing.demo.bids import market_tables
 from billing.documents.issuing import issue_month
 from billing.intake.files import read_file
@@ -17,7 +21,9 @@ from billing.reports.report import Report, record_sent
 from billing.runs import run_month
 from billing.spot.days import publish
 from billing.wholesale.bid_sets import add_bid_set
+from contracts.decisions import record_decision
 from contracts.deeds.subjects import Subject
+from contracts.events import NewVoltage
 from contracts.models import ForwardContract, Listing, WireContract
 from contracts.share_changes import propose_share
 from contracts.zones import ask_authorisation
@@ -28,10 +34,11 @@ from dppa.settlement.periods import Days, Month
 from dppa.sheets.limits import COMMAND_LIMITS
 from dppa.sheets.options import Options
 from dppa.sheets.sources import SourceFile
-from tests.cases import readings
+from tests.cases import TABLES, readings
 from tests.registration.world import FORWARD, START, World
 
 JULY = Month(2025, 7)
+SUSPENSION = {"ground": "contract", "document": "9/QĐ", "effective": datetime(2025, 9, 1)}
 
 
 class Scene(dict):
@@ -55,6 +62,10 @@ class Scene(dict):
         tax_code = world.customer.organisation.tax_code
         objects = {
             "version": version,
+            "event": submit(of_event(forward.site, NewVoltage(day=START, voltage_kv=Decimal(35)), clerk, reason="a")),
+            "decided": record_decision("suspend", forward.site, operator, **SUSPENSION).source,
+            "workbook": add_workbook(SimpleUploadedFile("sites.csv", TABLES["sites"].splitlines()[0].encode()), clerk),
+            "contact": add_contact(mill, clerk, email="bills@example.invalid"),
             "original": version.originals.get(),
             "upload": upload,
             "file": upload.files.get(),

@@ -43,7 +43,7 @@ def test_termination_is_final_and_frees_the_share(world, live, july, who, billed
     [bill] = july(OUT=1000, IN=300)["bills"]
     assert (bill["consumed_kwh"], bill["matched_kwh"]) == (f"{billed_days * 48 * 300}.000", f"{20 * 48 * 200}.000")
     assert Share.objects.get().end == date(2025, 7, 21)
-    with pytest.raises(InputError, match="That is final"):
+    with pytest.raises(InputError, match="was terminated by"):
         propose_share(live.contract, Decimal(5), Days(date(2025, 8, 1)), world.customer)
 
 
@@ -76,7 +76,9 @@ def test_a_back_dated_decision_marks_the_months_that_it_touches_until_they_are_r
 
 def test_loading_a_case_does_not_lift_a_decision(loaded, dppa, case, member):
     form = {"kind": "suspend", "party": "MILL", "ground": "abuse", "document": "1/QĐ", "day": "2025-07-01"}
-    member("NSMO").post("/decisions/new/", form)
+    first, second = member("NSMO"), member("NSMO", "approver")
+    seen = first.post("/decisions/new/", form).context["seen"]
+    second.post(first.post("/decisions/new/", form | {"seen": seen}).url)
     dppa("load", case())
     assert dppa("run", "--month", "2025-07", "--json").json["bills"][1]["total"] != MILL_TOTAL
 

@@ -143,6 +143,10 @@ def test_due_dates_and_one_reminder_a_week_before(issued, member):
     assert ("month", "2025-06") not in found
     for day in (12, 13, 14):
         remind_of_duties(date(2025, 8, day))
-        assert Mail.objects.count() == Task.objects.filter(organisation=south).count() == (day > 12)
+        assert (
+            Mail.objects.count()
+            == Task.objects.filter(organisation=south).exclude(topic__startswith="undelivered").count()
+            == (day > 12)
+        )
     member("EVNSPC").post("/reports/month/2025-07/send/")
-    assert not Task.objects.filter(organisation=south).exists()
+    assert not Task.objects.filter(organisation=south).exclude(topic__startswith="undelivered").exists()

@@ -27,7 +27,7 @@ def renewables(request: MemberRequest) -> HttpResponse:
     own = request.organisation
     known = months_of(Draft.objects.filter(recipient=own, kind=Kind.BILL, is_current=True))
     months = chosen_months(request)[-MOST_MONTHS:] or [m for m in reversed(known) if m.year == known[0].year]
-    sites = list(Site.objects.live().filter(owner=own).order_by("name"))
+    sites = list(Site.objects.live().owned_by(own).order_by("name"))
     site = next((site for site in sites if site.code == request.GET.get("site")), None)
     found = matching(own, months, site)
     if "export" in request.GET and months:

@@ -3,7 +3,7 @@
 # For use outside this package, by module.
 PUBLIC = {
     "imports": "imports one_import original original_download",
-    "meters": "completeness latest meter meter_day",
+    "meters": "completeness latest meter meter_day put_aside",
     "prices": "price_day prices",
     "rates": "new_rate rates",
     "uploads": "confirm discard template upload upload_file uploads",

@@ -7,7 +7,7 @@ from typing import Any
 
 from billing.intake.views.viewpoint import Viewpoint
 from dppa.accounts.models import Organisation
-from dppa.settlement.periods import Days
+from dppa.settlement.periods import Days, Mask
 from dppa.versions.models import Version, VersionedQuerySet
 from dppa.versions.overlay import origins
 
@@ -28,9 +28,12 @@ class History:
     origins: Sequence[Delivery | None]  # for each half-hour
 
 
-def history(blocks: "VersionedQuerySet[Any]", view: Viewpoint, organisation: Organisation) -> History:
-    """`blocks` are those of one series and month."""
-    numbers = origins(blocks.as_of(view.version), view.month).tolist()
+def history(
+    blocks: "VersionedQuerySet[Any]", view: Viewpoint, organisation: Organisation, within: Mask | None = None
+) -> History:
+    """`blocks` are those of one series and month, of which the reader may see the half-hours `within`."""
+    seen = view.month.always if within is None else within
+    numbers = (origins(blocks.as_of(view.version), view.month) * seen).tolist()
     standing = Counter(numbers)
     every = blocks.filter(version__lte=view.version).select_related("version__author", "version__withdrawal")
     own = set(
@@ -38,7 +41,10 @@ def history(blocks: "VersionedQuerySet[Any]", view: Viewpoint, organisation: Org
     )
     deliveries = {}
     for block in every.order_by("-version"):
-        version, stated = block.version, block.series.stated
+        version = block.version
+        stated = block.series.stated & seen
+        if not stated.any():
+            continue
         withdrawn = hasattr(version, "withdrawal") and version.withdrawal.number <= view.version
         deliveries[version.number] = Delivery(
             version,

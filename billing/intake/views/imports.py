@@ -40,8 +40,9 @@ def imports(request: MemberRequest) -> HttpResponse:
     return list_page(request, "intake/imports.html", listed, columns)
 
 
-@page_for(audiences.SEE_IMPORTS, posts=audiences.WITHDRAW_IMPORTS)
+@page_for(audiences.SEE_IMPORTS, posts=audiences.SEE_IMPORTS)
 def one_import(request: MemberRequest, number: int) -> HttpResponse:
+    """Withdrawing checks the right that adding it needed."""
     version = get_object_or_404(Version.objects.visible_to(request.organisation), number=number)
     if request.method == "POST":
         try:
@@ -52,6 +53,7 @@ def one_import(request: MemberRequest, number: int) -> HttpResponse:
         return redirect("import", number)
     context = {
         "version": version,
+        "may_withdraw": version.right_needed in request.user.rights,
         "reading_months": _months(ReadingBlock.objects.filter(version=version).values_list("month", flat=True)),
         "price_months": _months(PriceBlock.objects.filter(version=version).values_list("month", flat=True)),
     }

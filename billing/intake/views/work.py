@@ -47,7 +47,7 @@ def work(request: MemberRequest, month: Month) -> HttpResponse:
 def estimate(request: MemberRequest, pk: int, month: Month) -> HttpResponse:
     view = viewpoint(request, month)
     meter = get_object_or_404(with_parties(own_meters(request.organisation)), pk=pk)
-    [entry] = meter_months([meter], month, view.version, view.now)
+    [entry] = meter_months([meter], month, view.version, view.now, request.organisation)
     gap = entry.lacking & month.mask(_asked_span(request))
     if not gap.any():
         messages.info(request, gettext("These half-hours no longer need an estimate."))

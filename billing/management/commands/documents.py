@@ -3,8 +3,12 @@ from decimal import Decimal
 from typing import Any
 
 from billing.models import Document
+from billing.settlement_json import days_json, sides_json
 from dppa.commands import DppaCommand, add_months_argument, months_of
 from dppa.language.messages import msg
+from dppa.settlement.history import Sides
+from dppa.settlement.parties import Owner
+from dppa.settlement.results import Kind
 
 
 class Command(DppaCommand):
@@ -31,6 +35,10 @@ class Command(DppaCommand):
             "month": str(document.billing_month),
             "kind": document.kind,
             "party": document.party,
+            **days_json(document.days),
+            **sides_json(Kind(document.kind), _sides(document)),
+            "cancels": document.cancels.number if document.cancels else None,
+            "replaces": document.replaces.number if document.replaces else None,
             "adjusts": document.adjusts.number if document.adjusts else None,
             "total": document.total,
             "amounts": document.amounts,
@@ -38,3 +46,9 @@ class Command(DppaCommand):
             "issued_on": document.issued_on.isoformat(),
             "due_on": document.due_on.isoformat(),
         }
+
+
+def _sides(document: Document) -> Sides:
+    """As it was addressed."""
+    issuer, recipient = (Owner(name=document.parties[side]["name"]) for side in ("issuer", "recipient"))
+    return Sides(owner=recipient, seller=issuer, distributor=document.issuer.code)

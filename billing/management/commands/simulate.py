@@ -11,7 +11,7 @@ from billing.months import months_with_readings
 from billing.terminal import as_text
 from dppa.commands import months_of
 from dppa.language.messages import InputError, msg, some
-from dppa.metering.models import Meter
+from dppa.metering.register import meters_of
 from dppa.settlement.inputs import Terms
 from dppa.settlement.parties import QuantityRule, Site
 from dppa.settlement.rates import RateName
@@ -58,7 +58,7 @@ class Command(AnalysingCommand):
         )
         site, contract = _subject(self.open_source(months_of(options), options), options)
         months = months_of(options) or (
-            self.case.months if self.case else months_with_readings(Meter.objects.filter(code__in=site.meters))[::-1]
+            self.case.months if self.case else months_with_readings(meters_of(site.kind, [site.code]))[::-1]
         )
         planner = Planner(
             site=site.code, contract=contract, rules=RULES[options["rules"]], rounding=ROUNDINGS[options["rounding"]]
@@ -83,9 +83,10 @@ def _subject(terms: Terms, options: dict[str, Any]) -> tuple[Site, str | None]:
     if not terms.sites:
         raise InputError(msg("Nothing is stored yet. Name a case, or load one."))
     named = [contract.site for contract in terms.contracts if contract.code == options["contract"]]
-    sites = [site for site in terms.sites if site.code == (options["site"] or next(iter(named), site.code))]
+    last_rows = {site.code: site for site in terms.sites}.values()
+    sites = [site for site in last_rows if site.code == (options["site"] or next(iter(named), site.code))]
     if len(sites) != 1:
-        known = some(site.code for site in terms.sites)
+        known = some(site.code for site in last_rows)
         raise InputError(msg("Name the site, with --site and one of: {known}.", known=known))
     own = [contract.code for contract in terms.contracts if contract.site == sites[0].code]
     if options["add"] or not (own or options["contract"]):

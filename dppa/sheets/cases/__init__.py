@@ -3,7 +3,9 @@
 # For use outside this package, by module.
 PUBLIC = {
     "case": "Case",
-    "checks": "describe_overallocation unknown_meter unknown_meters",
-    "parties": "Details SHARE VOLTAGE_KV",
-    "reading": "read_case",
+    "checks": "check_case describe_overallocation idle_energy unknown_meter unknown_meters",
+    "owners": "comparable_name comparable_tax_code sale_or_rename",
+    "parties": "ContractRow Details SHARE VOLTAGE_KV",
+    "reading": "read_case read_parties",
+    "wires": "WireRow",
 }

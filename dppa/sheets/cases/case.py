@@ -2,15 +2,18 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
+from dppa.settlement.history import sides_of_bill
 from dppa.settlement.inputs import MonthInputs, Terms
-from dppa.settlement.parties import Contract, Plant, Site, Suspension
-from dppa.settlement.periods import INTERVALS_PER_DAY, Days, Month
+from dppa.settlement.meter_notes import MeterNote, Use, meter_notes
+from dppa.settlement.parties import Contract, PartyKind, Plant, Site, Suspension, Wire
+from dppa.settlement.periods import INTERVALS_PER_DAY, Days, Month, Span
 from dppa.settlement.prices import SpotPrices
 from dppa.settlement.rates import Rate, TimeBands
 from dppa.settlement.series import Series
 from dppa.sheets.cases.parties import ContractRow, Details
+from dppa.sheets.cases.wires import WireRow
 from dppa.sheets.intervals import Monthly
 from dppa.sheets.meters.readings import Readings
 from dppa.sheets.records import Row
@@ -33,6 +36,7 @@ class Case:
     registers: Sequence[Row[MonthRegister]] = ()
     rates: Sequence[Row[Rate]] = ()
     suspensions: Sequence[Row[Suspension]] = ()
+    wires: Sequence[Row[WireRow]] = ()
 
     @property
     def parties(self) -> Sequence[Row[tuple[Plant, Details]] | Row[tuple[Site, Details]]]:
@@ -40,7 +44,8 @@ class Case:
 
     @property
     def meters(self) -> set[str]:
-        return {meter for row in self.parties for meter in (*row.value[0].meters, *row.value[1].backup_meters)}
+        listed = {meter for row in self.parties for meter in (*row.value[0].meters, *row.value[1].backup_meters)}
+        return listed.union(*(row.value.meters for row in self.wires))
 
     @property
     def months(self) -> list[Month]:
@@ -73,15 +78,35 @@ class Case:
             ),
             suspensions=tuple(row.value for row in self.suspensions),
             rates=tuple(row.value for row in self.rates),
+            meter_notes=self._meter_notes(),
         )
 
-    def inputs(self, month: Month, *, published: Sequence[Rate], hours: Sequence[TimeBands]) -> MonthInputs:
+    def _meter_notes(self) -> tuple[MeterNote, ...]:
+        if not any(row.value[0].days.end for row in self.parties):  # No meter's use ever ends.
+            return ()
+        uses = []
+        for row in self.parties:
+            party, details = row.value
+            payer = sides_of_bill(party) if isinstance(party, Site) else None
+            use = partial(Use, kind=party.kind, party=party.code, span=party.span, payer=payer)
+            uses += [use(meter=meter) for meter in party.meters]
+            uses += [use(meter=meter, is_backup=True) for meter in details.backup_meters]
+        for wire in (row.value for row in self.wires):
+            use = partial(Use, kind=PartyKind.WIRE, party=wire.code, span=Span.of(wire.days))
+            uses += [use(meter=meter) for meter in wire.meters]
+        return meter_notes(uses)
+
+    def inputs(
+        self, month: Month, *, published: Sequence[Rate], hours: Sequence[TimeBands], wires: Sequence[Wire] = ()
+    ) -> MonthInputs:
+        """`wires` are the case's own, with the year's limits."""
+
         def of_month(series: Mapping[str, Monthly]) -> dict[str, Series]:
             return {code: monthly[month] for code, monthly in series.items() if month in monthly}
 
         return MonthInputs(
             month=month,
-            terms=replace(self.terms, rates=(*published, *self.terms.rates), hours=tuple(hours)),
+            terms=replace(self.terms, rates=(*published, *self.terms.rates), hours=tuple(hours), wires=tuple(wires)),
             prices=self.prices.get(month) or SpotPrices.of({}, month),
             readings=of_month(self.readings.active),
             reactive=of_month(self.readings.reactive),

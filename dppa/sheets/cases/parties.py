@@ -1,5 +1,6 @@
 """A case's tables of plants, sites, contracts and suspensions."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -9,12 +10,16 @@ from dppa.settlement.exact import SHARE_PLACES
 from dppa.settlement.parties import (
     MARKET,
     ContractPeriod,
+    Owner,
+    PartyKind,
     Plant,
     Purpose,
     QuantityRule,
     Site,
     Suspension,
     Technology,
+    distributor_code,
+    when,
 )
 from dppa.settlement.periods import ONE_DAY, midnight
 from dppa.sheets.bounded import CONTRACT_PRICE, QUANTITY, Range
@@ -27,6 +32,11 @@ SHARE = Range(SHARE_PLACES, Decimal(0), Decimal(100))
 CAPACITY_MW = Range(6, Decimal("0.001"), Decimal(200_000))
 VOLTAGE_KV = Range(3, Decimal("0.1"), Decimal(800))
 ZONE_MVA = Range(3, Decimal("0.001"), Decimal(100_000))
+
+DAYS_TO_PAY = Range(0, Decimal(0), Decimal(365))
+_INTEREST = Range(3, Decimal(0), Decimal(100))
+_EMAIL = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w-]+(\.[\w-]+)+")
+_PARTY_KINDS = {PartyKind.SITE: names("site, địa điểm"), PartyKind.PLANT: names("plant, nhà máy")}
 
 TECHNOLOGIES = {
     Technology.SOLAR: names("solar, mặt trời, điện mặt trời"),
@@ -53,6 +63,13 @@ _OWNED: Headings = {
     "tax_code": names("tax_code, mã số thuế, mst"),
     "backup_meters": names("backup_meters, công tơ dự phòng, điểm đo dự phòng"),
     "channel": names("channel, kênh"),
+    "address": names("address, địa chỉ"),
+    "email": names("email, e-mail, thư điện tử"),
+    "customer_code": names("customer_code, mã tại điện lực, mã kh điện lực"),
+}
+_PAYMENT: Headings = {
+    "payment_days": names("payment_days, số ngày thanh toán, hạn thanh toán"),
+    "interest_percent": names("interest_percent, lãi chậm trả, lãi suất chậm trả"),
 }
 PLANTS = Schema(
     headings={
@@ -78,11 +95,12 @@ SITES = Schema(
         "new_hours_from": names("new_hours_from, khung giờ mới từ, khung giờ mới từ ngày"),
         "zone_mva": names("zone_mva, công suất trạm, công suất trạm mva"),
         "buys_reactive": names("buys_reactive, mua công suất phản kháng, mua cspk"),
+        **_PAYMENT,
     },
     required=("code", "name", "distributor", "purpose", "voltage_kv", "meters"),
-    numbers=("voltage_kv", "zone_mva"),
+    numbers=("voltage_kv", "zone_mva", *_PAYMENT),
     dates=("from", "to", "new_hours_from"),
-    small=lambda table: [*table["voltage_kv"].cells, *table["zone_mva"].cells],
+    small=lambda table: [*table["voltage_kv"].cells, *table["zone_mva"].cells, *table["interest_percent"].cells],
 )
 CONTRACTS = Schema(
     headings={
@@ -94,14 +112,15 @@ CONTRACTS = Schema(
         "quantity": names("quantity, sản lượng, sản lượng cam kết"),
         **PERIOD_HEADINGS,
         "vat": names("vat, thuế gtgt"),
+        **_PAYMENT,
     },
     required=("code", "plant", "site", "share_percent", "price", "quantity"),
-    numbers=("share_percent", "price", "quantity"),
+    numbers=("share_percent", "price", "quantity", *_PAYMENT),
     dates=("from", "to"),
-    small=lambda table: table["share_percent"].cells,
+    small=lambda table: [*table["share_percent"].cells, *table["interest_percent"].cells],
 )
 SUSPENSIONS = Schema(
-    headings={"party": names("party, bên, đối tượng, đơn vị"), **PERIOD_HEADINGS},
+    headings={"party": names("party, bên, đối tượng, đơn vị"), **PERIOD_HEADINGS, "kind": names("kind, loại")},
     required=("party", "from", "to"),
     dates=("from", "to"),
 )
@@ -115,6 +134,11 @@ class Details:
     tax_code: str = ""
     backup_meters: tuple[str, ...] = ()  # in the order of the main meters
     channel: str = ""
+    address: str = ""
+    emails: tuple[str, ...] = ()  # billing contacts
+    customer_code: str = ""
+    payment_days: int | None = None
+    interest_percent: Decimal | None = None  # a year, on late payment
 
 
 @dataclass(frozen=True)
@@ -123,6 +147,8 @@ class ContractRow:
     plant: str
     site: str
     period: ContractPeriod
+    payment_days: int | None = None
+    interest_percent: Decimal | None = None
 
 
 def plant_of(record: Record) -> tuple[Plant, Details]:
@@ -132,7 +158,8 @@ def plant_of(record: Record) -> tuple[Plant, Details]:
         technology=record.choice("technology", TECHNOLOGIES),
         capacity_mw=record.number("capacity_mw", CAPACITY_MW),
         meters=record.codes("meters"),
-        days=record.days(),
+        owner=_owner(record),
+        **when(record.span()),
     )
     return plant, _details(record, plant.meters)
 
@@ -141,11 +168,12 @@ def site_of(record: Record) -> tuple[Site, Details]:
     site = Site(
         code=record.code("code"),
         name=record.text("name"),
-        distributor=record.code("distributor"),
+        distributor=distributor_code(record.code("distributor")),
         purpose=record.choice("purpose", PURPOSES),
         voltage_kv=record.number("voltage_kv", VOLTAGE_KV),
         meters=record.codes("meters"),
-        days=record.days(),
+        owner=_owner(record),
+        **when(record.span()),
         new_hours_from=record.day("new_hours_from"),
         zone_mva=record.number("zone_mva", ZONE_MVA) if record.has("zone_mva") else None,
         buys_reactive=record.yes("buys_reactive"),
@@ -166,7 +194,7 @@ def contract_of(record: Record) -> ContractRow:
         days=record.days(),
     )
     record.doubt_small_price("price", period.price or Decimal(0))
-    return ContractRow(code, plant, site, period)
+    return ContractRow(code, plant, site, period, _payment_days(record), _interest_percent(record))
 
 
 def suspension_of(record: Record) -> Suspension:
@@ -179,7 +207,31 @@ def suspension_of(record: Record) -> Suspension:
     end = last if last is None or isinstance(last, datetime) else midnight(last + ONE_DAY)
     if start and end and end <= start:
         raise record.ends_before_it_starts()
-    return Suspension(MARKET if squash(party) in (MARKET, "thitruong") else party, start, end)
+    if squash(party) in (MARKET, "thitruong"):
+        return Suspension(MARKET, start, end)
+    return Suspension(party, start, end, record.choice("kind", _PARTY_KINDS) if record.has("kind") else None)
+
+
+def _owner(record: Record) -> Owner:
+    """A party that names no owner is its own. Where it has several rows, `with_owners` tells theirs apart."""
+    return Owner(name=record.optional_text("owner") or record.text("name"))
+
+
+def _payment_days(record: Record) -> int | None:
+    return int(record.number("payment_days", DAYS_TO_PAY)) if record.has("payment_days") else None
+
+
+def _interest_percent(record: Record) -> Decimal | None:
+    return record.number("interest_percent", _INTEREST) if record.has("interest_percent") else None
+
+
+def _emails(record: Record) -> tuple[str, ...]:
+    if not record.has("email"):
+        return ()
+    emails = tuple(re.findall(r"[^\s,;]+", record.text("email", longest=1000)))
+    if not emails or not all(len(email) < 255 and _EMAIL.fullmatch(email) for email in emails):
+        raise record.wrong("email", msg("e-mail addresses, separated by spaces"))
+    return emails
 
 
 def _details(record: Record, meters: tuple[str, ...]) -> Details:
@@ -191,4 +243,9 @@ def _details(record: Record, meters: tuple[str, ...]) -> Details:
         tax_code=record.text("tax_code", longest=20) if record.has("tax_code") else "",
         backup_meters=backups,
         channel=record.optional_text("channel"),
+        address=record.text("address", longest=300) if record.has("address") else "",
+        emails=_emails(record),
+        customer_code=record.code("customer_code") if record.has("customer_code") else "",
+        payment_days=_payment_days(record),
+        interest_percent=_interest_percent(record),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -9,10 +10,12 @@ from dppa.language.messages import InputError, Message, msg
 from dppa.sheets.cases import parties
 from dppa.sheets.cases.case import Case
 from dppa.sheets.cases.checks import check_case
+from dppa.sheets.cases.owners import with_owners
+from dppa.sheets.cases.wires import WIRES, wire_of
 from dppa.sheets.grid import Grid, Place
 from dppa.sheets.headings import names
 from dppa.sheets.limits import COMMAND_LIMITS, Limits
-from dppa.sheets.meters.readings import read_meter_grids
+from dppa.sheets.meters.readings import Readings, read_meter_grids
 from dppa.sheets.options import Options, Report, Undecided
 from dppa.sheets.prices import read_prices
 from dppa.sheets.rates import read_rates
@@ -32,13 +35,19 @@ TABLE_NAMES = {
     "registers": names("registers, chỉ số tháng"),
     "rates": names("rates, đơn giá"),
     "suspensions": names("suspensions, tạm dừng"),
+    "wires": names("wires, đường dây riêng"),
 }
 REQUIRED_TABLES = ("plants", "sites", "contracts", "prices", "readings")
 Tables = dict[str, Callable[[], Iterable[Grid]]]
 
 
-def read_case(path: Path, options: Options, report: Report, limits: Limits = COMMAND_LIMITS) -> Case:
-    """Refuses a case that cannot be read or contradicts itself, with every problem that it finds."""
+def read_case(
+    path: Path, options: Options, report: Report, limits: Limits = COMMAND_LIMITS, *, to_settle: bool = True
+) -> Case:
+    """Refuses a case that cannot be read or contradicts itself, with every problem that it finds.
+
+    One that is only to be stored may have the headings of its prices and readings, and no rows.
+    """
     if not path.exists():
         raise Place(str(path)).error(msg("there is no such file or folder. Check the path."))
     tables, files = _folder_tables(path, report, limits) if path.is_dir() else _packed_tables(path, limits)
@@ -50,12 +59,50 @@ def read_case(path: Path, options: Options, report: Report, limits: Limits = COM
                 missing=missing,
             )
         )
+    if not to_settle:
+        for name in ("prices", "readings"):
+            tables[name] = partial(_filled, tables[name], report)
     parts = _read_tables(tables, options, report, limits)
     if "quantities" in parts:
         parts["schedules"] = parts.pop("quantities")
     case = Case(name=path.resolve().name, files=files, tables=frozenset(tables), **parts)
     check_case(case, report)
     return case
+
+
+def read_parties(file: SourceFile, table: str, report: Report, limits: Limits) -> tuple[Case, list[Message]]:
+    """One table of a case's workbook, or a file of that table alone: its good rows, unchecked, and the others' faults.
+
+    The workbook's other tables are left out, with a warning where they hold anything.
+    """
+    grids = list(read_grids(file, limits))
+    by_table = _by_table(grids)
+    for other, unread in by_table.items():
+        if other != table and any(len(grid) > 1 for grid in unread):
+            problem = msg("the table {table} is left out. Only {read} is read here.", table=other, read=table)
+            report.warnings.append(Place(file.name).says(problem))
+    if by_table and table not in by_table:
+        raise Place(file.name).error(msg("it has no table {table}. Start from the exported workbook.", table=table))
+
+    faults: list[Message] = []
+    own = by_table.get(table, grids)
+    case = Case(
+        name=file.name,
+        files=[file],
+        tables=frozenset([table]),
+        plants=(),
+        sites=(),
+        contracts=(),
+        prices={},
+        readings=Readings(),
+    )
+    if table == "plants":
+        case.plants = with_owners(
+            read_records(own, parties.PLANTS, parties.plant_of, Options(), report, faults), faults
+        )
+    else:
+        case.sites = with_owners(read_records(own, parties.SITES, parties.site_of, Options(), report, faults), faults)
+    return case, faults
 
 
 def _read_tables(tables: Tables, options: Options, report: Report, limits: Limits) -> dict[str, Any]:
@@ -74,12 +121,13 @@ def _read_tables(tables: Tables, options: Options, report: Report, limits: Limit
 
     readers: dict[str, Callable[[Iterable[Grid]], object]] = {
         "prices": lambda grids: read_prices(grids, shared, report, limits),
-        "plants": lambda grids: read_records(grids, parties.PLANTS, parties.plant_of, shared, report),
-        "sites": lambda grids: read_records(grids, parties.SITES, parties.site_of, shared, report),
+        "plants": lambda grids: with_owners(read_records(grids, parties.PLANTS, parties.plant_of, shared, report)),
+        "sites": lambda grids: with_owners(read_records(grids, parties.SITES, parties.site_of, shared, report)),
         "readings": lambda grids: read_meter_grids(grids, meter_options(), report, limits),
         "quantities": lambda grids: read_schedules(grids, shared, report, limits),
         "rates": lambda grids: read_rates(grids, shared, report),
         "contracts": lambda grids: read_records(grids, parties.CONTRACTS, parties.contract_of, shared, report),
+        "wires": lambda grids: read_records(grids, WIRES, wire_of, shared, report),
         "registers": lambda grids: read_registers(grids, shared, report),
         "suspensions": lambda grids: read_records(grids, parties.SUSPENSIONS, parties.suspension_of, shared, report),
     }
@@ -100,6 +148,14 @@ def _read_tables(tables: Tables, options: Options, report: Report, limits: Limit
     if problems:
         raise InputError(*problems)
     return parts
+
+
+def _filled(grids: Callable[[], Iterable[Grid]], report: Report) -> Iterator[Grid]:
+    for grid in grids():
+        if len(grid) == 1:
+            report.warnings.append(grid.place.says(msg("there are headings but no rows, so it adds nothing.")))
+        else:
+            yield grid
 
 
 def _table_name(name: str) -> str | None:
@@ -130,10 +186,15 @@ def _folder_tables(folder: Path, report: Report, limits: Limits) -> tuple[Tables
 def _packed_tables(path: Path, limits: Limits) -> tuple[Tables, list[SourceFile]]:
     """A workbook's sheets, or the files of a zipped folder."""
     file = SourceFile(path.name, path)
+    grids = _by_table(read_grids(file, limits))
+    return {name: found.copy for name, found in grids.items()}, [file]
+
+
+def _by_table(every: Iterable[Grid]) -> dict[str, list[Grid]]:
     grids: dict[str, list[Grid]] = {}
-    for grid in read_grids(file, limits):
+    for grid in every:
         inner = PurePosixPath(grid.place.file).parts[1:]
         candidates = [*(PurePosixPath(part).stem for part in inner), grid.place.sheet or ""]
         if name := next(filter(None, map(_table_name, candidates)), None):
             grids.setdefault(name, []).append(grid)
-    return {name: found.copy for name, found in grids.items()}, [file]
+    return grids

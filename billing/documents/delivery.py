@@ -1,0 +1,127 @@
+"""Sending issued documents to their recipients' users and billing contacts. One that reaches nobody is a task."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+
+from django.db.models import Q, QuerySet
+from django.urls import reverse
+
+from billing.models import Document, Draft, Undelivered
+from contracts.inbox import Duty, assign
+from contracts.models import Contact
+from dppa.accounts.audit import audit
+from dppa.accounts.mail import Letter, addresses_of, post
+from dppa.accounts.models import Mail, Organisation, User
+from dppa.inserting import insert_all
+from dppa.language.messages import msg
+from dppa.versions.bulk import batches
+from dppa.versions.ledger import sole_writer
+
+_TOPIC = "document "
+
+
+def deliver(documents: Sequence[Document], drafts: Sequence[Draft | None]) -> None:
+    """Each comes with the draft that names its site or plant."""
+    unreached = _send(documents, drafts)
+    insert_all([Undelivered(document_id=document.pk) for document in unreached])
+
+
+def deliver_again() -> None:
+    """Those whose recipient has gained a user or a contact."""
+    with_users = User.objects.filter(is_active=True).exclude(email="").values("organisation")
+    with_contacts = Contact.objects.filter(is_active=True).values("organisation")
+    reachable = _waiting().filter(Q(recipient__in=with_users) | Q(recipient__in=with_contacts))
+    for waiting in batches(reachable.select_related("run", "issuer").defer("run__warnings")):
+        tried = Mail.objects.filter(topic__in=[_letter(document).topic for document in waiting])
+        unreached = _send(waiting, [document.draft for document in waiting], set(tried.values_list("topic", "to")))
+        reached = set(waiting) - set(unreached)
+        Undelivered.objects.filter(document__in=reached).delete()
+        ask_to_deliver({document.issuer_id for document in reached})
+
+
+def note_failed_mail() -> None:
+    """A document whose every e-mail has failed for good has reached nobody either."""
+    failed = Mail.objects.filter(sent_at=None, next_try=None, topic__startswith=_TOPIC).exclude(error="")
+    topics = set(failed.values_list("topic", flat=True))
+    if not topics:
+        return
+    for batch in batches(topics.copy()):
+        sent_or_waiting = Mail.objects.filter(topic__in=batch).exclude(sent_at=None, next_try=None)
+        topics -= set(sent_or_waiting.values_list("topic", flat=True))
+    for keys in batches(int(topic.removeprefix(_TOPIC)) for topic in topics):
+        documents = list(Document.objects.filter(pk__in=keys, undelivered=None).defer("figures", "parties"))
+        insert_all([Undelivered(document_id=document.pk) for document in documents])
+        ask_to_deliver({document.issuer_id for document in documents})
+
+
+def undelivered(issuer: Organisation) -> QuerySet[Document]:
+    return _waiting().filter(issuer.holds("issuer"))
+
+
+def _waiting() -> QuerySet[Document]:
+    return Document.objects.filter(undelivered__isnull=False, undelivered__handed_over_by=None)
+
+
+def hand_over(document: Document, by: User) -> None:
+    """Its issuer's word that it got there some other way, such as by post."""
+    with sole_writer():
+        if Undelivered.objects.filter(document=document, handed_over_by=None).update(handed_over_by=by):
+            audit(by, "hand over", f"document {document.number}")
+            ask_to_deliver([document.issuer_id])
+
+
+def ask_to_deliver(issuers: Iterable[int]) -> None:
+    """One task for each issuer, however many documents wait."""
+    for issuer in Organisation.objects.filter(pk__in=issuers):
+        duty = Duty(issuer, msg("Some documents have reached nobody. Add a billing contact."), reverse("undelivered"))
+        assign(f"undelivered {issuer.pk}", [duty] if undelivered(issuer).filter(issuer=issuer).exists() else [])
+
+
+def _send(
+    documents: Sequence[Document], drafts: Sequence[Draft | None], tried: Collection[tuple[str, str]] = ()
+) -> list[Document]:
+    """Returns those that there was no one to send to. `tried` has the topics and addresses that have failed."""
+    recipients = {document.recipient_id for document in documents}
+    users = addresses_of(recipients)
+    contacts = defaultdict(list)
+    for contact in Contact.objects.filter(organisation__in=recipients, is_active=True):
+        contacts[contact.organisation_id].append(contact)
+
+    letters = []
+    unreached = []
+    for document, draft in zip(documents, drafts, strict=True):
+        languages = {
+            contact.email.lower(): "" for contact in contacts[document.recipient_id] if _gets(contact, document, draft)
+        }
+        languages |= users[document.recipient_id]
+        letter = _letter(document) if languages else None
+        own = [
+            (email, language, letter)
+            for email, language in languages.items()
+            if letter and (letter.topic, email) not in tried
+        ]
+        if not own:
+            unreached.append(document)
+        letters += own
+    post(letters)
+    return unreached
+
+
+def _gets(contact: Contact, document: Document, draft: Draft | None) -> bool:
+    if contact.issuer_id and contact.issuer_id not in (document.issuer_id, document.issuer.parent_id):
+        return False
+    if contact.site_id:
+        return draft is not None and contact.site_id == draft.site_id
+    if contact.plant_id:
+        return draft is not None and contact.plant_id == draft.plant_id
+    return True
+
+
+def _letter(document: Document) -> Letter:
+    return Letter(
+        document.recipient_id,
+        msg("{title} {number}, {month}", title=document.title, number=document.number, month=document.billing_month),
+        path=reverse("document", args=[document.pk]),
+        topic=f"{_TOPIC}{document.pk}",
+        enclosure=f"billing.documents.notice.enclosure:{document.pk}",
+    )
