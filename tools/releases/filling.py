@@ -10,11 +10,16 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
+from billing.changes.drafting import of_replacement
+from billing.changes.proposals import answer, submit
+from billing.customers.onboarding import add_workbook
 from billing.demo.cases import DEMO_MONTHS, DEMO_PROFILES, DEMO_TABLES, Rows, price_rows, reading_rows, write_tables
 from billing.demo.fill import fill_demo
+from billing.demo.history import NEW_METER
 from billing.documents.issuing import issue_month, prepare
 from billing.documents.review import review
 from billing.intake.files import read_file
+from billing.intake.idle import set_aside
 from billing.intake.importing import import_files
 from billing.intake.uploads import start_upload
 from billing.intake.worklist import acknowledge, work_list
@@ -26,6 +31,7 @@ from billing.money.payments import record_payment, reverse_payment, send_reminde
 from billing.reports.report import Report, record_sent, save_text
 from billing.runs import run_month
 from billing.yearly.entering import import_output
+from contracts.annulling import annul
 from contracts.decisions import record_decision
 from contracts.models import Listing, Site
 from contracts.wires.limits import enter_limit
@@ -37,6 +43,7 @@ from dppa.accounts.rights import Right
 from dppa.accounts.tokens import add_token
 from dppa.clock import today
 from dppa.market.calendar import set_day
+from dppa.metering.models import Meter
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Kind
 from dppa.sheets import options
@@ -69,6 +76,7 @@ def fill(folder: Path) -> dict[str, str]:
         _add_data(users)
         _add_money(users)
         _add_oversight(users)
+        _add_undoing(users)
         _leave_work_waiting(users)
         return _add_accounts(users)
 
@@ -188,6 +196,21 @@ def _add_oversight(users: Users) -> None:
     record_sent(report, clerk)
 
 
+def _add_undoing(users: Users) -> None:
+    """An annulled decision, a replaced bill, and energy on a replaced meter that was set aside."""
+    operator, clerk = users["operator"], users["distributor"]
+    days = {"effective": datetime(2025, 12, 27), "until": datetime(2025, 12, 28)}
+    mistake = record_decision("suspend", None, operator, ground="market_halted", document="2/VD", **days)
+    annul(mistake.source, operator, reason="Ghi nhầm (giả định)")
+
+    _import("readings", reading_rows({_OPEN: {NEW_METER.old_meter: DEMO_PROFILES["PB002"](_OPEN)}}), None, unit="kwh")
+    set_aside(Meter.objects.get(code=NEW_METER.old_meter), _OPEN, clerk, reason="Đang kiểm định (giả định)")
+
+    bill = Document.objects.get(party="KHU", kind=Kind.BILL)
+    Organisation.objects.filter(pk=bill.recipient_id).update(address="Địa chỉ giả định đã sửa")
+    answer(submit(of_replacement(bill, clerk, reason="Sai địa chỉ (giả định)")), users["approver"])
+
+
 def _leave_work_waiting(users: Users) -> None:
     """A prepared month, an upload that is not confirmed, and a run that no worker has taken up."""
     operator, clerk = users["operator"], users["distributor"]
@@ -195,6 +218,8 @@ def _leave_work_waiting(users: Users) -> None:
     prepare(_OPEN, operator, reviewed=review(_OPEN, operator.member_of).fingerprint)
     late = _file(reading_rows({_OPEN: {"PB003": DEMO_PROFILES["PB003"](_OPEN)}}))
     start_upload("readings", [SimpleUploadedFile(late.name, late.content)], clerk, provisional=False)  # type: ignore[arg-type]
+    sites = _file(DEMO_TABLES["sites"][:2])
+    add_workbook(SimpleUploadedFile(sites.name, sites.content), clerk)  # type: ignore[arg-type]
     start_run(_OPEN, clerk, **_WAYS)  # type: ignore[arg-type]
 
 
