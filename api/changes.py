@@ -44,7 +44,7 @@ class TouchedMonth(s.Serializer):
     moved = MovedAmount(many=True)
 
 
-class Change(s.ModelSerializer):
+class ProposedChange(s.ModelSerializer):
     title = Text()
     proposer = Named()
 
@@ -67,7 +67,7 @@ class Change(s.ModelSerializer):
 
 
 class ChangeOutcome(s.Serializer):
-    change = Change(allow_null=True, help_text="Null for a preview.")
+    change = ProposedChange(allow_null=True, help_text="Null for a preview.")
     needs = Named(
         many=True, help_text="Who must still confirm it, in order. Your own organisation means a second user."
     )
@@ -92,7 +92,7 @@ def _event_body() -> type[Input]:
 class Changes(Listed):
     audience = audiences.SEE_PARTIES
     queryset = Proposal.objects.select_related("proposer")
-    serializer_class = Change
+    serializer_class = ProposedChange
     filterset_fields = ("kind", "status")
 
     @operation(gives=ChangeOutcome)
@@ -150,7 +150,7 @@ class Changes(Listed):
         reason = checked(ReasonForm(), values).cleaned_data["reason"]
         return self._send(drafting.of_replacement(document, self.user, reason=reason), values["preview"])
 
-    @operation(audiences.RECORD_EVENTS, body=Reply, gives=Change)
+    @operation(audiences.RECORD_EVENTS, body=Reply, gives=ProposedChange)
     def answer(self, proposal: Proposal, values: Values) -> Proposal:
         """Confirming a replacement needs the scope approve too."""
         answer(proposal, self.user, **values)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 import numpy as np
+from django.db.models import prefetch_related_objects
 
 from billing.intake.coverage import MeterMonth, elapsed, meter_months, with_parties
 from billing.intake.idle import unclaimed_time
@@ -138,6 +139,7 @@ def _capacity_items(meters: Sequence[MeterMonth]) -> Iterator[WorkItem]:
         for party in entry.parties:
             if isinstance(party, Plant) and not entry.is_backup:
                 by_plant.setdefault(party, []).append(entry)
+    prefetch_related_objects(list(by_plant), "rows")
     for plant, entries in by_plant.items():
         output = np.sum([entry.series.filled() * entry.due for entry in entries], axis=0)
         first = entries[0]

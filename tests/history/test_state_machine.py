@@ -103,6 +103,8 @@ class Walk:
         self.load_with(lambda holder: replace(holder, distributor=distributor))
 
     def swap_meters(self):
+        if not all(self.holder(site, DAYS[-1]).is_supplied for site in ("MILL", "KILN")):
+            return  # The meter that went to an ended site would show energy for no one, which is refused.
         self.load_with(lambda holder: replace(holder, meter="L2" if holder.meter == "L1" else "L1"), ("MILL", "KILN"))
 
     def rename(self):
