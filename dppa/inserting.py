@@ -1,15 +1,23 @@
 """Adding many rows quickly."""
 
 from collections.abc import Sequence
+from functools import cache, partial
+from operator import attrgetter
 from typing import Any
 
+import msgspec
 from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import Field, JSONField, Model
 
+_AS_IS = {type(None), int, str, bool}
+
 
 def insert_all(rows: Sequence[Model]) -> None:
-    """As `bulk_create`, for tens of thousands of rows: most of its time goes on composing the statement."""
+    """As `bulk_create`, for tens of thousands of rows: most of its time goes on composing the statement.
+
+    It takes each value as it stands, so no field may be one that fills itself in, as `auto_now` does.
+    """
     if not rows:
         return
     meta, connection = rows[0]._meta, connections[DEFAULT_DB_ALIAS]
@@ -34,6 +42,9 @@ def insert_all(rows: Sequence[Model]) -> None:
 
 
 def _prepared(field: "Field[Any, Any]", rows: Sequence[Model], connection: BaseDatabaseWrapper) -> list[object]:
-    as_is = (type(None),) if isinstance(field, JSONField) else (type(None), int, str, bool)
-    values = (field.pre_save(row, add=True) for row in rows)
-    return [value if type(value) in as_is else field.get_db_prep_save(value, connection) for value in values]
+    """A column's values. Django's own preparation is left for those that need it, once for each."""
+    values = map(attrgetter(field.attname), rows)
+    if isinstance(field, JSONField):
+        return [None if value is None else msgspec.json.encode(value).decode() for value in values]
+    prepare = cache(partial(field.get_db_prep_save, connection=connection))
+    return [value if type(value) in _AS_IS else prepare(value) for value in values]

@@ -18,6 +18,7 @@ from dppa.versions.bulk import batches
 from dppa.versions.ledger import sole_writer
 
 _TOPIC = "document "
+_LIST = "/documents/undelivered/"  # `reverse` would import every page and the API, a tenth of a national issue.
 
 
 def deliver(documents: Sequence[Document], drafts: Sequence[Draft | None]) -> None:
@@ -32,7 +33,7 @@ def deliver_again() -> None:
     with_contacts = Contact.objects.filter(is_active=True).values("organisation")
     reachable = _waiting().filter(Q(recipient__in=with_users) | Q(recipient__in=with_contacts))
     for waiting in batches(reachable.select_related("run", "issuer").defer("run__warnings")):
-        tried = Mail.objects.filter(topic__in=[_letter(document).topic for document in waiting])
+        tried = Mail.objects.filter(topic__in=[_topic(document) for document in waiting])
         unreached = _send(waiting, [document.draft for document in waiting], set(tried.values_list("topic", "to")))
         reached = set(waiting) - set(unreached)
         Undelivered.objects.filter(document__in=reached).delete()
@@ -72,9 +73,11 @@ def hand_over(document: Document, by: User) -> None:
 
 def ask_to_deliver(issuers: Iterable[int]) -> None:
     """One task for each issuer, however many documents wait."""
-    for issuer in Organisation.objects.filter(pk__in=issuers):
-        duty = Duty(issuer, msg("Some documents have reached nobody. Add a billing contact."), reverse("undelivered"))
-        assign(f"undelivered {issuer.pk}", [duty] if undelivered(issuer).filter(issuer=issuer).exists() else [])
+    asked = Organisation.objects.filter(pk__in=issuers)
+    behind = set(_waiting().filter(issuer__in=asked).values_list("issuer", flat=True).distinct())
+    for issuer in asked:
+        duty = Duty(issuer, msg("Some documents have reached nobody. Add a billing contact."), _LIST)
+        assign(f"undelivered {issuer.pk}", [duty] if issuer.pk in behind else [])
 
 
 def _send(
@@ -90,19 +93,14 @@ def _send(
     letters = []
     unreached = []
     for document, draft in zip(documents, drafts, strict=True):
-        languages = {
-            contact.email.lower(): "" for contact in contacts[document.recipient_id] if _gets(contact, document, draft)
-        }
-        languages |= users[document.recipient_id]
-        letter = _letter(document) if languages else None
-        own = [
-            (email, language, letter)
-            for email, language in languages.items()
-            if letter and (letter.topic, email) not in tried
-        ]
-        if not own:
+        getting = [contact for contact in contacts[document.recipient_id] if _gets(contact, document, draft)]
+        languages = {contact.email.lower(): "" for contact in getting} | users[document.recipient_id]
+        untried = [email for email in languages if (_topic(document), email) not in tried]
+        if untried:
+            letter = _letter(document)
+            letters += [(email, languages[email], letter) for email in untried]
+        else:
             unreached.append(document)
-        letters += own
     post(letters)
     return unreached
 
@@ -122,6 +120,10 @@ def _letter(document: Document) -> Letter:
         document.recipient_id,
         msg("{title} {number}, {month}", title=document.title, number=document.number, month=document.billing_month),
         path=reverse("document", args=[document.pk]),
-        topic=f"{_TOPIC}{document.pk}",
+        topic=_topic(document),
         enclosure=f"billing.documents.notice.enclosure:{document.pk}",
     )
+
+
+def _topic(document: Document) -> str:
+    return f"{_TOPIC}{document.pk}"

@@ -7,6 +7,7 @@ from decimal import Decimal
 import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.urls import reverse
 from django.utils import timezone
 
 from billing.chores import do_chores
@@ -131,6 +132,7 @@ def test_a_cases_contacts_and_terms_reach_the_bill(office):
 def test_a_bill_that_reached_nobody_is_a_task_until_it_is_sent(office):
     issued = {document.party: document for document in office.issue()}
     tasks = Task.objects.filter(topic__startswith="undelivered", organisation__code="EVNSPC")
+    assert tasks.get().path == reverse("undelivered")
     clerk = office.member("EVNSPC")
     assert (tasks.count(), issued["MILL"].number in clerk.get("/documents/undelivered/").text) == (1, True)
 
