@@ -12,6 +12,7 @@ from api.jobs import JobState
 from api.resource import Listed, Readable, Resource, operation
 from billing.intake.forms import OptionsForm
 from billing.intake.importing import plan_import
+from billing.intake.own_days import withdraw_own
 from billing.intake.permissions import UPLOAD_KINDS
 from billing.intake.summaries import summaries
 from billing.intake.uploads import discard_files, read_upload, start_upload
@@ -21,7 +22,7 @@ from billing.models import Job, Upload
 from dppa.accounts import audiences
 from dppa.language.messages import MOST_PROBLEMS_SHOWN, InputError
 from dppa.sheets.options import chosen
-from dppa.versions.ledger import latest_version, withdraw
+from dppa.versions.ledger import latest_version
 from dppa.versions.models import Original, Version
 
 Values = dict[str, Any]
@@ -139,7 +140,7 @@ class Imports(Readable):
 
     @operation(audiences.WITHDRAW_IMPORTS, body=Withdrawal, gives=Import)
     def withdraw(self, version: Version, values: Values) -> Version:
-        withdraw(version, self.user, **values)
+        withdraw_own(version, self.user, **values)
         return self.get_object()
 
 

@@ -7,7 +7,7 @@ PUBLIC = {
     "decisions": "concerned describe_decision record_decision",
     "events": (
         "Event NewCapacity NewDistributor NewMeter NewName NewOwner NewPurpose NewVoltage buyer_in describe "
-        "record_event"
+        "doubts_about record_event"
     ),
     "forms": "AuthorisationForm CalendarDayForm DecisionForm LastDayForm PlanLimitForm PlantForm ShareForm",
     "inbox": "Duty assign by_deadline deadline",
@@ -17,7 +17,10 @@ PUBLIC = {
     "schedules": "pending_schedules stored_schedules",
     "share_changes": "answer_share propose_share",
     "shares": "refuse_excess",
-    "tenure": "as_last_held cut_to is_ours_on is_ours_throughout owner_on row_on rows_of seen_by time_of",
+    "tenure": (
+        "as_last_held cut_to hands_on is_ours_on is_ours_throughout owner_on owners_during row_on rows_of seen_by "
+        "time_of"
+    ),
     "terms": "all_terms stored_terms zone_code",
     "threshold": "decide_listing list_customer standings",
     "zones": "answer_authorisation ask_authorisation end_supply",

@@ -10,11 +10,11 @@ from contracts.history.recording import new_source, rebuild, record
 from contracts.models import Annulment, Application, Fact, FactSource, ForwardContract, Plant, Site, Topic
 from contracts.party_kinds import Party, plant_and_site
 from contracts.registration.machine import back_to_last_check
-from contracts.shares import WHOLE, fullest, refuse_excess
+from contracts.shares import WHOLE, refuse_excess, stretches
 from dppa.accounts.audit import audit
 from dppa.accounts.models import User
 from dppa.language.messages import InputError, Message, msg, stored_text
-from dppa.settlement.periods import Days, joined
+from dppa.settlement.periods import FOREVER, Span, joined
 from dppa.versions.ledger import sole_writer
 
 
@@ -79,15 +79,22 @@ def _refuse_if_built_on(source: FactSource, application: Application, facts: Seq
 
 
 def _keep_shares_within_bounds(source: FactSource, facts: Sequence[Fact], by: User) -> list[Message]:
-    """A share that a termination freed comes back only if no one has taken its room since."""
+    """A share that a termination freed comes back until someone else has taken its room."""
     spans = {fact.code: fact.span for fact in facts if fact.topic == Topic.CONTRACT}
     lost = []
     for contract in ForwardContract.objects.filter(code__in=spans).select_related("plant").order_by("-pk"):
         if not source.decision:
             refuse_excess(contract.plant)
-        elif fullest(contract.plant, Days()).taken > WHOLE:
-            notice = msg("The share of contract {code} no longer fits, and stays ended.", code=contract.code)
-            stays_ended = Statement(Topic.CONTRACT, contract.code, spans[contract.code], {"share": None})
+            continue
+        overfull = [one for one in stretches(contract.plant) if one.taken > WHOLE and contract in one.shares]
+        if overfull:
+            start = max(spans[contract.code].start, Span.of(overfull[0].days).start)
+            notice = msg(
+                "The share of contract {code} no longer fits from {day}, and stays ended from then.",
+                code=contract.code,
+                day=start.date(),
+            )
+            stays_ended = Statement(Topic.CONTRACT, contract.code, Span(start, FOREVER), {"share": None})
             record(new_source(FactSource.Kind.SHARE, notice, by), [stays_ended])
             lost.append(notice)
     return lost

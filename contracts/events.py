@@ -1,20 +1,22 @@
 """Ordinary events in a plant's or a site's life. Each is a dated fact, which lasts until the next of its kind."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
+from itertools import takewhile
 from typing import assert_never
 
 from contracts.changes import note_change
 from contracts.history.facts import Statement, layers_of
-from contracts.history.layers import Stretch, Values, plain
+from contracts.history.layers import Layer, Stretch, Values, plain
 from contracts.history.names import first_name, renaming
 from contracts.history.parties import supplied_stretches, topic_of
 from contracts.history.recording import new_source, record
+from contracts.history.replacements import REPLACEMENT, Replacement, in_use, replaced
 from contracts.models import FactSource
 from contracts.party_kinds import Party, plant_and_site
-from contracts.tenure import refuse_days_of_others
+from contracts.tenure import refuse_days_of_others, refuse_days_to_come
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import details_of, unused_code
@@ -123,16 +125,33 @@ def buyer_in(party: Party, sale: NewOwner) -> Organisation | None:
     return Organisation.objects.filter(kind=party.owner.kind, tax_code=sale.tax_code).order_by("pk").first()
 
 
+def doubts_about(party: Party, event: Event) -> Iterator[Message]:
+    """What whoever proposes or confirms it should check."""
+    if isinstance(event, NewOwner):
+        buyer = buyer_in(party, event)
+        if buyer and event.company_name not in ("", buyer.name):
+            yield msg(
+                "The tax code {code} is that of {name}, which would be the owner, not {typed}. Check it.",
+                code=event.tax_code,
+                name=buyer.name,
+                typed=event.company_name,
+            )
+
+
 def record_event(party: Party, event: Event, by: User) -> FactSource:
     """Whoever calls it has gathered the consents that the event needs."""
     with sole_writer():
         party.refresh_from_db()
         moment = _moment_of(event)
-        stretches = supplied_stretches(layers_of(topic_of(party), [party.code])[party.code])
+        stretches = supplied_stretches(_layers(party))
         from_then = [stretch for stretch in stretches if stretch.span.end > moment]
         if not from_then or moment not in from_then[0].span:
             raise InputError(msg("{name} does not take part on {day}. Check the date.", name=party.name, day=event.day))
         refuse_days_of_others(party, event.day)
+        refuse_days_to_come(party, Days.inclusive(event.day, event.day))
+
+        if isinstance(event, NewName) and not (event.name or event.company_name):
+            raise InputError(msg("Give a new name."))
 
         title = describe(party, event)
         statements = _statements(party, event, from_then, by)
@@ -180,8 +199,16 @@ def _until_next_change(party: Party, event: Event, from_then: Sequence[Stretch],
 
     if own(from_then[0]) == values:
         return []
-    end = next((stretch.span.start for stretch in from_then if own(stretch) != own(from_then[0])), FOREVER)
-    return [Statement(topic_of(party), party.code, Span(_moment_of(event), end), values)]
+    moment = _moment_of(event)
+    # A later event lies over this one by itself, and leaves no hole if it is annulled.
+    layers = [layer for layer in _layers(party) if not (layer.is_event and layer.span.start > moment)]
+    current, *later = [stretch for stretch in supplied_stretches(layers) if stretch.span.end > moment]
+    end = next((stretch.span.start for stretch in later if own(stretch) != own(current)), FOREVER)
+    return [Statement(topic_of(party), party.code, Span(moment, end), values)]
+
+
+def _layers(party: Party) -> list[Layer]:
+    return layers_of(topic_of(party), [party.code])[party.code]
 
 
 def _new_company_name(company: Organisation, event: NewName) -> list[Statement]:
@@ -189,7 +216,10 @@ def _new_company_name(company: Organisation, event: NewName) -> list[Statement]:
         return []
     if event.day > today():
         raise InputError(msg("Record a company's new name once it has taken effect."))
-    return [*first_name(company), renaming(company, event.company_name, Span(_moment_of(event), FOREVER))]
+    earlier = first_name(company)
+    if earlier:  # Under a source of its own, so that it returns if the new name is annulled.
+        record(new_source(FactSource.Kind.CASE, msg("{text}", text=company.name), None), earlier)
+    return [renaming(company, event.company_name, Span(_moment_of(event), FOREVER))]
 
 
 def _new_company(party: Party, sale: NewOwner, by: User) -> Organisation:
@@ -207,24 +237,17 @@ def _new_company(party: Party, sale: NewOwner, by: User) -> Organisation:
 
 def _replaced(party: Party, event: NewMeter, from_then: Sequence[Stretch]) -> list[Statement]:
     """For as long as the old meter was to stay, whatever other meters come and go meanwhile."""
-    statements = []
-    for stretch in from_then:
-        meters = dict(stretch.values["meters"])
-        in_use = [*meters, *meters.values()]
-        if event.old_meter not in in_use:
-            break
-        if event.new_meter in in_use or event.backup_meter == event.new_meter:
-            raise InputError(msg("{name} already has meter {code}.", name=party.name, code=event.new_meter))
-        if event.old_meter in meters:
-            old_backup = meters.pop(event.old_meter)
-            meters[event.new_meter] = event.backup_meter or old_backup
-        else:
-            meters = {main: event.new_meter if backup == event.old_meter else backup for main, backup in meters.items()}
-        multipliers = {**stretch.values.get("multipliers", {}), event.new_meter: plain(event.multiplier)}
-        start = max(stretch.span.start, _moment_of(event))
-        end = FOREVER if stretch is from_then[-1] else stretch.span.end
-        values = {"meters": meters, "multipliers": multipliers}
-        statements.append(Statement(topic_of(party), party.code, Span(start, end), values))
-    if not statements:
+    kept = list(takewhile(lambda stretch: event.old_meter in in_use(stretch.values["meters"]), from_then))
+    if not kept:
         raise InputError(msg("{name} does not have meter {code} at that time.", name=party.name, code=event.old_meter))
-    return statements
+    if event.backup_meter == event.new_meter or any(event.new_meter in in_use(one.values["meters"]) for one in kept):
+        raise InputError(msg("{name} already has meter {code}.", name=party.name, code=event.new_meter))
+    replacement = Replacement(
+        old=event.old_meter,
+        new=event.new_meter,
+        backup=event.backup_meter,
+        multiplier=plain(event.multiplier),
+        meters=replaced(kept[0].values["meters"], event.old_meter, event.new_meter, event.backup_meter),
+    )
+    end = FOREVER if len(kept) == len(from_then) else kept[-1].span.end
+    return [Statement(topic_of(party), party.code, Span(_moment_of(event), end), {REPLACEMENT: asdict(replacement)})]

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from datetime import date
-from itertools import product
+from itertools import dropwhile, product
 from typing import TypeVar, assert_never
 
 from contracts.models import DistributorAgreement, ForwardContract, Plant, PlantRow, Site, SiteRow
@@ -116,6 +116,38 @@ def refuse_days_of_others(about: Plant | Site | ForwardContract, start: date | N
                         "{name} was in other hands until {day}. Start after that day.", name=row.name, day=row.days.last
                     )
                 )
+
+
+def refuse_days_to_come(about: Plant | Site | ForwardContract, days: Days) -> None:
+    """Nor for days on which others will be, once a sale or a handover is on record."""
+    parties = (about.plant, about.site) if isinstance(about, ForwardContract) else (about,)
+    for party in parties:
+        later = list(dropwhile(lambda row: not row.is_todays, rows_of(party)))
+        for row in later:
+            if _hands(row, about) != _hands(later[0], about) and row.days.overlap(days):
+                raise InputError(
+                    msg(
+                        "{name} passes into other hands on {day}. Its new parties can record this from then on.",
+                        name=party.name,
+                        day=row.start,
+                    )
+                )
+
+
+def hands_on(party: Plant | Site, day: date) -> list[int | None]:
+    """The keys of its owner and of any distributor."""
+    row = row_on(party, day)
+    return list(_hands(row, party)) if row else []
+
+
+def owners_during(party: Plant | Site, spans: Sequence[Span]) -> set[int]:
+    rows = rows_of(party)
+    owners = set()
+    for owner in {row.owner_id for row in rows}:
+        own = own_time([(row.span, row.owner_id == owner) for row in rows])
+        if any(one.overlap(span) for one in own for span in spans):
+            owners.add(owner)
+    return owners or {party.owner_id}
 
 
 def _hands(row: PlantRow | SiteRow, about: Plant | Site | ForwardContract) -> tuple[int, int | None]:

@@ -12,6 +12,7 @@ from contracts.inbox import Duty, assign
 from contracts.meters import refuse_taken
 from contracts.models import Application, Site, ZoneSupply
 from contracts.models.deeds import Status
+from contracts.tenure import is_ours_throughout
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
@@ -62,10 +63,19 @@ def end_supply(supply: ZoneSupply, end: date, by: User) -> None:
             raise InputError(msg("Choose a day on which this supply is in force."))
         if supply.is_direct and by.organisation != supply.retailer:
             raise InputError(msg("Only the zone retailer can end the network fee."))
+        is_retailer = by.organisation != supply.customer and by.member_of.kind == Organisation.Kind.ZONE_RETAILER
+        days = Days(end, supply.end)
+        if (
+            is_retailer
+            and supply.site
+            and not supply.is_direct
+            and not is_ours_throughout(supply.site, by.member_of, days)
+        ):
+            raise InputError(msg("Some of those days are another retailer's. Choose a day that leaves them alone."))
         if by.organisation == supply.customer and end < today():
             raise InputError(msg("Only the zone retailer can end it on a day that has passed."))
         audit(by, "end zone supply", f"zone supply {supply.pk}", before=supply.end, after=end)
-        _touch(supply, Days(end, supply.end))
+        _touch(supply, days)
         supply.end = end
         supply.save()
         register_tenant(supply)

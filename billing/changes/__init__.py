@@ -2,7 +2,7 @@
 
 # For use outside this package, by module.
 PUBLIC = {
-    "consents": "events_open_to may_annul",
+    "consents": "can_answer events_open_to may_annul",
     "consequences": "Touched",
     "drafting": "Drafted Ruling is_grave of_annulment of_decision of_event of_replacement",
     "forms": "EVENT_FORMS ReasonForm RenewalForm",

@@ -36,6 +36,7 @@ class Moved:
     before: int | None
     after: int | None
     is_hidden: bool = False
+    hold: Message | None = None  # why it would be held
 
     @property
     def title(self) -> Message:
@@ -127,7 +128,9 @@ def _moved(before: _Entries, after: _Entries, reader: Organisation | None) -> li
             continue
         sides = entry.outcome.sides
         if reader is None or _is_a_side(reader, distributors, kind, sides):
-            moved.append(Moved(kind=kind, party=party, sides=sides, before=was, after=becomes))
+            moved.append(
+                Moved(kind=kind, party=party, sides=sides, before=was, after=becomes, hold=_hold(after.get(key)))
+            )
         elif reader.is_operator:  # It knows who trades with whom, but no forward's price.
             moved.append(Moved(kind=kind, party=party, sides=sides, before=None, after=None, is_hidden=True))
     return sorted(moved, key=lambda one: (one.kind, one.party))
@@ -137,6 +140,10 @@ def _total(entry: Entry | None) -> int | None:
     if entry is None:
         return 0
     return None if isinstance(entry.outcome, Hold) else entry.outcome.total
+
+
+def _hold(entry: Entry | None) -> Message | None:
+    return entry.outcome.reasons[0].describe() if entry and isinstance(entry.outcome, Hold) else None
 
 
 def _is_a_side(reader: Organisation, distributors: Collection[str], kind: Kind, sides: Sides) -> bool:

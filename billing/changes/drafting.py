@@ -13,6 +13,7 @@ from contracts.annulling import subject_of
 from contracts.decisions import describe_decision
 from contracts.models import Decision, FactSource
 from contracts.party_kinds import Party, plant_and_site
+from contracts.tenure import hands_on
 from dppa.accounts import audiences
 from dppa.accounts.access import require
 from dppa.accounts.models import Organisation, User
@@ -53,14 +54,16 @@ def of_event(party: Party, event: events.Event, by: User, *, reason: str) -> Dra
     kind = next(kind for kind, event_class in EVENTS.items() if isinstance(event, event_class))
     if kind not in events_open_to(by.member_of, party):
         raise PermissionDenied
-    proposal = _proposal(kind, events.describe(party, event), party, by, reason, values=msgspec.to_builtins(event))
+    values = {**msgspec.to_builtins(event), "hands": hands_on(party, event.day)}
+    proposal = _proposal(kind, events.describe(party, event), party, by, reason, values=values)
     return Drafted(proposal, needed_for(party, event, by.member_of))
 
 
 def of_decision(party: Party | None, ruling: Ruling, by: User) -> Drafted:
     require(by, audiences.RECORD_DECISIONS)
     title = describe_decision(ruling.kind, party, ruling.effective, ruling.document)
-    proposal = _proposal(_Kind.DECISION, title, party, by, ruling.document, values=msgspec.to_builtins(ruling))
+    reason = f"{Decision.Ground(ruling.ground).label} ({ruling.document})"
+    proposal = _proposal(_Kind.DECISION, title, party, by, reason, values=msgspec.to_builtins(ruling))
     return Drafted(proposal, second_user_of(by.member_of) if is_grave(ruling.kind, ruling.effective) else [])
 
 

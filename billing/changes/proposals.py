@@ -13,9 +13,10 @@ from billing.models import Consent, Proposal
 from billing.money.replacing import cancel_and_replace, successor_of
 from contracts.annulling import annul
 from contracts.decisions import concerned, record_decision
-from contracts.events import record_event
+from contracts.events import Event, doubts_about, record_event
 from contracts.inbox import Duty, assign
 from contracts.models import FactSource, Site
+from contracts.tenure import hands_on
 from dppa.accounts import audiences
 from dppa.accounts.access import require
 from dppa.accounts.audiences import Audience
@@ -28,6 +29,7 @@ from dppa.versions.ledger import on_trial, sole_writer
 
 _Kind = Proposal.Kind
 _Status = Proposal.Status
+_TOLD_TO_CONTRACTS = (_Kind.OWNER, _Kind.NAME, _Kind.VOLTAGE)  # They change a forward's party or its quantity.
 
 
 def preview(proposal: Proposal, reader: Organisation) -> tuple[list[Touched], list[Message]]:
@@ -110,7 +112,10 @@ def answer(proposal: Proposal, by: User, *, refusal: str | None = None) -> None:
 def _move_on(proposal: Proposal, by: User) -> None:
     consent = awaited(proposal)
     if consent:
-        title = msg("Confirm or decline: {what}", what=stored_text(proposal.title))
+        what = stored_text(proposal.title)
+        title = msg("Confirm or decline: {what}", what=what)
+        if consent.organisation == proposal.proposer:
+            title = msg("A second user confirms or declines: {what}", what=what)
         assign(f"change {proposal.pk}", [Duty(consent.organisation, title, _path(proposal))])
         return
     told = _holders(proposal)
@@ -118,6 +123,8 @@ def _move_on(proposal: Proposal, by: User) -> None:
     _close(proposal, _Status.DONE)
     if proposal.annuls and proposal.annuls.decision:
         told |= set(concerned(proposal.party))
+    if proposal.kind in _TOLD_TO_CONTRACTS and proposal.party:
+        told |= {side for contract in proposal.party.forwards.exclude(terms=None) for side in contract.parties}
     if proposal.kind not in (_Kind.DECISION, _Kind.REPLACEMENT):  # Those send their own letters.
         text = msg("Carried out: {what}", what=stored_text(proposal.title))
         for organisation in told | _holders(proposal):
@@ -148,7 +155,11 @@ def _carry_out(proposal: Proposal, last_approver: User) -> tuple[FactSource | No
             party.refresh_from_db()
             if kind not in events_open_to(proposal.proposer, party):
                 raise InputError(msg("Its proposer is no longer a party, so it can only be declined."))
-            return record_event(party, msgspec.convert(proposal.values, EVENTS[kind]), author), []
+            event: Event = msgspec.convert(proposal.values, EVENTS[kind])
+            if proposal.values["hands"] != hands_on(party, event.day):
+                raise InputError(msg("It has changed hands since this was proposed, so this can only be declined."))
+            notices = list(doubts_about(party, event))
+            return record_event(party, event, author), notices
         case _:
             assert_never(kind)
 

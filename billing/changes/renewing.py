@@ -11,8 +11,10 @@ from contracts.deeds.applying import amend
 from contracts.deeds.renewal import renewed_days, renewed_terms
 from contracts.deeds.signing import record_deed
 from contracts.deeds.subjects import Subject
+from contracts.deeds.terms import ForwardTerms
 from contracts.models import Deed, ForwardContract
 from dppa.accounts.models import Organisation, User
+from dppa.language.messages import Message, msg
 from dppa.settlement.periods import Days
 
 
@@ -31,6 +33,20 @@ def preview_renewal(subject: Subject, reader: Organisation, *, last: date, price
         return consequences(act, about.site if isinstance(about, ForwardContract) else about, reader)
     finally:
         about.refresh_from_db()
+
+
+def price_notices(subject: Subject, price: Decimal | None) -> list[Message]:
+    terms = renewed_terms(subject, price)
+    if not isinstance(terms, ForwardTerms) or terms.price is None:
+        return []
+    if terms.escalation_percent:
+        rising = msg(
+            "The renewal starts at {price} VND/kWh, and rises {percent}% on each of its anniversaries.",
+            price=terms.price.normalize(),
+            percent=terms.escalation_percent,
+        )
+        return [rising]
+    return [msg("The renewal is at a fixed {price} VND/kWh.", price=terms.price.normalize())]
 
 
 def renew(

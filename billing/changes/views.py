@@ -16,7 +16,7 @@ from billing.changes.consents import events_open_to, may_annul
 from billing.changes.drafting import Drafted, Ruling
 from billing.changes.forms import EVENT_FORMS, ReasonForm, RenewalForm
 from billing.changes.proposals import answer, awaited, may_answer, may_take_back, preview, submit
-from billing.changes.renewing import preview_renewal, renew
+from billing.changes.renewing import preview_renewal, price_notices, renew
 from billing.models import Document, Proposal
 from billing.money.replacing import successor_of
 from contracts.deeds.subjects import MODELS, Subject
@@ -35,7 +35,7 @@ _PARTIES: dict[str, type[Plant | Site]] = {"plant": Plant, "site": Site}
 
 @page_for(audiences.SEE_PARTIES)
 def changes(request: MemberRequest) -> HttpResponse:
-    own = Proposal.objects.visible_to(request.organisation).select_related("proposer", "author")
+    own = Proposal.objects.visible_to(request.organisation).select_related("proposer", "author", "source__annulment")
     named = own.filter(**{f"title__{get_language()}__icontains": search_text(request)})
     columns: Columns = {
         msg("Change"): lambda proposal: stored_text(proposal.title),
@@ -158,6 +158,7 @@ def renewal(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
             renew(subject, request.user, **values)
             return
         context["touched"] = preview_renewal(subject, request.organisation, last=values["last"], price=values["price"])
+        context["notices"] = price_notices(subject, values["price"])
         context["needs"] = [party for party in subject.parties if party != subject.side_of(request.organisation)]
 
     if submitted(form, go_on) and is_seen:

@@ -6,11 +6,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.documents.delivery import deliver_again
-from contracts.models import Contact, SiteRow
+from contracts.models import Contact
 from dppa.accounts import audiences
 from dppa.accounts.access import require
 from dppa.accounts.audit import audit
-from dppa.accounts.joining import invite, supplies_alone
+from dppa.accounts.joining import invite, supplied_by_others, supplies_alone
 from dppa.accounts.mail import queue, write_to
 from dppa.accounts.models import Invitation, Organisation, User
 from dppa.accounts.organisations import save_details
@@ -91,7 +91,7 @@ def without_users(companies: QuerySet[Organisation], by: User) -> list[tuple[Org
     invited = set(Invitation.objects.filter(expires_at__gt=timezone.now()).values_list("organisation", flat=True))
     waiting = companies.exclude(pk__in=managed.values("organisation")).order_by("name")
     if not own.is_operator:
-        waiting = waiting.exclude(pk__in=SiteRow.objects.exclude(own.holds("distributor")).values("owner"))
+        waiting = waiting.exclude(supplied_by_others(own))
     return [(company, first_contacts.get(company.pk, ""), company.pk in invited) for company in waiting]
 
 

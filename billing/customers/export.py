@@ -25,7 +25,7 @@ def filled_workbook(reader: Organisation, language: str) -> bytes:
 
 
 def _rows(reader: Organisation) -> Iterator[_Cells]:
-    """Of those that it answers for today. Of a site that was another distributor's, only its own days."""
+    """Of those that it answers for today. Of each, only its last owner's days with this distributor."""
     rows: list[PlantRow | SiteRow]
     if reader.is_operator:
         rows = [*plant_rows_for(reader).select_related("plant", "owner")]
@@ -41,7 +41,9 @@ def _rows(reader: Organisation) -> Iterator[_Cells]:
     for contact in Contact.objects.filter(Q(issuer=None) | reader.holds("issuer"), is_active=True).order_by("pk"):
         emails[contact.organisation_id, contact.plant_id, contact.site_id].append(contact.email)
 
-    for row in sorted(rows, key=lambda row: (_code(row), row.span.start)):
+    rows.sort(key=lambda row: (_code(row), row.span.start))
+    last_owners = {_code(row): row.owner_id for row in rows}
+    for row in (row for row in rows if row.owner_id == last_owners[_code(row)]):
         plant = row.plant_id if isinstance(row, PlantRow) else None
         site = row.site_id if isinstance(row, SiteRow) else None
         yield {

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field, replace
 
 from django.core.files.uploadedfile import UploadedFile
 
+from billing.changes.consents import can_answer
 from billing.changes.consequences import Touched
 from billing.changes.loads import preview_load
 from billing.loading import Loaded, load_case
 from billing.models import Workbook
+from contracts.history.parties import supplied_stretches
 from contracts.loading.listed import CaseRow
 from contracts.loading.reach import Changed
 from contracts.models import Plant, Site, Topic
@@ -31,6 +33,7 @@ from dppa.versions.ledger import sole_writer
 
 # Each pass leaves out the rows that the one before it found fault with, and so gets to the next kind of check.
 _MOST_PASSES = 6
+_AGREED = {"supplied", "voltage_kv", "purpose", "zone_mva", "capacity_mw", "buys_reactive"}
 
 
 @dataclass
@@ -64,7 +67,9 @@ def add_workbook(file: UploadedFile, by: User) -> Workbook:
     source = source_file(file)
     assert isinstance(source.content, bytes)
     read_parties(source, table_of(by.member_of), Report(), UPLOAD_LIMITS)  # One that is no table at all is not kept.
-    return Workbook.objects.create(organisation=by.member_of, name=source.name[-255:], content=source.content)
+    name = source.name[-255:]
+    Workbook.objects.filter(organisation=by.member_of, name=name).delete()  # A corrected one takes its place.
+    return Workbook.objects.create(organisation=by.member_of, name=name, content=source.content)
 
 
 def inspect(workbook: Workbook, by: User) -> Inspection:
@@ -83,7 +88,14 @@ def inspect(workbook: Workbook, by: User) -> Inspection:
             if new:
                 continue
         break
+    found.problems.sort(key=_row_of)
     return found
+
+
+def _row_of(problem: Message) -> int:
+    place = problem.values.get("place")
+    row = place.values.get("row") if isinstance(place, Message) else None
+    return row if isinstance(row, int) else 0
 
 
 def import_workbook(workbook: Workbook, by: User, *, previewed: str) -> Loaded:
@@ -110,7 +122,7 @@ def _try(case: Case, by: User, found: Inspection) -> None:
     report = Report()
     check_case(case, report)
     loaded, touched = preview_load(case, report, author=by)
-    beyond_its_say = list(_beyond_its_say(case, loaded.changes, by.member_of))
+    beyond_its_say = list(_beyond_its_say(case, loaded.changes, touched, by.member_of))
     if beyond_its_say:
         raise InputError(*beyond_its_say)
     found.warnings += report.warnings
@@ -130,8 +142,11 @@ def _of_other_distributors(case: Case, own: Organisation) -> Iterator[Message]:
             yield row.says(msg("The code {code} is taken. Choose another.", code=site.code))
 
 
-def _beyond_its_say(case: Case, changes: Sequence[Changed], own: Organisation) -> Iterator[Message]:
-    """A sale needs others' consent, and another distributor's days are not this one's to change."""
+def _beyond_its_say(
+    case: Case, changes: Sequence[Changed], issued: Sequence[Touched], own: Organisation
+) -> Iterator[Message]:
+    """What needs others' consent is an event, and another distributor's days are not this one's to change."""
+    rebilled = {moved.party for month in issued for moved in month.moved}
     rows = {f"{row.value[0].kind} {row.value[0].code}": row for row in case.parties}
     for change in changes:
         if change.is_new or change.fields == ("email",):
@@ -144,15 +159,32 @@ def _beyond_its_say(case: Case, changes: Sequence[Changed], own: Organisation) -
             time_of(Site.objects.get(code=code), own)
         ):
             yield row.says(msg("{code} is another distributor's on some of those days. Give your own days.", code=code))
+        elif _needs_consent(change) and (code in rebilled or can_answer(_stored(row).owner)):
+            problem = msg(
+                "a new voltage, purpose, capacity or last day of {code} needs others to confirm it. "
+                "Record that on its own page.",
+                code=code,
+            )
+            yield row.says(problem)
+
+
+def _needs_consent(change: Changed) -> bool:
+    """Not on days that are added to a supply, which differ in every field."""
+    is_supplied = any(stretch.span.overlap(change.span) for stretch in supplied_stretches(change.subject.layers))
+    return is_supplied and not _AGREED.isdisjoint(change.fields)
+
+
+def _stored(row: CaseRow) -> Plant | Site:
+    party, _ = row.value
+    return (Site if party.kind is PartyKind.SITE else Plant).objects.get(code=party.code)
 
 
 def _changes_hands(row: CaseRow, change: Changed) -> bool:
     """Days that are added to a supply differ in every field, so for those the new owner's tax code or name tells."""
     if "supplied" not in change.fields:
         return bool({"owner", "distributor"} & set(change.fields))
-    party, details = row.value
-    model = Site if party.kind is PartyKind.SITE else Plant
-    owner = model.objects.get(code=party.code).owner
+    _, details = row.value
+    owner = _stored(row).owner
     if details.tax_code and owner.tax_code:
         return comparable_tax_code(details.tax_code) != comparable_tax_code(owner.tax_code)
     return details.owner not in ("", owner.name)

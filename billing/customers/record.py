@@ -1,6 +1,7 @@
 """One company's plants and sites as a reader may see them: their dated rows, their meters and what happened."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from datetime import date, datetime
 from itertools import pairwise
@@ -13,7 +14,7 @@ from billing.models import Proposal
 from contracts.history.facts import layers_of
 from contracts.history.labels import FIELD_LABELS
 from contracts.history.layers import Layer, Stretch
-from contracts.history.parties import supplied_stretches, topic_of
+from contracts.history.parties import FIELDS, supplied_stretches, topic_of
 from contracts.models import Fact, FactSource, ForwardContract, Plant, PlantRow, Site, SiteRow, Topic
 from contracts.party_kinds import Party, kind_of
 from dppa.accounts.models import Organisation
@@ -57,7 +58,15 @@ class Holding:
 
     @property
     def described_rows(self) -> list[tuple[PlantRow | SiteRow, Message]]:
-        return [(row, _supply(row)) for row in self.rows]
+        """Rows that differ only in their meters are shown as one."""
+        shown: list[PlantRow | SiteRow] = []
+        for row in self.rows:
+            if shown and shown[-1].span.end == row.span.start and _looks(shown[-1]) == _looks(row):
+                shown[-1].end = row.end
+                shown[-1].ends_at = row.ends_at
+            else:
+                shown.append(copy(row))
+        return [(row, _supply(row)) for row in shown]
 
 
 def parties_of(company: Organisation, reader: Organisation) -> list[Party]:
@@ -85,6 +94,10 @@ def holding(party: Party, company: Organisation, reader: Organisation) -> Holdin
         timeline=_timeline(party, joined(row.span for row in rows), reader),
         events=events_open_to(reader, party) if party.owner == company else [],
     )
+
+
+def _looks(row: PlantRow | SiteRow) -> list[object]:
+    return [row.serializable_value(name) for name in FIELDS[Topic.PLANT if isinstance(row, PlantRow) else Topic.SITE]]
 
 
 def _supply(row: PlantRow | SiteRow) -> Message:
@@ -116,7 +129,10 @@ def _from_cases(party: Party) -> Iterator[Happening]:
         fields = _loaded_changes(before, after)
         if fields:
             labels = [FIELD_LABELS[field] for field in fields]
-            found.append((after.span.start, msg("Changed: {fields}", fields=labels), after.layers[fields[0]]))
+            # Where a correction for some days ends, the change is still the correction's doing.
+            layers = [stretch.layers[fields[0]] for stretch in (before, after) if fields[0] in stretch.layers]
+            newest = max((layer for layer in layers if not layer.is_portals), key=lambda layer: layer.source)
+            found.append((after.span.start, msg("Changed: {fields}", fields=labels), newest))
     if last.span.end != FOREVER and not party.decisions.filter(effective=aware(last.span.end)).exists():
         found.append((last.span.end, msg("Supply stops"), last.layers.get("supplied")))
 
@@ -128,6 +144,8 @@ def _from_cases(party: Party) -> Iterator[Happening]:
 
 def _loaded_changes(before: Stretch, after: Stretch) -> list[str]:
     loaded = [field for field, layer in after.layers.items() if not layer.is_portals]
+    if before.replacements != after.replacements:  # The replacement has its own entry.
+        loaded = [field for field in loaded if field != "meters"]
     return [field for field in loaded if before.values.get(field) != after.values[field]]
 
 

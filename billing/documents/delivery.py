@@ -76,7 +76,7 @@ def ask_to_deliver(issuers: Iterable[int]) -> None:
     asked = Organisation.objects.filter(pk__in=issuers)
     behind = set(_waiting().filter(issuer__in=asked).values_list("issuer", flat=True).distinct())
     for issuer in asked:
-        duty = Duty(issuer, msg("Some documents have reached nobody. Add a billing contact."), _LIST)
+        duty = Duty(issuer, msg("Some documents have reached nobody"), _LIST)
         assign(f"undelivered {issuer.pk}", [duty] if issuer.pk in behind else [])
 
 

@@ -142,11 +142,11 @@ def _heading_facts(document: Document) -> list[tuple[Message, str]]:
         (msg("Number"), document.number),
         month,
         (msg("Issued on"), format_date(document.issued_on, "vi")),
-        (msg("Due on"), format_date(document.due_on, "vi")),
     ]
     if document.cancels:
-        facts.append((msg("Cancels"), document.cancels.number))
-    elif document.replaces:
+        return [*facts, (msg("Cancels"), document.cancels.number)]
+    facts.append((msg("Due on"), format_date(document.due_on, "vi")))
+    if document.replaces:
         facts.append((msg("Replaces"), document.replaces.number))
     elif document.adjusts:
         facts.append((msg("Adjusts"), document.adjusts.number))

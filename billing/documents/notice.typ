@@ -3,7 +3,7 @@
 #let green = rgb("#0d6b5c")
 #let english(pair) = text(fill: luma(90), size: 0.85em, lang: "en", pair.en)
 #let beside(pair) = [#pair.vi #h(0.3em) #english(pair)]
-#let above(pair) = [#pair.vi \ #english(pair)]
+#let above(pair) = if pair.vi == pair.en { pair.vi } else [#pair.vi \ #english(pair)]
 #let party(side) = [
   #beside(labels.at(side)) \
   #strong(data.at(side).name) \

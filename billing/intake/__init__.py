@@ -7,6 +7,7 @@ PUBLIC = {
     "forms": "OptionsForm RateForm",
     "idle": "set_aside",
     "importing": "import_files plan_import",
+    "own_days": "withdraw_own",
     "permissions": "UPLOAD_KINDS own_meters refuse_kind",
     "rate_entry": "enter_rate",
     "rate_rows": "rate_rows",

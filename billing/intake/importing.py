@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from billing.intake.files import ReadFile
 from billing.intake.idle import unclaimed_time
-from billing.intake.own_days import beneath_the_operators
+from billing.intake.own_days import beneath_the_operators, is_operators_first_word
 from contracts.models import ForwardContract
 from contracts.schedules import pending_schedules
 from dppa.accounts.models import User
@@ -98,7 +98,8 @@ def import_files(
             raise InputError(msg("The data has changed since this preview. Check it again, then confirm."))
         for read in files:
             remember(meters_by_code(read.readings.places).values(), read.layout, read.options)
-        if not plan.change:
+        sender = author.organisation if author else None
+        if not plan.change and not is_operators_first_word(plan.pending, latest, sender):
             return None, plan
         notes = [note for read in files for note in (*read.report.notes, *read.report.warnings)]
         version = add_version(

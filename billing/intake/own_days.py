@@ -3,18 +3,22 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from billing.intake.permissions import rate_refusal
 from contracts.models import ForwardContract
 from contracts.tenure import time_of
-from dppa.accounts.models import Organisation
+from dppa.accounts.models import Organisation, User
 from dppa.language.messages import InputError, Message, msg, some
+from dppa.market.models import EnteredRate
 from dppa.metering.custody import Custody
-from dppa.metering.models import ReadingBlock
+from dppa.metering.models import MonthlyRegister, ReadingBlock
 from dppa.settlement.history import mask_of
 from dppa.settlement.periods import Mask, Month
 from dppa.sheets.meters.readings import Readings
 from dppa.sheets.records import Row
 from dppa.sheets.registers import MonthRegister
 from dppa.sheets.schedules import Schedules
+from dppa.versions.ledger import sole_writer, withdraw
+from dppa.versions.models import Version
 from dppa.versions.pending import Pending
 
 
@@ -72,6 +76,37 @@ def beneath_the_operators(pending: Sequence[Pending], version: int, organisation
     if problems:
         raise InputError(*problems)
     return [item for item in kept if item.incoming.stated.any()]
+
+
+def is_operators_first_word(pending: Sequence[Pending], version: int, organisation: Organisation | None) -> bool:
+    """Its readings are stored even where they change nothing, so that the plant can no longer overlay them."""
+    if organisation is None or not organisation.is_operator:
+        return False
+    readings = [item for item in pending if item.model is ReadingBlock]
+    return any((item.incoming.present & ~_operators_half_hours(item, version)).any() for item in readings)
+
+
+def withdraw_own(version: Version, by: User, *, reason: str) -> Version:
+    """An import that speaks of days which have since become another's stays."""
+    with sole_writer():
+        if not by.member_of.is_operator and _reaches_others(version, by.member_of):
+            raise InputError(
+                msg("Some of its days are now another organisation's. Upload corrections for your own days instead.")
+            )
+        return withdraw(version, by, reason=reason)
+
+
+def _reaches_others(version: Version, organisation: Organisation) -> bool:
+    blocks = list(ReadingBlock.objects.filter(version=version).select_related("meter"))
+    registers = list(MonthlyRegister.objects.filter(version=version).select_related("meter"))
+    custody = Custody(organisation, {block.meter.code for block in blocks} | {row.meter.code for row in registers})
+    for block in blocks:
+        if (block.series.present & ~custody.supplied(block.meter.code, Month.of(block.month))).any():
+            return True
+    if not all(custody.supplied(row.meter.code, Month.of(row.month))[-1] for row in registers):
+        return True
+    rates = EnteredRate.objects.filter(version=version).exclude(site="")
+    return any(rate_refusal(row.rate, organisation) for row in rates)
 
 
 def _operators_half_hours(item: Pending, version: int) -> Mask:

@@ -6,12 +6,14 @@ from urllib.parse import urlencode
 from django.db.models import Q
 
 from billing.intake.permissions import rated_sites
+from contracts.models import Site
+from contracts.tenure import time_of
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message, msg
 from dppa.market.models import EnteredRate
 from dppa.market.published import published_rates
 from dppa.market.site_classes import CLASS_LABELS
-from dppa.settlement.periods import Days, Month
+from dppa.settlement.periods import Days, Month, Span
 from dppa.settlement.rates import RATE_LABELS, Rate
 from dppa.versions.models import Version
 
@@ -48,11 +50,25 @@ def rate_rows(organisation: Organisation, month: Month, version: int) -> list[Ra
     own = set(Version.objects.visible_to(organisation).filter(kind=Version.Kind.RATES).values_list("pk", flat=True))
     rows = [RateRow(rate) for rate in published_rates()]
     rows += [RateRow(row.rate, row.version, row.version_id in own) for row in entered]
-    rows = [row for row in rows if row.rate.days.overlap(month.days)]
+    rows = _on_own_days([row for row in rows if row.rate.days.overlap(month.days)], organisation, month)
     return [
         replace(row, overridden=any(_overrides(later.rate, row.rate, month) for later in rows[n + 1 :]))
         for n, row in enumerate(rows)
     ]
+
+
+def _on_own_days(rows: list[RateRow], organisation: Organisation, month: Month) -> list[RateRow]:
+    """Without a site's rates that apply, in this month, only while the site is another's."""
+    if organisation.is_operator:
+        return rows
+    codes = {row.rate.site for row in rows if row.rate.site}
+    sites = Site.objects.prefetch_related("rows").in_bulk(codes, field_name="code")
+    kept = []
+    for row in rows:
+        applies = Span.of(row.rate.days.overlap(month.days) or month.days)
+        if not row.rate.site or any(applies.overlap(own) for own in time_of(sites[row.rate.site], organisation)):
+            kept.append(row)
+    return kept
 
 
 def _overrides(later: Rate, earlier: Rate, month: Month) -> bool:

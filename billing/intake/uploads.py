@@ -11,6 +11,7 @@ from billing.intake.importing import Plan, import_files, plan_import
 from billing.intake.permissions import refuse_kind
 from billing.models import Upload, UploadedFile
 from contracts.models import ForwardContract
+from contracts.tenure import owners_during
 from dppa.accounts.audit import audit
 from dppa.accounts.models import User
 from dppa.language.messages import InputError, msg
@@ -60,6 +61,10 @@ def confirm_upload(upload: Upload, user: User, *, previewed: str) -> tuple[Versi
             raise InputError(msg("This schedule waits for the contract's other party."))
         if upload.kind == Version.Kind.SCHEDULES and not upload.counterparty:
             return None, _ask_counterparty(upload, files)
+        if upload.counterparty and _other_parties(upload, plan_import(files, latest_version())) != {
+            user.organisation_id
+        }:
+            raise InputError(msg("Some of its days have since passed into other hands. Upload it again."))
         outcome = import_files(upload.kind, files, user, provisional=upload.provisional, previewed=previewed)
         discard_files(upload, list(upload.files.all()))
     return outcome
@@ -68,16 +73,26 @@ def confirm_upload(upload: Upload, user: User, *, previewed: str) -> tuple[Versi
 def _ask_counterparty(upload: Upload, files: Sequence[ReadFile]) -> Plan:
     """A schedule sets what one party owes the other, so neither changes it alone."""
     plan = plan_import(files, latest_version())
-    contracts = ForwardContract.objects.filter(code__in={item.subject for item in plan.pending})
-    others = {pk for pair in contracts.values_list("plant__owner", "site__owner") for pk in pair} - {
-        upload.organisation_id
-    }
+    others = _other_parties(upload, plan)
     if len(others) != 1:
-        raise InputError(msg("These contracts have different other parties. Upload each party's schedules apart."))
+        raise InputError(
+            msg("These contracts or days have different other parties. Upload each party's schedules apart.")
+        )
     upload.counterparty_id = others.pop()
     upload.save()
     audit(upload.author, "propose schedule", f"upload {upload.pk}", after=[read.file.name for read in files])
     return plan
+
+
+def _other_parties(upload: Upload, plan: Plan) -> set[int]:
+    """Whoever owns either side of a contract in the half-hours that the schedules give, besides the uploader."""
+    contracts = ForwardContract.objects.in_bulk({item.subject for item in plan.pending}, field_name="code")
+    owners = set()
+    for item in plan.pending:
+        spans = item.month.spans(item.incoming.stated)
+        for party in (contracts[item.subject].plant, contracts[item.subject].site):
+            owners |= owners_during(party, spans)
+    return owners - {upload.organisation_id}
 
 
 def discard_files(upload: Upload, files: Sequence[UploadedFile]) -> None:

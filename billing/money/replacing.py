@@ -50,7 +50,7 @@ def cancel_and_replace(
         numbers = Numbers(today())
         common = {
             "run": draft.run,
-            "causes": [in_every_language(msg("{text}", text=reason))],
+            "causes": [in_every_language(msg("Reason: {text}", text=reason))],
             "due_on": original.due_on,
             "prepared_by": prepared_by,
             "approved_by": approved_by,

@@ -16,6 +16,7 @@ from contracts.models import Deed, FactSource, ForwardContract, Plant, Site, Top
 from contracts.models.trading import overlapping
 from contracts.party_kinds import Party, plant_and_site
 from contracts.shares import refuse_excess
+from contracts.tenure import rows_of
 from dppa.language.messages import InputError, msg, stored_text
 from dppa.settlement.periods import ALWAYS, Days, Span
 
@@ -90,13 +91,28 @@ def _amend_forward(contract: ForwardContract, deed: Deed, live: Days, source: Fa
     if deed.end != live.end:  # The bill changes too, on the days that are won or lost.
         earlier_end = _between(deed.end, live.end).start
         note_change(Days(earlier_end), cause, site=contract.site)
-        refuse_excess(contract.plant)
-    if live.end and deed.end and deed.end > live.end and not contract.shares.filter(overlapping(Days(live.end))):
+    refuse_excess(contract.plant)
+    if live.end and deed.end and deed.end > live.end:
+        _refuse_unbilled_renewal(contract, live.end)
+
+
+def _refuse_unbilled_renewal(contract: ForwardContract, start: date) -> None:
+    for party in (contract.plant, contract.site):
+        if not party.rows.filter(overlapping(Days(start))).exists():
+            raise InputError(
+                msg(
+                    "{name} does not take part from {day}, so a renewal would not be billed. "
+                    "Renew its own contract first.",
+                    name=party.name,
+                    day=start,
+                )
+            )
+    if not contract.shares.filter(overlapping(Days(start))):
         raise InputError(
             msg(
                 "Contract {code} has no share from {day}, so a renewal would not be billed. Propose a share first.",
                 code=contract.code,
-                day=live.end,
+                day=start,
             )
         )
 
@@ -111,7 +127,8 @@ def _amend_supply(party: Party, deed: Deed, live: Days, source: FactSource) -> N
         values: Values = {"supplied": True}
         if isinstance(terms, AgreementTerms):
             values["buys_reactive"] = terms.buys_reactive
-        statements.append(Statement(topic, party.code, Span.of(signed), values))
+        breaks = Span.of(live).without(row.span for row in rows_of(party))  # An amendment supplies none of these.
+        statements += [Statement(topic, party.code, span, values) for span in Span.of(signed).without(breaks)]
         statements += _new_backups(party, terms, Span.of(signed))
     if deed.end:
         statements.append(Statement(topic, party.code, Span.of(Days(deed.end)), {"supplied": False}))

@@ -27,7 +27,7 @@ def renewed_days(subject: Subject, last: date) -> Days:
 
 
 def renewed_terms(subject: Subject, price: Decimal | None = None) -> Terms:
-    """A price that was stepping or rising stays where it had come to, unless a new one is given."""
+    """The price starts where it had come to, unless a new one is given. A yearly rise goes on from there."""
     deed = subject.agreed.last()
     signed = terms_of(deed) if deed else None
     about = subject.about
@@ -51,12 +51,14 @@ def _forward(contract: ForwardContract, signed: ForwardTerms | None, price: Deci
         payment_days=_days_to_pay(last.payment_days),
         late_interest_percent=last.interest_percent,
     )
+    rise = signed.escalation_percent if signed and signed.pricing is Pricing.ESCALATING else None
+    pricing = Pricing.ESCALATING if rise else Pricing.FIXED
     return replace(
         signed or usual,
-        pricing=Pricing.SERIES if price is None else Pricing.FIXED,
+        pricing=Pricing.SERIES if price is None else pricing,
         price=price,
         steps=(),
-        escalation_percent=None,
+        escalation_percent=rise,
         quantity=QuantityRule(last.quantity),
         fixed_kwh=last.fixed_kwh,
         vat=last.vat,

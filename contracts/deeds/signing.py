@@ -26,7 +26,7 @@ from contracts.participation import LEAST_COMMITTED_PERCENT, in_force
 from contracts.party_kinds import plant_and_site
 from contracts.registration.eligibility import monthly_kwh
 from contracts.registration.machine import contracts_changed
-from contracts.tenure import refuse_days_of_others
+from contracts.tenure import refuse_days_of_others, refuse_days_to_come
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
@@ -141,6 +141,7 @@ def _check(subject: Subject, days: Days, terms: Terms) -> None:
         )
     about = subject.about
     refuse_days_of_others(about, days.start)
+    refuse_days_to_come(about, days)
     match about:
         case ForwardContract():
             assert isinstance(terms, ForwardTerms)

@@ -7,12 +7,13 @@ from typing import Any, assert_never
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.urls import reverse
 
-from contracts.models import Application, Deed, ForwardContract, ForwardTerm, Plant, Site
+from contracts.models import Application, Deed, ForwardContract, ForwardTerm, Plant, Site, SiteRow
 from contracts.models.deeds import Status
 from contracts.party_kinds import supply_of
-from contracts.tenure import time_of
+from contracts.tenure import owner_on, row_on, time_of
 from dppa.accounts.models import Organisation
 from dppa.accounts.organisations import the_evn
+from dppa.clock import today
 from dppa.language.messages import Message, msg
 from dppa.settlement.periods import ALWAYS, Days, Span
 
@@ -81,6 +82,17 @@ class Subject:
                 return self.about.parties
             case _:
                 assert_never(self.about)
+
+    def parties_seen_by(self, organisation: Organisation) -> tuple[Organisation, ...]:
+        """One that has passed its side on sees them as they were on its last day."""
+        own = time_of(self.about, organisation)
+        last = own[-1].days.last if own else None
+        if not last or self.side_of(organisation) or last >= today():
+            return self.parties
+        if isinstance(self.about, ForwardContract):
+            return owner_on(self.about.plant, last), owner_on(self.about.site, last)
+        row = row_on(self.about, last)
+        return owner_on(self.about, last), row.distributor if isinstance(row, SiteRow) else the_evn()
 
     def side_of(self, organisation: Organisation) -> Organisation | None:
         """The party that it is, or that it acts for."""

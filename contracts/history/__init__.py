@@ -7,8 +7,9 @@ PUBLIC = {
     "labels": "FIELD_LABELS subject_name",
     "layers": "Layer Stretch Values differing laid merged plain",
     "names": "first_name former_names names_during renaming",
-    "parties": "supplied_stretches topic_of values_of",
+    "parties": "FIELDS supplied_stretches topic_of values_of",
     "recording": "catch_up new_source rebuild record",
-    "suspensions": "suspension",
+    "replacements": "REPLACEMENT Replacement in_use replaced",
+    "suspensions": "is_resumption resumed suspension",
     "tenants": "register_tenant",
 }

@@ -29,7 +29,8 @@ def layers_of(topic: Topic, codes: Iterable[str]) -> dict[str, list[Layer]]:
         for code, start, end, values, source, kind in facts.values_list(
             "code", "start", "end", "values", "source", "source__kind"
         ):
-            layers[code].append(Layer(span_of(start, end), values, source, kind != FactSource.Kind.CASE))
+            is_portals = kind != FactSource.Kind.CASE
+            layers[code].append(Layer(span_of(start, end), values, source, is_portals, kind == FactSource.Kind.EVENT))
     return layers
 
 

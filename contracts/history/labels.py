@@ -18,7 +18,6 @@ FIELD_LABELS = {
     "new_hours_from": msg("time bands"),
     "buys_reactive": msg("reactive power"),
     "meters": msg("meters"),
-    "multipliers": msg("multiplier"),
     "payment_days": msg("days to pay"),
     "interest_percent": msg("late interest"),
     "share": msg("share"),

@@ -8,6 +8,7 @@ from typing import Any
 
 from contracts.history.facts import layers_of
 from contracts.history.layers import Layer, Stretch, Values, laid, merged, plain
+from contracts.history.replacements import with_replacements
 from contracts.models import DistributorAgreement, Plant, PlantRow, Site, SiteRow, SpotContract, Topic
 from dppa.clock import aware
 from dppa.inserting import insert_all
@@ -16,7 +17,7 @@ from dppa.settlement.parties import PartyKind, when
 from dppa.settlement.periods import Span
 from dppa.versions.bulk import batches, save_all
 
-# The fields of a party's facts, besides "supplied", "meters" and "multipliers".
+# The fields of a party's facts, besides "supplied", "meters" and "replacement".
 _SHARED = ("name", "owner", "address", "customer_code")
 FIELDS = {
     Topic.PLANT: (*_SHARED, "technology", "capacity_mw"),
@@ -55,7 +56,7 @@ def supplied_stretches(layers: Sequence[Layer]) -> list[Stretch]:
             known = {"owner": stretch.values["owner"]}
     supplied = []
     for stretch in stretches:
-        known = known | stretch.values
+        known = with_replacements(known | stretch.values, stretch.replacements)
         if stretch.values.get("supplied") and "meters" in known:
             supplied.append(replace(stretch, values=known))
     return supplied

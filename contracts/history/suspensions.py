@@ -1,9 +1,10 @@
 """From facts to suspensions. Their one field is "suspended"."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from contracts.history.facts import Statement, layers_of
-from contracts.history.layers import laid, merged
+from contracts.history.layers import Layer, laid, merged
 from contracts.models import FactSource, Plant, Site, Suspension, Topic
 from dppa.settlement.parties import MARKET
 from dppa.settlement.periods import Span
@@ -21,6 +22,26 @@ def suspension(party: Plant | Site | None, span: Span, *, suspended: bool) -> St
     return Statement(topic, party.code, span, values)
 
 
+def is_resumption(layer: Layer) -> bool:
+    return layer.is_portals and not layer.values["suspended"]
+
+
+def resumed(layers: Sequence[Layer]) -> list[Layer]:
+    """A resumption ends each suspension that was running then, and says nothing of one that begins later."""
+    ended = []
+    for layer in layers:
+        if is_resumption(layer):
+            continue
+        end = layer.span.end
+        for resumption in filter(is_resumption, layers):
+            is_older = not layer.is_portals or layer.source < resumption.source
+            if layer.values["suspended"] and is_older and resumption.span.start in layer.span:
+                end = min(end, resumption.span.start)
+        if layer.span.start < end:
+            ended.append(replace(layer, span=Span(layer.span.start, end)))
+    return ended
+
+
 def rebuild_suspensions(topic: Topic, codes: Collection[str]) -> None:
     layers = layers_of(topic, codes)
     for code in sorted(codes):
@@ -29,7 +50,7 @@ def rebuild_suspensions(topic: Topic, codes: Collection[str]) -> None:
         if not (plant or site or topic is Topic.MARKET_SUSPENSION):  # The party's rows were all out of a case's reach.
             continue
         Suspension.objects.filter(plant=plant, site=site).delete()
-        suspended = [stretch for stretch in laid(layers[code]) if stretch.values["suspended"]]
+        suspended = [stretch for stretch in laid(resumed(layers[code])) if stretch.values["suspended"]]
         for stretch in merged(suspended, lambda one: one.newest_source):
             decision = FactSource.objects.get(pk=stretch.newest_source).decision
             Suspension.objects.create(plant=plant, site=site, decision=decision, **moments_of(stretch.span))

@@ -12,6 +12,7 @@ from contracts.models import Topic
 from dppa.accounts.models import Organisation
 from dppa.language.messages import InputError
 from dppa.settlement.parties import Plant, Site
+from dppa.settlement.periods import FOREVER
 from dppa.sheets.cases.parties import Details
 from dppa.sheets.records import Row
 
@@ -58,6 +59,19 @@ def find_owners(listed: Listed, owners: Owners, reach: Reach) -> None:
             )
         except InputError as error:
             reach.problems += map(row.says, error.problems)
+    if stored:
+        _follow_address(listed, stored[-1], owners, reach)
+
+
+def _follow_address(listed: Listed, last: Stretch, owners: Owners, reach: Reach) -> None:
+    """Only by the party's newest case, so that a correction of an earlier month brings no old address back."""
+    row = listed.rows[-1]
+    party, details = row.value
+    owner = listed.owner_in(row) or owners.by_pk[last.values["owner"]]
+    span = reach.span_of(party.span, listed.subject)
+    is_newest = span and span.end > last.span.start and reach.limit(listed.subject, span.start) == FOREVER
+    if is_newest and details.address:
+        owners.move(owner, last.values.get("address"), details.address)
 
 
 def _owner_at(stored: Sequence[Stretch], moment: datetime) -> tuple[int | None, datetime]:

@@ -9,6 +9,7 @@ from typing import assert_never
 
 from contracts import models
 from dppa.accounts.audit import audit_all, entry
+from dppa.accounts.joining import supplies_alone
 from dppa.accounts.models import AuditEntry, Organisation
 from dppa.language.messages import InputError
 from dppa.settlement.parties import Plant, Purpose, Site
@@ -30,7 +31,9 @@ class Past:
 class Owners:
     """Finds or makes each party's owner in memory, and then saves them all."""
 
-    def __init__(self, names_in_case: Iterable[str] = ()) -> None:
+    def __init__(self, names_in_case: Iterable[str] = (), by: Organisation | None = None) -> None:
+        """`by` is the organisation that brings the case, if any."""
+        self._by = by
         self.by_pk = Organisation.objects.in_bulk()
         self._names_in_case = set(map(comparable_name, names_in_case))
         self._known: dict[tuple[str, str, str], Organisation] = {}
@@ -73,6 +76,17 @@ class Owners:
         has_another_tax_code = found and found.tax_code and details.tax_code
         return None if has_another_tax_code else found
 
+    def once_went_by(self, among: Collection[Organisation], *, name: str, tax_code: str) -> Organisation | None:
+        """By that tax code, or where there is none, by that name; now or earlier."""
+        return self._among(among, "tax_code", tax_code) if tax_code else self._among(among, "name", name)
+
+    def move(self, owner: Organisation, earlier: str | None, address: str) -> None:
+        """A company whose address was taken from a party's follows that party's."""
+        if owner.pk and owner.address == earlier != address and self._may_describe(owner):
+            before = _described(owner)
+            owner.address = address
+            self._note(owner, before)
+
     def corrected_in_portal(self, organisation: Organisation, field: str) -> bool:
         return bool(self._corrections[organisation.code, field])
 
@@ -114,11 +128,19 @@ class Owners:
     def _describe(self, owner: Organisation, details: Details) -> None:
         """Fills in what it lacks. A new name for one that has a name is a dated fact."""
         before = _described(owner) if owner.pk else None
+        if not self._may_describe(owner):
+            return
         if details.owner and owner.is_unnamed:
             owner.name = details.owner
             owner.is_unnamed = False
         owner.tax_code = owner.tax_code or details.tax_code
         owner.address = owner.address or details.address
+        self._note(owner, before)
+
+    def _may_describe(self, owner: Organisation) -> bool:
+        return not owner.pk or not self._by or self._by.is_operator or supplies_alone(self._by, owner)
+
+    def _note(self, owner: Organisation, before: dict[str, object] | None) -> None:
         after = _described(owner)
         if before != after:
             self._remember(owner)

@@ -49,7 +49,8 @@ def store_parties(case: Case, report: Report, loading: Loading | None = None) ->
     distributors = _distributors(case, report)
     parties = [*_listed(Topic.PLANT, case.plants, loading), *_listed(Topic.SITE, case.sites, loading)]
     reach.problems += _being_registered(parties)
-    owners = Owners(row.value[1].owner for row in case.parties)
+    brought_by = loading.author.organisation if loading.author else None
+    owners = Owners((row.value[1].owner for row in case.parties), brought_by)
     for listed in parties:
         find_owners(listed, owners, reach)
     if reach.problems:
@@ -67,6 +68,8 @@ def store_parties(case: Case, report: Report, loading: Loading | None = None) ->
         statements += [Statement(listed.topic, listed.code, span, values) for span, values in news]
         if len(reach.changes) > count_before:
             changed.add(listed.subject.key)
+            if not listed.subject.layers:
+                reach.changes[count_before] = replace(reach.changes[count_before], owner=_whose(listed, owners))
             after = [{"days": span.days, **values} for span, values in news]
             entries.append(entry(loading.author, "load", listed.subject.key, after=after))
     try:
@@ -74,7 +77,7 @@ def store_parties(case: Case, report: Report, loading: Loading | None = None) ->
     except MeterTaken as error:
         raise InputError(*(_taken(*clash, parties, loading) for clash in error.clashes)) from None
     audit_all(entries)
-    with_new_contacts = store_contacts(parties, reach, loading.author.organisation if loading.author else None)
+    with_new_contacts = store_contacts(parties, reach, brought_by)
     return max(len(changed), owners.changed, with_new_contacts)
 
 
@@ -100,6 +103,15 @@ def _listed(topic: Topic, rows: Sequence[CaseRow], loading: Loading) -> list[Lis
         Listed(topic, code, subjects[code], sorted(own, key=lambda row: row.value[0].span.start))
         for code, own in by_code.items()
     ]
+
+
+def _whose(listed: Listed, owners: Owners) -> Message | None:
+    owner = next(iter(listed.owners.values()), None)
+    if owner is None:
+        return None
+    if owner.pk in owners.by_pk:
+        return msg("It joins {name}, which is already on record.", name=owner.name)
+    return msg("Its owner, {name}, is a new company.", name=owner.name)
 
 
 def _being_registered(parties: Sequence[Listed]) -> Iterator[Message]:

@@ -11,9 +11,9 @@ from functools import cached_property
 
 from contracts.history.labels import FIELD_LABELS
 from contracts.history.layers import Layer, Values, differing, laid
-from contracts.models import DistributorAgreement, FactSource, Load, SpotContract
+from contracts.models import DistributorAgreement, FactSource, Load, SpotContract, WireContract
 from dppa.language.messages import Message, msg, some, stored_text
-from dppa.settlement.periods import BEGINNING, FOREVER, Days, Span, joined, midnight
+from dppa.settlement.periods import BEGINNING, FOREVER, Days, Month, Span, joined
 from dppa.sheets.cases.case import Case
 from dppa.sheets.options import Report
 
@@ -40,8 +40,16 @@ class Changed:
     span: Span
     fields: tuple[str, ...]
     is_new: bool
+    owner: Message | None = None  # says whose a new party is
 
     def describe(self) -> Message:
+        if self.is_new and self.owner:
+            return msg(
+                "{subject} is new: {days}. {owner}",
+                subject=self.subject.name,
+                days=self.span.describe(),
+                owner=self.owner,
+            )
         if self.is_new:
             return msg("{subject} is new: {days}.", subject=self.subject.name, days=self.span.describe())
         labels = [FIELD_LABELS[field] for field in self.fields]
@@ -63,7 +71,7 @@ class Reach:
         self.problems: list[Message] = []
         self.keys: set[str] = set()
         # With no party stored, there is no earlier month to protect.
-        self.is_first = not (SpotContract.objects.exists() or DistributorAgreement.objects.exists())
+        self.is_first = not any(model.objects.exists() for model in (SpotContract, DistributorAgreement, WireContract))
 
     def start_of(self, span: Span, subject: Subject) -> datetime:
         if span.start != BEGINNING or self.is_first:
@@ -74,7 +82,14 @@ class Reach:
 
     def limit(self, subject: Subject, start: datetime) -> datetime:
         """The first moment after the case's months, and after `start`, of which another case has spoken."""
-        edges = [first for first, keys in self._later_cases if keys is None or subject.key in keys]
+        if not subject.layers:
+            return FOREVER
+        later_months = self._months_after(start)
+        edges = []
+        for months, keys in self._cases:
+            spoken_of = months.overlap(later_months)
+            if spoken_of and (keys is None or subject.key in keys):
+                edges.append(spoken_of.start)
         for layer in subject.layers:
             if layer.is_portals:
                 continue
@@ -85,7 +100,14 @@ class Reach:
             if not is_corrected:
                 edges.append(layer.span.end)
         horizon = self.months.end if self.months else start
-        return min((edge for edge in edges if subject.layers and edge >= horizon and edge > start), default=FOREVER)
+        return min((edge for edge in edges if edge >= horizon and edge > start), default=FOREVER)
+
+    def _months_after(self, start: datetime) -> Span:
+        """After the case's own months, and after the month in which a row starts."""
+        ends = [self.months.end] if self.months else []
+        if start != BEGINNING:
+            ends.append(Span.of(Month.of(start.date()).days).end)
+        return Span(max(ends, default=FOREVER), FOREVER)
 
     def span_of(self, span: Span, subject: Subject) -> Span | None:
         """None where a row ends before it may begin."""
@@ -113,13 +135,17 @@ class Reach:
             if row.span.start == BEGINNING and not (self.months or self.is_first):
                 self.problems += [_undated(subject, row)] if changes else []
             elif changes or (self._keeps_overruled and differing(of_cases, span, row.values)):
-                news.append((span, row.values))
+                news += [(span, row.values)] if self._keeps_overruled else changes
                 self._warn_if_cut(subject, row, span)
 
         for gap in self._gaps(subject, spoken, ends_it=ends_it) if absent and subject.layers else ():
             assert absent
-            if self._compare(subject, gap, absent, None):
-                self._warn_of_lifting(subject, gap)
+            # A case need not repeat what the portal has added, but a last day that it writes is its own word.
+            place = rows[-1].place if rows and ends_it else None
+            contradictions_before = len(self.contradictions)
+            if self._compare(subject, gap, absent, place):
+                if len(self.contradictions) == contradictions_before:
+                    self._warn_of_lifting(subject, gap)
                 news.append((gap, absent))
         return news
 
@@ -136,11 +162,13 @@ class Reach:
             end = max(end, self.limit(subject, last_start))
         return Span(start, end).without(spoken)
 
-    def _compare(self, subject: Subject, span: Span, values: Values, place: Message | None) -> bool:
-        """Notes what would change and what the portal overrules, and returns whether anything would change."""
+    def _compare(
+        self, subject: Subject, span: Span, values: Values, place: Message | None
+    ) -> list[tuple[Span, Values]]:
+        """Notes what would change and what the portal overrules, and returns what would change."""
         if not subject.layers:
             self.changes.append(Changed(subject, span, (), is_new=True))
-            return True
+            return [(span, values)]
         changed = []
         overruled: dict[int, list[tuple[Span, str]]] = {}
         for part, field, layer in differing(laid(subject.layers), span, values):
@@ -148,13 +176,15 @@ class Reach:
                 overruled.setdefault(layer.source, []).append((part, field))
             else:
                 changed.append((part, field))
-        # A case need not repeat what the portal has added, so leaving that out is no disagreement.
         for source, parts in overruled.items() if place else ():
             self.contradict(subject.name, parts, source_title(source), place)
         for part in joined(part for part, _ in changed):
             fields = tuple(dict.fromkeys(field for own, field in changed if own.overlap(part)))
             self.changes.append(Changed(subject, part, fields, is_new=False))
-        return bool(changed)
+        by_part: dict[Span, Values] = {}
+        for part, field in changed:
+            by_part.setdefault(part, {})[field] = values[field]
+        return list(by_part.items())
 
     def contradict(
         self, subject: Message, parts: Sequence[tuple[Span, str]], portal: Message, place: Message | None
@@ -174,7 +204,7 @@ class Reach:
         kept = differing(laid(subject.layers), Span(span.end, FOREVER), row.values)
         if any(layer and not layer.is_portals for _, _, layer in kept):
             text = msg(
-                "{subject} keeps what another case said from {day} on. To change that too, fill in `to`.",
+                '{subject} keeps what another case said from {day} on. To change that too, fill in "to".',
                 subject=subject.name,
                 day=span.end.date(),
             )
@@ -190,11 +220,13 @@ class Reach:
         )
 
     @cached_property
-    def _later_cases(self) -> list[tuple[datetime, set[str] | None]]:
-        if not self.months:
-            return []
-        later = Load.objects.filter(start__gte=self.months.end.date()).values_list("start", "subjects")
-        return [(midnight(start), None if keys is None else set(keys)) for start, keys in later if start]
+    def _cases(self) -> list[tuple[Span, set[str] | None]]:
+        """The months of each stored case, and what it spoke of."""
+        loads = Load.objects.exclude(start=None)
+        if self.months:
+            loads = loads.exclude(end__lte=self.months.end.date())
+        listed = loads.values_list("start", "end", "subjects")
+        return [(Span.of(Days(start, end)), None if keys is None else set(keys)) for start, end, keys in listed]
 
     @cached_property
     def _editions(self) -> set[int]:
@@ -213,6 +245,6 @@ def source_title(source: int) -> Message:
 
 def _undated(subject: Subject, row: Said) -> Message:
     problem = msg(
-        "{subject} would change, and the case has no readings to show from when. Fill in `from`.", subject=subject.name
+        '{subject} is new or would change, and no readings show from when. Fill in "from".', subject=subject.name
     )
     return msg("{place}: {text}", place=row.place, text=problem)

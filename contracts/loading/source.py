@@ -72,7 +72,7 @@ class Loading:
         else:
             corrections = since.filter(start=None)
         ours = set(earlier.subjects or ())
-        if any(ours.intersection(keys or ()) for keys in corrections.values_list("subjects", flat=True)):
+        if any(_is_edition(ours, set(keys or ())) for keys in corrections.values_list("subjects", flat=True)):
             return False
         withdrawals = Version.objects.filter(number__gt=earlier.version, withdraws__kind=Version.Kind.CASE)
         return not withdrawals.filter(withdraws__number__lte=earlier.version).exists()
@@ -103,3 +103,9 @@ class Loading:
                 yield from ((f"{table} {code} {month}", monthly[month]) for month in sorted(monthly))
         for month, prices in sorted(case.prices.items()):
             yield from ((f"{channel} {month}", series) for channel, series in prices.channels.items())
+
+
+def _is_edition(subjects: set[str], later: set[str]) -> bool:
+    """Two distributors' cases may share a plant, the rates and the market, and are still not editions of one case."""
+    payers = {key for key in subjects if key.startswith((Topic.SITE, "wire"))}
+    return bool((payers or subjects) & later)

@@ -1,11 +1,17 @@
 """A case's suspensions. Within its months, they replace those that cases gave its parties."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
+
 from contracts.history.facts import Statement
-from contracts.loading.reach import Said
+from contracts.history.suspensions import is_resumption, resumed
+from contracts.loading.reach import Reach, Said, Subject
 from contracts.loading.source import Loading
 from contracts.models import Fact, Topic
 from dppa.accounts.audit import audit
 from dppa.settlement.parties import MARKET, PartyKind, Suspension
+from dppa.settlement.periods import Span
 from dppa.sheets.cases.case import Case
 from dppa.sheets.options import Report
 
@@ -34,7 +40,8 @@ def store_suspensions(case: Case, report: Report, loading: Loading | None = None
         concerned = sorted(codes & (ever_suspended | rows[topic].keys() | {MARKET}))
         for code, subject in loading.subjects(topic, concerned, listed_as=_LISTED_AS[topic]).items():
             count_before = len(reach.changes)
-            news = reach.news(subject, rows[topic].get(code, []), absent={"suspended": False})
+            said = rows[topic].get(code, [])
+            news = reach.news(_against(subject, said, reach), said, absent={"suspended": False})
             statements += [Statement(topic, code, span, values) for span, values in news]
             if len(reach.changes) > count_before:
                 changed += 1
@@ -49,3 +56,12 @@ def _topic_of(suspension: Suspension, plants: set[str]) -> Topic:
     if suspension.kind is PartyKind.PLANT or (suspension.kind is None and suspension.party in plants):
         return Topic.PLANT_SUSPENSION
     return Topic.SITE_SUSPENSION
+
+
+def _against(subject: Subject, rows: Sequence[Said], reach: Reach) -> Subject:
+    """A resumption stands against the rows that it would end, and no others."""
+    layers = resumed(subject.layers)
+    for resumption, row in product(filter(is_resumption, subject.layers), rows):
+        if reach.start_of(row.span, subject) <= resumption.span.start < row.span.end:
+            layers.append(replace(resumption, span=Span(resumption.span.start, row.span.end)))
+    return replace(subject, layers=layers)

@@ -1,12 +1,15 @@
 """A case's private-wire contracts, as already agreed. New terms are a new contract, so a case can only correct one."""
 
 from dataclasses import asdict
+from datetime import datetime
+from typing import NamedTuple
 
 from django.conf import settings
 from django.utils.text import slugify
 
 from contracts.history.layers import Layer, Values
-from contracts.loading.reach import Changed, Subject
+from contracts.loading.owners import Owners
+from contracts.loading.reach import Changed, Reach, Subject
 from contracts.loading.source import Loading
 from contracts.models import WireContract
 from contracts.models.deeds import Status
@@ -18,8 +21,9 @@ from dppa.accounts.organisations import distributor_named, the_evn, unused_code
 from dppa.language.messages import InputError, Message, msg
 from dppa.metering.models import ReadingBlock
 from dppa.settlement.parties import Sale
-from dppa.settlement.periods import BEGINNING, FOREVER, Days, Month, Span
+from dppa.settlement.periods import BEGINNING, Days, Month, Span, joined
 from dppa.sheets.cases.case import Case
+from dppa.sheets.cases.owners import sale_or_rename
 from dppa.sheets.cases.wires import WireRow
 from dppa.sheets.options import Report
 from dppa.sheets.records import Row
@@ -31,14 +35,23 @@ _DECIDES_MONEY = {
 }
 
 
+class _Named(NamedTuple):
+    kind: str
+    name: str
+    tax_code: str
+
+
 def store_wires(case: Case, report: Report, loading: Loading) -> int:
     """Returns how many were added or changed. One that a case leaves out stays."""
     changed = 0
     problems: list[Message] = []
+    if not case.wires:
+        return 0
+    owners = Owners()
     # Those that end come first, so that a successor finds their meter free.
     for row in sorted(case.wires, key=lambda row: Span.of(row.value.days).end):
         try:
-            changed += _store(row, loading)
+            changed += _store(row, loading, owners)
         except InputError as error:
             problems += map(row.says, error.problems)
     if problems:
@@ -46,7 +59,7 @@ def store_wires(case: Case, report: Report, loading: Loading) -> int:
     return changed
 
 
-def _store(row: Row[WireRow], loading: Loading) -> bool:
+def _store(row: Row[WireRow], loading: Loading, owners: Owners) -> bool:
     wire = row.value
     if wire.code.startswith(OWN_CODE):
         raise InputError(msg("codes that begin with {prefix} are the portal's own. Choose another.", prefix=OWN_CODE))
@@ -54,7 +67,7 @@ def _store(row: Row[WireRow], loading: Loading) -> bool:
     layers = [Layer(Span.of(stored.days), {})] if stored else []
     subject = Subject(f"wire {wire.code}", msg("Contract {code}", code=wire.code), layers)
     loading.reach.keys.add(subject.key)
-    values = _values(wire, stored)
+    values = _values(wire, stored, owners)
     days = _days(row, stored, subject, loading)
     if not days:
         return False
@@ -65,12 +78,15 @@ def _store(row: Row[WireRow], loading: Loading) -> bool:
 
     if stored and before:
         _refuse_rewriting(stored, {name for name in values if before[name] != values[name]}, loading.case)
+    touched = Span.of(days)
+    if stored:
+        touched = Span(min(touched.start, layers[0].span.start), max(touched.end, layers[0].span.end))
     contract = stored or WireContract(given_code=wire.code, status=Status.AGREED)
     for name, value in values.items():
         setattr(contract, name, value)
     contract.save()
     register_wire(contract)
-    loading.reach.changes.append(Changed(subject, Span.of(days), ("terms",), is_new=not stored))
+    loading.reach.changes.append(Changed(subject, touched, ("terms",), is_new=not stored))
     audit(loading.author, "load", subject.key, before=before, after=values)
     return True
 
@@ -83,19 +99,44 @@ def _days(row: Row[WireRow], stored: WireContract | None, subject: Subject, load
         return None
     if not stored:
         if span.start == BEGINNING and not reach.is_first:
-            raise InputError(msg("the case has no readings to show from when it applies. Fill in `from`."))
+            raise InputError(msg('the case has no readings to show from when it applies. Fill in "from".'))
         return span.days
 
     known = Span.of(stored.days)
-    start = min(span.start, known.start) if written.start == BEGINNING else span.start
-    is_cut_short = written.end == FOREVER and span.end != FOREVER
-    end = max(span.end, known.end) if is_cut_short else span.end
+    if written.start == BEGINNING:
+        span = Span(min(span.start, known.start), span.end)
+    start, end = _beside_other_months(stored, span, subject, reach)
     was_ended_in_portal = AuditEntry.objects.filter(action="end wire", subject=subject.key).exists()
     if was_ended_in_portal and end != known.end:
         ended = msg("A private-wire contract ends: {name}", name=str(stored))
         reach.contradict(subject.name, [(Span(min(end, known.end), max(end, known.end)), "supplied")], ended, row.place)
         end = known.end
     return Span(start, end).days if start < end else None
+
+
+def _beside_other_months(stored: WireContract, span: Span, subject: Subject, reach: Reach) -> tuple[datetime, datetime]:
+    """Its start and end, with the stored days that lie before the case's months or that a later case spoke of."""
+    known = Span.of(stored.days)
+    kept = [span]
+    if reach.months and known.start < reach.months.start and _has_readings_before(stored, reach.months.start):
+        kept.append(Span(known.start, min(known.end, reach.months.start)))
+    limit = reach.limit(subject, span.start)
+    if limit < known.end:
+        kept.append(Span(limit, known.end))
+    whole = joined(kept)
+    if len(whole) > 1:
+        raise InputError(
+            msg(
+                "contract {code} would have a gap, as other months rest on it. "
+                "Give it a last day, and add a row with a new code for the later days.",
+                code=stored.code,
+            )
+        )
+    return whole[0].start, whole[0].end
+
+
+def _has_readings_before(stored: WireContract, moment: datetime) -> bool:
+    return ReadingBlock.objects.filter(meter__code=stored.meter_code, month__lt=moment.date()).exists()
 
 
 def _refuse_rewriting(stored: WireContract, fields: set[str], case: Case) -> None:
@@ -111,29 +152,37 @@ def _refuse_rewriting(stored: WireContract, fields: set[str], case: Case) -> Non
         )
 
 
-def _values(wire: WireRow, stored: WireContract | None) -> Values:
+def _values(wire: WireRow, stored: WireContract | None, owners: Owners) -> Values:
     values = {name: value for name, value in asdict(wire).items() if name not in _NOT_COLUMNS}
     values["distributor"], _ = distributor_named(wire.distributor)
-    values["seller"] = _company(Organisation.Kind.GENERATOR, wire.seller, wire.seller_tax_code)
+    seller = _Named(Organisation.Kind.GENERATOR, wire.seller, wire.seller_tax_code)
+    values["seller"] = _company(seller, wire.code, stored.seller if stored else None, owners)
     if wire.sale is Sale.SURPLUS_TO_EVN:
         values["buyer"] = the_evn()
     else:
         kind = Organisation.Kind.CUSTOMER if wire.sale is Sale.SUPPLY else Organisation.Kind.ZONE_RETAILER
-        values["buyer"] = _company(kind, wire.buyer, wire.buyer_tax_code)
+        values["buyer"] = _company(
+            _Named(kind, wire.buyer, wire.buyer_tax_code), wire.code, stored.buyer if stored else None, owners
+        )
     if wire.payment_days is None:
         values["payment_days"] = stored.payment_days if stored else settings.DPPA_PAYMENT_DAYS
     return values
 
 
-def _company(kind: str, name: str, tax_code: str) -> Organisation:
-    """By tax code, else by name."""
+def _company(named: _Named, wire: str, current: Organisation | None, owners: Owners) -> Organisation:
+    """By tax code, else by name, either of which it may have had earlier. `current` is the stored contract's."""
+    kind, name, tax_code = named
+    if current and owners.once_went_by([current], name=name, tax_code=tax_code):
+        return current
     known = Organisation.objects.filter(kind=kind).order_by("pk")
     if tax_code:
         found = known.filter(tax_code=tax_code).first() or known.filter(name=name, tax_code="").first()
     else:
-        found = known.filter(name=name).first()
+        found = known.filter(name=name).first() or owners.once_went_by(list(known), name=name, tax_code="")
     if found:
         return found
+    if current and not (tax_code and current.tax_code):
+        raise InputError(sale_or_rename(wire, current.name, name))
     if not name:
         raise InputError(msg("no company has the tax code {code}. Correct it, or name the company.", code=tax_code))
     code = unused_code(kind, tax_code or slugify(name).upper()[:60] or kind)

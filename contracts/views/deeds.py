@@ -64,6 +64,7 @@ def contract(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
     context: dict[str, Any] = {
         "subject": subject,
         "side": side,
+        "parties": subject.parties_seen_by(own),
         "open_terms": open_terms,
         "expires": expires_soon(subject, today()),
         "deeds": [(deed, _described(deed) if open_terms else []) for deed in deeds],

@@ -6,13 +6,13 @@ PUBLIC = {
     "audiences": "*",
     "audit": "audit audit_all entry",
     "forms": "InvitationForm OrganisationForm PowerCompanyForm TaxCodeField UserForm",
-    "joining": "change_user decide_request invite may_invite request_account supplies_alone",
+    "joining": "change_user decide_request invite may_invite request_account supplied_by_others supplies_alone",
     "limits": "client_address seconds_to_wait",
     "mail": "Letter addresses_of post queue send_due write_to write_to_each",
     "models": "AccountRequest AuditEntry Invitation Mail Organisation Token User",
     "organisations": (
-        "DETAILS OPERATOR_CODE POWER_CORPORATIONS add_power_company details_of distributor_named save_details "
-        "standing_organisations the_evn the_operator unused_code"
+        "DETAILS OPERATOR_CODE POWER_CORPORATIONS add_power_company details_of distributor_named "
+        "save_details standing_organisations the_evn the_operator unused_code"
     ),
     "rights": "Right",
     "tax_codes": "checked_tax_code",

@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from django.apps import apps
 from django.db import transaction
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -70,7 +71,17 @@ def may_invite(user: User, organisation: Organisation) -> bool:
 def supplies_alone(distributor: Organisation, customer: Organisation) -> bool:
     """Whoever it invites will read all of the customer's bills, so it must have issued them all."""
     rows = apps.get_model("contracts", "SiteRow").objects.filter(owner=customer)
-    return bool(rows.exists() and not rows.exclude(distributor.holds("distributor")).exists())
+    is_shared = Organisation.objects.filter(supplied_by_others(distributor), pk=customer.pk).exists()
+    return bool(rows.exists()) and not is_shared
+
+
+def supplied_by_others(distributor: Organisation) -> Q:
+    """Companies with a site or a private wire in another distributor's area, or a meter behind a zone retailer."""
+    ours = distributor.holds("distributor")
+    sites = apps.get_model("contracts", "SiteRow").objects.exclude(ours)
+    wires = apps.get_model("contracts", "WireContract").objects.exclude(ours)
+    tenants = apps.get_model("contracts", "ZoneSupply").objects.exclude(meter_code="")
+    return Q(pk__in=sites.values("owner")) | Q(pk__in=wires.values("buyer")) | Q(pk__in=tenants.values("customer"))
 
 
 @transaction.atomic

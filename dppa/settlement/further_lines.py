@@ -9,7 +9,7 @@ import numpy as np
 
 from dppa.settlement.exact import amount_at, percent_of, rounded, unscaled
 from dppa.settlement.findings import Fault, Finding, found
-from dppa.settlement.history import active_in, meter_masks
+from dppa.settlement.history import active_in, mask_of, meter_masks
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.meter_notes import Noted
 from dppa.settlement.metered import Metered
@@ -66,6 +66,8 @@ def _register_lines(
     covered = dict(_covered_by_registers(rows, inputs))
     if not covered:
         return
+    for meter, where in covered.items():
+        yield from found(Fault.MISSING_READING, meter, inputs.month, _unread_before(meter, where, load, inputs))
     last = int(np.flatnonzero(load.active)[-1])
     for band, name in RETAIL_RATES.items():
         difference_wh = 0
@@ -98,9 +100,31 @@ def _covered_by_registers(rows: Sequence[Site], inputs: MonthInputs) -> Iterator
         handovers = [note.span for note in inputs.notes_of(Noted.HANDOVER, meter)]
         within = [span for span in handovers if span.start > whole_month.start and span.end < whole_month.end]
         if not within:
-            yield meter, counts
+            yield meter, _with_idle_time(meter, counts, inputs)
         elif all(span.end < own[-1].end for span in within):
-            yield meter, month.mask(Span(whole_month.start, own[-1].end))
+            yield meter, _with_idle_time(meter, month.mask(Span(whole_month.start, own[-1].end)), inputs)
+
+
+def _with_idle_time(meter: str, billed: Mask, inputs: MonthInputs) -> Mask:
+    """A meter may run on after its supply ends. The nearer total tells whether the register was read then."""
+    whole = billed | _idle(meter, inputs)
+    readings = inputs.reading(meter).filled()
+    register = sum(inputs.registers[meter].values())
+    return min(billed, whole, key=lambda where: abs(register - int(readings[where].sum())))
+
+
+def _idle(meter: str, inputs: MonthInputs) -> Mask:
+    notes = [note for note in inputs.terms.meter_notes if note.noted is Noted.IDLE and note.meter == meter]
+    return mask_of([note.span for note in notes], inputs.month)
+
+
+def _unread_before(meter: str, covered: Mask, load: Metered, inputs: MonthInputs) -> Mask:
+    """A gap in the days of the meter's earlier bills, whose energy the register would move to this one."""
+    handovers = [note.span for note in inputs.notes_of(Noted.HANDOVER, meter)]
+    if not handovers:
+        return inputs.month.never
+    on_earlier_bills = covered & ~load.active & ~_idle(meter, inputs)
+    return inputs.reading(meter).missing & on_earlier_bills
 
 
 def _reactive_line(

@@ -147,7 +147,7 @@ def test_a_written_date_reaches_further(office):
 
 def test_a_case_with_no_readings_must_date_what_it_changes(office):
     assert "Nothing changed" in office.load(**NO_READINGS).out
-    assert "row 2: Contract F1 would change" in office.try_load(**NO_READINGS, contracts=DEARER).err
+    assert "row 2: Contract F1 is new or would change" in office.try_load(**NO_READINGS, contracts=DEARER).err
     office.load(**NO_READINGS, contracts=("F1,SUN,MILL,25,1300,matched,2025-07-31,", F2))
     assert office.difference() == 30 * DAILY_DIFFERENCE + 2_880_000
 

@@ -107,7 +107,7 @@ def test_the_export_comes_back_unchanged_and_takes_a_correction(office):
     sheet.cell(4, [cell.value for cell in sheet[1]].index("payment_days") + 1, 30)
     book.save(corrected := io.BytesIO())
     store(clerk, content=corrected.getvalue())
-    assert (Site.objects.get(code="S1").rows.get().payment_days, Workbook.objects.count()) == (30, 1)
+    assert (Site.objects.get(code="S1").rows.get().payment_days, Workbook.objects.count()) == (30, 0)
 
 
 def test_a_cases_contacts_and_terms_reach_the_bill(office):

@@ -10,6 +10,7 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 
+from billing.intake.own_days import withdraw_own
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, page_for
 from dppa.language.messages import InputError, msg
@@ -18,7 +19,6 @@ from dppa.metering.models import ReadingBlock
 from dppa.portal.lists import Columns, list_page
 from dppa.portal.pages import download, posted_text, report_error, search_text
 from dppa.settlement.periods import Month
-from dppa.versions.ledger import withdraw
 from dppa.versions.models import Original, Version
 from dppa.versions.originals import open_kept
 
@@ -46,7 +46,7 @@ def one_import(request: MemberRequest, number: int) -> HttpResponse:
     version = get_object_or_404(Version.objects.visible_to(request.organisation), number=number)
     if request.method == "POST":
         try:
-            withdraw(version, request.user, reason=posted_text(request, "reason"))
+            withdraw_own(version, request.user, reason=posted_text(request, "reason"))
             messages.success(request, gettext("It is withdrawn. Run the months that it touched again."))
         except InputError as error:
             report_error(request, error)
