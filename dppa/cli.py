@@ -56,6 +56,8 @@ def main() -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")  # Windows would choose a code page.
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dppa.settings")
     collect_garbage_seldom()
+    if arguments[:1] not in (["serve"], ["demo"]):
+        gc.set_threshold(2_000_000)  # The others end soon, and each collection costs a national month 0.1 s.
     try:
         if arguments[:1] == ["demo"]:
             _run_apart(arguments)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 import msgspec
+from django.utils import timezone
 
 from dppa.accounts.models import AuditEntry, User
 from dppa.inserting import insert_all
@@ -14,7 +15,12 @@ def audit(actor: User | None, action: str, subject: str, *, before: object = Non
 
 
 def audit_all(entries: Iterable[AuditEntry]) -> None:
-    insert_all(list(entries))
+    """They are one change, and so get one time."""
+    now = timezone.now()
+    rows = list(entries)
+    for row in rows:
+        row.at = now
+    insert_all(rows)
 
 
 def entry(actor: User | None, action: str, subject: str, *, before: object = None, after: object = None) -> AuditEntry:

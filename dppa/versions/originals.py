@@ -4,9 +4,11 @@ import gzip
 import hashlib
 import logging
 import os
-import shutil
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from io import BufferedReader
+from itertools import islice
 from pathlib import Path
 from typing import IO, cast
 
@@ -18,6 +20,8 @@ from dppa.sheets.limits import MEGABYTE
 from dppa.sheets.sources import SourceFile
 
 log = logging.getLogger("dppa")
+_PIECE = 4 * MEGABYTE
+_THREADS = min(os.cpu_count() or 1, 4)
 
 
 def keep(file: SourceFile, *, shelf: str = "") -> str:
@@ -46,12 +50,21 @@ def _keep(file: SourceFile, shelf: str) -> str:
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
             draft = Path(folder) / path.name
             with draft.open("wb") as target:
-                with gzip.GzipFile("", "wb", 1, target) as packed:
-                    shutil.copyfileobj(source, packed, MEGABYTE)
+                _compress(source, target)
                 target.flush()
                 os.fsync(target.fileno())  # before the row that names it is committed
             draft.replace(path)  # A reader sees the whole file or none.
     return digest
+
+
+def _compress(source: IO[bytes], target: IO[bytes]) -> None:
+    """In pieces, on several cores. Gzip files that are joined end to end are one gzip file."""
+    pieces = iter(partial(source.read, _PIECE), b"")
+    with ThreadPoolExecutor(_THREADS) as pool:
+        while some := list(islice(pieces, 2 * _THREADS)):
+            target.writelines(pool.map(partial(gzip.compress, compresslevel=1, mtime=0), some))
+    if not target.tell():
+        target.write(gzip.compress(b"", mtime=0))
 
 
 def open_kept(digest: str, *, shelf: str = "") -> IO[bytes]:
