@@ -7,7 +7,7 @@ import os
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
-from io import BufferedReader
+from io import BufferedReader, BytesIO
 from itertools import islice
 from pathlib import Path
 from typing import IO, cast
@@ -60,11 +60,17 @@ def _keep(file: SourceFile, shelf: str) -> str:
 def _compress(source: IO[bytes], target: IO[bytes]) -> None:
     """In pieces, on several cores. Gzip files that are joined end to end are one gzip file."""
     pieces = iter(partial(source.read, _PIECE), b"")
+    target.write(_packed(next(pieces, b"")))
     with ThreadPoolExecutor(_THREADS) as pool:
         while some := list(islice(pieces, 2 * _THREADS)):
-            target.writelines(pool.map(partial(gzip.compress, compresslevel=1, mtime=0), some))
-    if not target.tell():
-        target.write(gzip.compress(b"", mtime=0))
+            target.writelines(pool.map(_packed, some))
+
+
+def _packed(piece: bytes) -> bytes:
+    packed = BytesIO()
+    with gzip.GzipFile("", "wb", 1, packed) as file:
+        file.write(piece)
+    return packed.getvalue()
 
 
 def open_kept(digest: str, *, shelf: str = "") -> IO[bytes]:

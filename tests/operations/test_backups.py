@@ -396,7 +396,8 @@ def test_an_earlier_releases_database_is_saved_as_it_is(move_to, dppa, refused_b
         shelf = "documents" if table == "contracts_attachment" else ""
         execute(f"UPDATE {table} SET digest = '{keep(SourceFile('file', SCAN), shelf=shelf)}'")
     before = (site.home / "dppa.sqlite3").read_bytes()
-    assert "files: 2." in dppa("backup", target).out
+    files = 1 if dump.name.startswith("with-faults") else 2  # That one has no attachment.
+    assert f"files: {files}." in dppa("backup", target).out
     assert (site.home / "dppa.sqlite3").read_bytes() == before
 
     move_to()
