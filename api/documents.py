@@ -94,7 +94,7 @@ class DocumentFilter(Monthly):
 
 
 class InvoiceSeries(Input):
-    series = s.CharField(max_length=20, help_text="Such as K26TAA.")
+    series = s.CharField(max_length=20, default="", help_text="Such as K26TAA. By default, the one that is saved.")
 
 
 class Documents(Readable):

@@ -17,7 +17,7 @@ from billing.money.bank_statements import import_statement
 from billing.money.views import DisputeForm, PaymentForm, StatementForm
 from dppa.accounts import audiences
 from dppa.clock import today
-from dppa.language.messages import InputError, msg
+from dppa.language.messages import InputError
 from dppa.portal.pages import source_file
 from dppa.sheets.options import Options
 
@@ -106,7 +106,7 @@ class Payments(OfDocuments):
         document, data = self.document(values), checked(PaymentForm(), values).cleaned_data
         if payment := payments.record_payment(document, self.user, **data):
             return payment
-        raise InputError(msg("A payment with the same day, amount and reference is already recorded."))
+        raise InputError(payments.ALREADY_RECORDED)
 
     @operation(audiences.HANDLE_MONEY, gives=Received, status=201)
     def reverse(self, payment: Payment) -> Payment:
@@ -115,6 +115,7 @@ class Payments(OfDocuments):
 
     @operation(audiences.HANDLE_MONEY, body=body_of(StatementForm, "BankStatement"), gives=Matched, detail=False)
     def bank_statement(self, values: Values) -> Values:
+        """As `POST receipts/statement/`, with a shorter answer."""
         options = Options(decimal=values.get("decimal"))
         recorded, unmatched = import_statement(source_file(values["statement"]), self.user, options)
         return {"recorded": recorded, "unmatched": unmatched}
@@ -136,6 +137,8 @@ class Contested(s.ModelSerializer):
             "is_open",
             "adjustment",
             "refusal",
+            "raised_on",
+            "answer_by",
         )
 
 

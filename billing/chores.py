@@ -7,7 +7,9 @@ from django.utils import timezone
 
 from billing.documents.delivery import deliver_again, note_failed_mail
 from billing.jobs import restart_stuck
-from billing.money.payments import send_reminders
+from billing.money.reminders import send_reminders
+from billing.money.security import warn_of_ending_guarantees
+from billing.money.upgrade import announce_changes
 from billing.reports.duties import remind_of_duties
 from billing.runs import discard_abandoned
 from contracts.deeds.expiry import warn_of_expiries
@@ -29,6 +31,8 @@ def do_chores(now: datetime) -> None:
         restart_stuck(now)
         discard_abandoned(now - timedelta(days=1))
         send_reminders(wall_clock(now).date())
+        warn_of_ending_guarantees(wall_clock(now).date())
+        announce_changes()  # where the database was migrated by other means than a command
         remind_of_duties(wall_clock(now).date())
     send_due(now)
     Session.objects.filter(expire_date__lt=now).delete()

@@ -16,6 +16,7 @@ class KindFacts:
     has_half_hours: bool  # and so an annex and an explanation
     has_einvoice: bool
     carries_debt: bool
+    is_supply: bool  # To a customer, it falls under art. 48 of the Electricity Law.
     belongs_to_site: bool  # A run of that site alone settles it.
     issuer_runs_it: bool  # Otherwise it comes out of the distributor's run.
 
@@ -27,6 +28,7 @@ KINDS = {
         has_half_hours=True,
         has_einvoice=True,
         carries_debt=True,
+        is_supply=True,
         belongs_to_site=True,
         issuer_runs_it=True,
     ),
@@ -36,6 +38,7 @@ KINDS = {
         has_half_hours=True,
         has_einvoice=False,  # The plant invoices EVN itself, and the debt goes with that invoice.
         carries_debt=False,
+        is_supply=False,
         belongs_to_site=False,
         issuer_runs_it=True,
     ),
@@ -45,6 +48,7 @@ KINDS = {
         has_half_hours=True,
         has_einvoice=False,  # No ruling was found on invoicing a forward difference.
         carries_debt=True,
+        is_supply=False,
         belongs_to_site=True,
         issuer_runs_it=False,
     ),
@@ -54,6 +58,7 @@ KINDS = {
         has_half_hours=False,
         has_einvoice=True,
         carries_debt=True,
+        is_supply=True,
         belongs_to_site=True,
         issuer_runs_it=False,
     ),
@@ -63,6 +68,7 @@ KINDS = {
         has_half_hours=False,
         has_einvoice=True,
         carries_debt=True,
+        is_supply=True,
         belongs_to_site=False,
         issuer_runs_it=True,
     ),
@@ -72,6 +78,7 @@ KINDS = {
         has_half_hours=False,
         has_einvoice=True,
         carries_debt=True,
+        is_supply=False,
         belongs_to_site=False,
         issuer_runs_it=True,
     ),

@@ -60,7 +60,24 @@ SECTIONS = (
             _entry(_("Review and issue"), "latest-review", audiences.SEE_REVIEWS, "review"),
             _entry(_("Not delivered"), "undelivered", audiences.SEE_REVIEWS),
             _entry(_("Issued documents"), "documents", audiences.SEE_DOCUMENTS, "document new-payment new-dispute"),
-            _entry(_("Money owed"), "balances", audiences.HOLD_DEBTS, "bank-statement"),
+        ],
+    ),
+    (
+        _("Money"),
+        [
+            _entry(
+                _("Money owed"),
+                "balances",
+                audiences.HOLD_DEBTS,
+                "account account-action openings openings-preview upgrade-changes",
+            ),
+            _entry(_("Receipts"), "receipts", audiences.SEE_BOOKS, "receipt bank-statement statement-preview"),
+            _entry(_("Interest"), "interest", audiences.SEE_BOOKS),
+            _entry(_("Refunds and write-offs"), "money-requests", audiences.SEE_BOOKS),
+            _entry(_("E-invoices"), "latest-invoices", audiences.SEE_BOOKS, "invoices"),
+            _entry(_("Journal"), "journal", audiences.SEE_BOOKS, "entry"),
+            _entry(_("Month's close"), "latest-period", audiences.SEE_BOOKS, "period"),
+            _entry(_("Accounting settings"), "bookkeeping", audiences.KEEP_BOOKS),
         ],
     ),
     (

@@ -19,6 +19,7 @@ from dppa.language.messages import LANGUAGES, InputError, Message, msg
 from dppa.settlement.periods import Month
 from dppa.sheets.numbers import parse_number
 from dppa.sheets.options import CHOICES, STEPS, Options, Report
+from dppa.upgrading import upgraded
 
 T = TypeVar("T")
 UNUSABLE_INPUT = 1
@@ -55,7 +56,8 @@ class DppaCommand(BaseCommand):
         try:
             with translation.override(self.language):
                 if self.uses_database:
-                    prepare_database()
+                    for message in prepare_database():
+                        self.note(message)
                 self.work(**options)
         except BrokenPipeError:
             raise
@@ -115,12 +117,15 @@ class DppaCommand(BaseCommand):
             self.note(msg("… and {count} more.", count=len(distinct) - MOST_NOTES_SHOWN))
 
 
-def prepare_database() -> None:
-    """Set it up on first use, and bring it up to date after an upgrade."""
+def prepare_database() -> list[Message]:
+    """Set it up on first use, and bring it up to date after an upgrade. Returns what that has changed."""
     if connection.vendor == "sqlite":
         make_home(settings.DPPA_HOME)
-    if needs_migration():
-        call_command("migrate", verbosity=0, interactive=False)
+    if not needs_migration():
+        return []
+    call_command("migrate", verbosity=0, interactive=False)
+    answers: list[tuple[Any, Any]] = upgraded.send(None)
+    return [message for _, messages in answers for message in messages]
 
 
 def needs_migration() -> bool:

@@ -1,14 +1,15 @@
-"""Adding many rows quickly."""
+"""Adding and changing many rows quickly."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
+from itertools import count
 from operator import attrgetter
 from typing import Any
 
 import msgspec
 from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
-from django.db.models import Field, JSONField, Model
+from django.db.models import Field, JSONField, Max, Model
 
 _AS_IS = {type(None), int, str, bool}
 
@@ -17,28 +18,72 @@ def insert_all(rows: Sequence[Model]) -> None:
     """As `bulk_create`, for tens of thousands of rows: most of its time goes on composing the statement.
 
     It takes each value as it stands, so no field may be one that fills itself in, as `auto_now` does.
+    Either all the rows have a key from `new_keys`, or none has one.
     """
     if not rows:
         return
-    meta, connection = rows[0]._meta, connections[DEFAULT_DB_ALIAS]
-    fields = [field for field in meta.concrete_fields if not field.primary_key]
-    table, names = connection.ops.quote_name(meta.db_table), [str(field.column) for field in fields]
-    columns = ", ".join(map(connection.ops.quote_name, names))
-    values = zip(*(_prepared(field, rows, connection) for field in fields), strict=True)
-    with transaction.atomic(savepoint=False), connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            numbering = "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)"
-            cursor.execute(numbering, [table, len(rows)])
-            keys: Sequence[int] = [key for [key] in cursor.fetchall()]
-            with connection.wrap_database_errors, cursor.copy(f"COPY {table} (id, {columns}) FROM STDIN") as copy:
-                for key, own in zip(keys, values, strict=True):
-                    copy.write_row((key, *own))
-        else:
-            cursor.executemany(f"INSERT INTO {table} ({columns}) VALUES ({', '.join(['%s'] * len(names))})", [*values])
-            [last] = cursor.execute("SELECT last_insert_rowid()").fetchone()
-            keys = range(last - len(rows) + 1, last + 1)  # SQLite has one writer, so they are in a row.
-    for row, key in zip(rows, keys, strict=True):
-        row.pk, row._state.adding, row._state.db = key, False, DEFAULT_DB_ALIAS
+    model = type(rows[0])
+    connection = connections[DEFAULT_DB_ALIAS]
+    has_keys = rows[0].pk is not None
+    with transaction.atomic(savepoint=False):
+        if connection.vendor == "postgresql" and not has_keys:
+            for row, key in zip(rows, _from_sequence(model, len(rows)), strict=True):
+                row.pk = key
+        fields = [field for field in model._meta.concrete_fields if rows[0].pk is not None or not field.primary_key]
+        values = zip(*(_prepared(field, rows, connection) for field in fields), strict=True)
+        insert_values(model, [str(field.column) for field in fields], values)
+        if rows[0].pk is None:
+            with connection.cursor() as cursor:
+                [last] = cursor.execute("SELECT last_insert_rowid()").fetchone()
+            for key, row in enumerate(rows, last - len(rows) + 1):  # SQLite has one writer, so they are in a row.
+                row.pk = key
+    for row in rows:
+        row._state.adding = False
+        row._state.db = DEFAULT_DB_ALIAS
+
+
+def insert_values(model: type[Model], columns: Sequence[str], values: Iterable[Sequence[Any]]) -> None:
+    """For plain numbers and texts, which need no instance."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    table = connection.ops.quote_name(model._meta.db_table)
+    names = ", ".join(map(connection.ops.quote_name, columns))
+    with connection.cursor() as cursor:
+        if connection.vendor != "postgresql":
+            cursor.executemany(f"INSERT INTO {table} ({names}) VALUES ({', '.join(['%s'] * len(columns))})", [*values])
+            return
+        with connection.wrap_database_errors, cursor.copy(f"COPY {table} ({names}) FROM STDIN") as copy:
+            for own in values:
+                copy.write_row(own)
+
+
+def update_all(rows: Sequence[Model], names: Sequence[str]) -> None:
+    """As `bulk_update`, whose statement takes longer to compose than the database takes to run it."""
+    if not rows:
+        return
+    meta = rows[0]._meta
+    connection = connections[DEFAULT_DB_ALIAS]
+    fields = [field for field in meta.concrete_fields if field.name in names]
+    assignments = ", ".join(f"{connection.ops.quote_name(str(field.column))} = %s" for field in fields)
+    values = zip(*(_prepared(field, rows, connection) for field in fields), (row.pk for row in rows), strict=True)
+    with connection.cursor() as cursor:
+        cursor.executemany(
+            f"UPDATE {connection.ops.quote_name(meta.db_table)} SET {assignments} WHERE id = %s", [*values]
+        )
+
+
+def new_keys(model: type[Model]) -> Iterator[int]:
+    """Rising keys for rows that name each other before any is stored. For one transaction, which is the only writer."""
+    if connections[DEFAULT_DB_ALIAS].vendor != "postgresql":
+        yield from count((model._default_manager.aggregate(last=Max("pk"))["last"] or 0) + 1)
+    for doubling in count():
+        yield from _from_sequence(model, min(2**doubling, 4096))
+
+
+def _from_sequence(model: type[Model], how_many: int) -> list[int]:
+    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
+        numbering = "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)"
+        cursor.execute(numbering, [model._meta.db_table, how_many])
+        return [key for [key] in cursor.fetchall()]
 
 
 def _prepared(field: "Field[Any, Any]", rows: Sequence[Model], connection: BaseDatabaseWrapper) -> list[object]:

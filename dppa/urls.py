@@ -12,6 +12,7 @@ urlpatterns = [
     path("", include("billing.analysis.urls")),
     path("", include("billing.changes.urls")),
     path("", include("billing.customers.urls")),
+    path("money/", include("billing.accounting.urls")),
     path("data/", include("billing.intake.urls")),
     path("yearly/", include("billing.yearly.urls")),
     path("reports/", include("billing.reports.urls")),

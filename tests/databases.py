@@ -39,6 +39,7 @@ def sqlite_copy(blocker):
 def schema_key():
     """Of everything that shapes the schema: the migrations, and the triggers."""
     sources = [ROOT / "dppa" / "accounts" / "immutability.py", ROOT / "dppa" / "metering" / "exclusion.py"]
+    sources.append(ROOT / "billing" / "ledger" / "guards.py")
     for app in apps.get_app_configs():
         sources += Path(app.path).glob("migrations/*.py")
     protected = [model.__name__ for model in apps.get_models() if getattr(model, "append_only", False)]
@@ -69,7 +70,8 @@ def built_once(name, build):
         return
     rows, files = BUILT[name]
     with transaction.atomic():  # Foreign keys are checked at its end.
-        for table, values in rows.items():
+        for table in sorted(rows, key=lambda table: table != "billing_journalline"):  # An entry seals its lines.
+            values = rows[table]
             marks = ", ".join("?" * len(values[0]))
             connection.connection.executemany(f"INSERT INTO {table} VALUES ({marks})", values)
     for path, content in files.items():

@@ -22,7 +22,8 @@ from dppa.accounts.access import require
 from dppa.accounts.audiences import Audience
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
-from dppa.accounts.models import Organisation, Token, User
+from dppa.accounts.models import Organisation, User
+from dppa.accounts.tokens import person_behind
 from dppa.language.messages import InputError, Message, msg, stored_text
 from dppa.settlement.periods import Days
 from dppa.versions.ledger import on_trial, sole_writer
@@ -75,7 +76,7 @@ def awaited(proposal: Proposal) -> Consent | None:
 def may_answer(proposal: Proposal, user: User) -> bool:
     consent = awaited(proposal)
     is_ours = consent is not None and user.member_of.acts_for(consent.organisation_id)
-    return is_ours and _answerers(proposal).includes(user) and _person(user) != _person(proposal.author)
+    return is_ours and _answerers(proposal).includes(user) and person_behind(user) != person_behind(proposal.author)
 
 
 def may_take_back(proposal: Proposal, user: User) -> bool:
@@ -186,12 +187,6 @@ def _proposers(proposal: Proposal) -> Audience:
 
 def _answerers(proposal: Proposal) -> Audience:
     return audiences.APPROVE_MONTHS if proposal.document_id else audiences.RECORD_EVENTS
-
-
-def _person(user: User) -> User:
-    """A token is no second user to whoever made it."""
-    token = Token.objects.filter(user=user).first()
-    return _person(token.created_by) if token and token.created_by else user
 
 
 def _path(proposal: Proposal) -> str:

@@ -28,7 +28,6 @@ from dppa.sheets.cases.owners import comparable_tax_code
 from dppa.sheets.cases.reading import read_parties
 from dppa.sheets.limits import UPLOAD_LIMITS
 from dppa.sheets.options import Report
-from dppa.sheets.sources import SourceFile
 from dppa.versions.ledger import sole_writer
 
 # Each pass leaves out the rows that the one before it found fault with, and so gets to the next kind of check.
@@ -65,11 +64,8 @@ def table_of(organisation: Organisation) -> str:
 def add_workbook(file: UploadedFile, by: User) -> Workbook:
     require(by, audiences.ONBOARD)
     source = source_file(file)
-    assert isinstance(source.content, bytes)
     read_parties(source, table_of(by.member_of), Report(), UPLOAD_LIMITS)  # One that is no table at all is not kept.
-    name = source.name[-255:]
-    Workbook.objects.filter(organisation=by.member_of, name=name).delete()  # A corrected one takes its place.
-    return Workbook.objects.create(organisation=by.member_of, name=name, content=source.content)
+    return Workbook.objects.wait(source, by.member_of)
 
 
 def inspect(workbook: Workbook, by: User) -> Inspection:
@@ -114,8 +110,7 @@ def import_workbook(workbook: Workbook, by: User, *, previewed: str) -> Loaded:
 
 
 def _read(workbook: Workbook, report: Report) -> tuple[Case, list[Message]]:
-    file = SourceFile(workbook.name, bytes(workbook.content))
-    return read_parties(file, table_of(workbook.organisation), report, UPLOAD_LIMITS)
+    return read_parties(workbook.file, table_of(workbook.organisation), report, UPLOAD_LIMITS)
 
 
 def _try(case: Case, by: User, found: Inspection) -> None:

@@ -16,8 +16,8 @@ from billing.customers.export import filled_workbook
 from billing.customers.finding import companies_of, find, plant_rows_for, site_rows_for
 from billing.customers.forms import ContactForm, DetailsForm, WorkbookForm
 from billing.customers.record import holding, parties_of
-from billing.models import Document, Proposal, Workbook
-from billing.money.balances import accounts_of, unsettled_of
+from billing.models import Account, Document, Proposal, Workbook
+from billing.money.sides import longest_due_first, side_of
 from billing.months import months_with_data
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
@@ -79,6 +79,7 @@ def customer(request: MemberRequest, pk: int) -> HttpResponse:
     page = page_of(request, parties_of(company, own), PARTIES_PER_PAGE)
     between_them = Q(recipient=company) | Q(issuer=company)
     documents = Document.objects.visible_to(own).filter(between_them).defer("figures", "parties")
+    accounts = Account.objects.visible_to(own).filter(Q(party=company) | Q(issuer=company))
     waiting = Proposal.objects.visible_to(own).filter(status=Proposal.Status.WAITING)
     context = {
         "company": company,
@@ -90,7 +91,7 @@ def customer(request: MemberRequest, pk: int) -> HttpResponse:
         "page": page,
         "holdings": [holding(party, company, own) for party in page],
         "documents": documents.order_by("-month", "-pk")[:NEWEST_DOCUMENTS],
-        "accounts": accounts_of(own, today(), unsettled_of(own).filter(between_them)),
+        "accounts": [side_of(account, own, today()) for account in longest_due_first(accounts)],
         "waiting": waiting.filter(Q(site__owner=company) | Q(plant__owner=company)),
         "month": months_with_data(own)[0],
     }

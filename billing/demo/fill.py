@@ -12,6 +12,7 @@ from billing.analysis.studies import add_study
 from billing.demo.bids import market_tables
 from billing.demo.cases import DEMO_MONTHS, DEMO_PROFILES, DEMO_TABLES, Rows, price_rows, reading_rows, write_tables
 from billing.demo.history import NEW_METER, fill_history
+from billing.demo.money import fill_books
 from billing.demo.registrations import fill_details, fill_registrations
 from billing.demo.statutory import WIRE_METER, fill_wire, fill_yearly_inputs
 from billing.documents.issuing import issue_month
@@ -79,6 +80,7 @@ def fill_demo(folder: Path, password: str) -> list[User]:
     for month in DEMO_MONTHS:
         run_month(month, rules=DECREE_57.name, rounding=WH.name)
     _issue_and_correct(folder, users)
+    fill_books(users, folder)
     _add_study(folder / "try", users["customer"])
     return list(users.values())
 

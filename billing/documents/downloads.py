@@ -8,6 +8,7 @@ from billing.documents.annex import annex_xlsx, has_annex
 from billing.documents.einvoice import einvoice_xml, has_einvoice
 from billing.documents.export import accounts_xlsx
 from billing.documents.notice import PDF_TYPE, notice_pdf
+from billing.ledger.bookkeeping import bookkeeping_of
 from billing.models import Document
 from dppa.accounts.models import Organisation
 from dppa.portal.language import get_language
@@ -31,7 +32,8 @@ def annex(document: Document) -> HttpResponse:
 def einvoice(document: Document, reader: Organisation, series: str) -> HttpResponse:
     if not has_einvoice(document) or reader not in (document.issuer, document.issuer.parent):
         raise Http404
-    return download(einvoice_xml(document, series.strip().upper()), f"{document.number}.xml", XML_TYPE)
+    series = series.strip().upper() or bookkeeping_of(document.issuer).series
+    return download(einvoice_xml(document, series), f"{document.number}.xml", XML_TYPE)
 
 
 def accounts(reader: Organisation, months: Sequence[Month]) -> HttpResponse:

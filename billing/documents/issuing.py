@@ -10,6 +10,7 @@ from billing.documents.numbering import Numbers
 from billing.documents.payment_terms import days_to_pay
 from billing.documents.review import Item, Review, original_draft, review
 from billing.kinds import KINDS
+from billing.ledger.documents import book_issued
 from billing.models import Document, Preparation
 from contracts.inbox import Duty, assign
 from contracts.models import Site
@@ -122,6 +123,7 @@ def _issue(found: Review, preparer: User | None, approver: User | None) -> list[
             document.due_on = numbers.day + timedelta(days=days)
             batch.append(document)
         insert_all(batch)
+        book_issued(batch, preparer)
         audit_all(audit_entry(document, approver) for document in batch)
         deliver(batch, drafts)
         documents += batch

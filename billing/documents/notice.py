@@ -1,15 +1,14 @@
-"""A document as a PDF, in Vietnamese with English beside it. Its text reaches Typst as data, never as markup."""
+"""A document as a PDF, in Vietnamese with English beside it."""
 
 import json
 from decimal import Decimal
-from importlib.resources import files
 from pathlib import Path
 from typing import Any, assert_never
 
 import segno
-import typst
 
 from billing.documents.amounts import document_rows
+from billing.documents.typesetting import PDF_TYPE, typeset
 from billing.documents.vietqr import vietqr
 from billing.kinds import facts_of
 from billing.models import Document
@@ -20,7 +19,6 @@ from dppa.language.words import dong_in_words
 from dppa.settlement.exact import ENERGY_PLACES, kwh
 from dppa.settlement.results import Bill, Kind
 
-PDF_TYPE = "application/pdf"
 TEMPLATE = Path(__file__).with_suffix(".typ")
 LABELS = {
     "notice": msg("Payment notice"),
@@ -43,13 +41,7 @@ PREVIEW_LABELS = {
 
 
 def notice_pdf(document: Document) -> bytes:
-    # Typst's warnings are not fatal here: a character that the font lacks must not keep a bill from its reader.
-    return typst.compile(
-        str(TEMPLATE),
-        font_paths=[str(files("font_source_sans_pro") / "files")],
-        ignore_system_fonts=True,
-        sys_inputs={"data": json.dumps(_data(document))},
-    )
+    return typeset(TEMPLATE, json.dumps(_data(document)))
 
 
 def enclosure(pk: str) -> tuple[str, bytes, str]:

@@ -1,20 +1,21 @@
 """What the contract behind a document says of paying it. A signed text wins over what a case gave."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import assert_never
+from typing import Any, NamedTuple, assert_never
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from billing.models import Document, Draft
-from contracts.deeds.subjects import Subject
 from contracts.deeds.terms import terms_of
 from contracts.models import Deed, ForwardContract, ForwardTerm, Site, SiteRow
 from contracts.models.deeds import Status
 from contracts.models.trading import overlapping
 from dppa.settlement.periods import Days, Month
 from dppa.settlement.results import Kind
+from dppa.versions.bulk import batches
 
 _About = tuple[str, int | None]  # a deed's kind and subject
 
@@ -75,25 +76,52 @@ def _terms(about: Iterable[_About], month: Month) -> list[tuple[_About, Days, in
     return terms
 
 
+class Billed(NamedTuple):
+    """A kind of document, its party's code, and the day whose terms count."""
+
+    kind: Kind
+    party: str
+    day: date
+
+
 def late_interest_percent(original: Document) -> Decimal | None:
     """A year's, by the terms in force on its last day. None where none is recorded."""
-    about: Site | ForwardContract
-    loaded: SiteRow | ForwardTerm | None
-    last = original.days.last or original.billing_month.dates[-1]
-    on_that_day = overlapping(Days.inclusive(last, last))
-    kind = Kind(original.kind)
+    billed = Billed(Kind(original.kind), original.party, original.days.last or original.billing_month.dates[-1])
+    return agreed_interest([billed])[billed]
+
+
+def agreed_interest(subjects: Collection[Billed]) -> dict[Billed, Decimal | None]:
+    rates: dict[tuple[Kind, str], list[tuple[Days, Decimal | None]]] = defaultdict(list)
+    for kind in {subject.kind for subject in subjects}:
+        for codes in batches({subject.party for subject in subjects if subject.kind is kind}):
+            for code, days, percent in _interest_terms(kind, codes):
+                rates[kind, code].append((days, percent))
+
+    agreed = {}
+    for subject in subjects:
+        in_force = [percent for days, percent in rates[subject.kind, subject.party] if subject.day in days]
+        agreed[subject] = in_force[-1] if in_force else None
+    return agreed
+
+
+def _interest_terms(kind: Kind, codes: Sequence[str]) -> Iterator[tuple[str, Days, Decimal | None]]:
+    """Of two that apply, the later wins."""
+    loaded: QuerySet[Any, Any]
     match kind:
         case Kind.BILL:
-            about = Site.objects.get(code=original.party)
-            loaded = about.rows.filter(on_that_day).last()
+            deed_kind = Deed.Kind.AGREEMENT
+            keys = dict(Site.objects.filter(code__in=codes).values_list("pk", "code"))
+            loaded = SiteRow.objects.filter(site__in=keys).values_list("site", "start", "end", "interest_percent")
         case Kind.FORWARD:
-            about = ForwardContract.objects.get(code=original.party)
-            loaded = about.terms.filter(on_that_day).last()
+            deed_kind = Deed.Kind.FORWARD
+            keys = dict(ForwardContract.objects.filter(code__in=codes).values_list("pk", "code"))
+            of_contracts = ForwardTerm.objects.filter(contract__in=keys)
+            loaded = of_contracts.values_list("contract", "start", "end", "interest_percent")
         case Kind.SPOT | Kind.ZONE | Kind.WIRE | Kind.SURPLUS:
-            return None
+            return
         case _:
             assert_never(kind)
-    deed = Subject(about).deed_on(last)
-    if deed:
-        return getattr(terms_of(deed), "late_interest_percent", None)
-    return loaded.interest_percent if loaded else None
+    for key, start, end, percent in loaded.order_by("pk"):
+        yield keys[key], Days(start, end), percent
+    for deed in Deed.objects.filter(kind=deed_kind, subject_id__in=keys, status=Status.AGREED).order_by("pk"):
+        yield keys[deed.subject_id], Days(deed.start), getattr(terms_of(deed), "late_interest_percent", None)

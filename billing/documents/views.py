@@ -1,5 +1,8 @@
 """Pages for reviewing and issuing a month, and for issued documents."""
 
+from collections.abc import Sequence
+from typing import Any
+
 from django.contrib import messages
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -8,15 +11,17 @@ from django.views.decorators.http import require_POST
 from billing.documents import downloads
 from billing.documents.amounts import LABELS, document_rows
 from billing.documents.annex import has_annex
+from billing.documents.corrections import Invoice, NoInvoice, invoice_for, number_of
 from billing.documents.delivery import hand_over, undelivered
 from billing.documents.einvoice import has_einvoice
 from billing.documents.issuing import prepare, preparer_of
 from billing.documents.notice import who_owes
 from billing.documents.review import UNUSUAL_PERCENT, review
 from billing.jobs import start_issue, start_year
-from billing.models import Document, Draft
-from billing.money.balances import balance_of
-from billing.money.disputes import last_day_to_contest
+from billing.ledger.bookkeeping import bookkeeping_of
+from billing.models import Allocation, Document, Draft, Payment
+from billing.money.balances import Balance, balance_of
+from billing.money.disputes import may_contest
 from billing.months import billed_months, months_with_data
 from billing.statements import cautions
 from contracts.models import Site
@@ -106,9 +111,16 @@ def documents(request: MemberRequest) -> HttpResponse:
         msg("Issued on"): "issued_on",
         msg("Due on"): "due_on",
     }
-    return list_page(
-        request, "billing/documents.html", listed, columns, {"months": billed_months(own), "chosen": chosen}
-    )
+
+    def context(page: Sequence[Document]) -> dict[str, Any]:
+        credits = Document.objects.filter(adjusts__in=[one.adjusts_id or one.pk for one in page]).exclude(cancels=None)
+        return {
+            "months": billed_months(own),
+            "chosen": chosen,
+            "cancelled": set(credits.values_list("cancels", flat=True)),
+        }
+
+    return list_page(request, "billing/documents.html", listed, columns, context)
 
 
 @page_for(audiences.SEE_REVIEWS, posts=audiences.PREPARE_MONTHS)
@@ -144,10 +156,12 @@ def document(request: MemberRequest, pk: int) -> HttpResponse:
         "balance": balance,
         "interest": balance.interest(today()) if balance else None,
         "is_issuer": shown.recipient != request.organisation,
-        "may_contest": shown.recipient == request.organisation and today() <= last_day_to_contest(shown),
+        "may_contest": may_contest(shown, request.organisation),
+        "is_cancelled": _is_cancelled(shown),
+        "payments": _payments(balance, request.organisation) if balance else [],
         "disputes": [(dispute, LABELS.get(dispute.component)) for dispute in shown.disputes.order_by("pk")],
         "has_annex": has_annex(shown),
-        "has_einvoice": has_einvoice(shown) and shown.recipient != request.organisation,
+        **_about_einvoice(shown, request.organisation),
         "net": sum(link.total for link in chain),
         "draft": draft and Draft.objects.visible_to(request.organisation).filter(pk=draft.pk).first(),
         "mails": Mail.objects.filter(topic=f"document {pk}"),
@@ -196,6 +210,32 @@ def _links(shown: Document, reader: Organisation) -> list[tuple[Message, Documen
     ]
     visible = Document.objects.visible_to(reader)
     return [(label, other, visible.filter(pk=other.pk).exists()) for label, other in links if other]
+
+
+def _is_cancelled(shown: Document) -> bool:
+    """It, or the document that it adjusts."""
+    return shown.chain.filter(cancels__isnull=False, revision__gt=shown.revision).exists()
+
+
+def _payments(balance: Balance, reader: Organisation) -> list[tuple[Payment, bool]]:
+    """Each with whether the reader's side may reverse it."""
+    standing = Allocation.objects.standing().filter(target=balance.original.item)
+    reversible = set(standing.filter(reader.holds("source__receipt__holder")).values_list("payment", flat=True))
+    return [(payment, payment.pk in reversible) for payment in balance.original.payments.order_by("pk")]
+
+
+def _about_einvoice(shown: Document, reader: Organisation) -> dict[str, Any]:
+    if not has_einvoice(shown):
+        return {}
+    planned = invoice_for(shown)
+    numbered = shown if isinstance(planned, Invoice) else planned.keeps
+    is_issuer = shown.recipient != reader
+    return {
+        "invoice_number": number_of(numbered) if numbered else None,
+        "has_einvoice": is_issuer and isinstance(planned, Invoice),
+        "no_invoice": planned.why if is_issuer and isinstance(planned, NoInvoice) else None,
+        "series": bookkeeping_of(shown.issuer).series if is_issuer else "",
+    }
 
 
 def _document(request: MemberRequest, pk: int) -> Document:

@@ -12,8 +12,8 @@ from billing.analysis.costs import Cost, Earnings
 from billing.home.so_far import costs_so_far, earnings_so_far
 from billing.home.trend import S, Settled, settled_months, trend_chart
 from billing.inputs import stored_inputs
-from billing.models import Document, Draft
-from billing.money.balances import accounts_of
+from billing.models import Account, Document, Draft
+from billing.money.sides import open_sides
 from billing.months import months_of, months_with_data, months_with_readings
 from contracts.inbox import by_deadline
 from contracts.models import Application, Plant, Site, Task
@@ -96,7 +96,7 @@ def _months(own: Organisation, drafts: QuerySet[Draft], sums: type[S], asked: Mo
         "month": month,
         "trend": trend,
         "shown": trend[-1] if trend else None,
-        "accounts": [account for account in accounts_of(own, today()) if account.open],
+        "accounts": open_sides(Account.objects.visible_to(own), own, today()),
     }
 
 

@@ -1,5 +1,16 @@
+from billing.models.banking import BankRow, BankStatement, Receipt
+from billing.models.bookkeeping import (
+    Bookkeeping,
+    Guarantee,
+    InterestNotice,
+    InvoiceNumber,
+    InvoiceReason,
+    MoneyRequest,
+    UpgradeChange,
+)
 from billing.models.documents import Document, Preparation, Undelivered
 from billing.models.intake import Acknowledgement, Upload, UploadedFile
+from billing.models.ledger import Account, Allocation, Booking, Closing, Heading, JournalEntry, JournalLine, OpenItem
 from billing.models.money import Confirmation, DayStatement, Dispute, Payment, ReminderCheck
 from billing.models.proposals import Consent, Proposal, Workbook
 from billing.models.reports import ReportText, SentReport
@@ -10,8 +21,15 @@ from billing.models.yearly import LossRates, OutputBlock, RateFigure
 
 __all__ = [
     "CHAIN",
+    "Account",
     "Acknowledgement",
+    "Allocation",
+    "BankRow",
+    "BankStatement",
     "BidSet",
+    "Booking",
+    "Bookkeeping",
+    "Closing",
     "Confirmation",
     "Consent",
     "DayStatement",
@@ -19,14 +37,24 @@ __all__ = [
     "Document",
     "Draft",
     "Figures",
+    "Guarantee",
+    "Heading",
+    "InterestNotice",
+    "InvoiceNumber",
+    "InvoiceReason",
     "Job",
+    "JournalEntry",
+    "JournalLine",
     "LossRates",
+    "MoneyRequest",
+    "OpenItem",
     "OutputBlock",
     "Part",
     "Payment",
     "Preparation",
     "Proposal",
     "RateFigure",
+    "Receipt",
     "ReminderCheck",
     "ReportText",
     "Run",
@@ -34,6 +62,7 @@ __all__ = [
     "Study",
     "StudyBlock",
     "Undelivered",
+    "UpgradeChange",
     "Upload",
     "UploadedFile",
     "Workbook",

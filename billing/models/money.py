@@ -6,10 +6,14 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models.documents import Document
 from contracts.models import Plant
+from dppa.clock import today
 
 
 class Payment(models.Model):
-    """Against an original document and its adjustments. It is positive from the recipient to the issuer."""
+    """What an allocation does to a document and its adjustments. It is positive from the recipient to the issuer.
+
+    A released list, which the ledger keeps up. No balance is read from it.
+    """
 
     append_only = True
 
@@ -17,9 +21,9 @@ class Payment(models.Model):
     amount = models.BigIntegerField()
     paid_on = models.DateField()
     reference = models.CharField(max_length=300)
-    fingerprint = models.CharField(max_length=64, blank=True)  # so that money received is not recorded twice
+    fingerprint = models.CharField(max_length=64, blank=True)  # Money received has one, and a set-off none.
     reverses = models.OneToOneField("self", models.PROTECT, null=True, related_name="reversal")
-    recorded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    recorded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["fingerprint"], condition=~Q(fingerprint=""), name="paid_once")]
@@ -38,6 +42,8 @@ class Dispute(models.Model):
     amount = models.PositiveBigIntegerField()
     reason = models.TextField()
     raised_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    raised_on = models.DateField(default=today)
+    answer_by = models.DateField(null=True)  # where the law sets the issuer a time
     revisions = models.PositiveSmallIntegerField()  # how many documents its month had when it was raised
     adjustment = models.ForeignKey(Document, models.PROTECT, null=True, related_name="+")
     refusal = models.TextField(blank=True)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.models.documents import Document
 from contracts.models import FactSource, Plant, Site
 from dppa.accounts.models import Organisation
+from dppa.sheets.sources import SourceFile
 
 
 class ProposalQuerySet(models.QuerySet["Proposal"]):
@@ -78,13 +79,26 @@ class Consent(models.Model):
 
 
 class WorkbookQuerySet(models.QuerySet["Workbook"]):
-    def visible_to(self, organisation: Organisation) -> Self:
-        return self.filter(organisation=organisation)
+    def visible_to(self, organisation: Organisation, holds: str = "parties") -> Self:
+        return self.filter(organisation=organisation, holds=holds)
+
+    def wait(self, file: SourceFile, organisation: Organisation, holds: str = "parties") -> "Workbook":
+        """A corrected file takes the place of the one with its name."""
+        name = file.name[-255:]
+        self.visible_to(organisation, holds).filter(name=name).delete()
+        with file.open() as content:
+            return self.create(organisation=organisation, holds=holds, name=name, content=content.read())
 
 
 class Workbook(models.Model):
-    """A table of sites or plants that waits for its user to confirm the preview. It goes once it is imported."""
+    """A file that waits for its user to confirm the preview. It goes once it is imported."""
 
+    class Holds(models.TextChoices):
+        PARTIES = "parties"
+        STATEMENT = "statement"
+        OPENINGS = "openings"
+
+    holds = models.CharField(max_length=10, choices=Holds, default=Holds.PARTIES)
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     name = models.CharField(max_length=255)
     content = models.BinaryField()
@@ -94,3 +108,7 @@ class Workbook(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def file(self) -> SourceFile:
+        return SourceFile(self.name, bytes(self.content))

@@ -2,10 +2,28 @@
 
 # For use outside this package, by module.
 PUBLIC = {
+    "arrivals": "FATE_LABELS Fate",
     "balances": "Balance accounts_of balance_of owing unsettled_of",
-    "bank_statements": "import_statement",
-    "disputes": "close_dispute confirm last_day_to_contest raise_dispute",
-    "payments": "apply_credit record_payment reverse_payment send_reminders",
+    "bank_statements": "import_receipts import_statement",
+    "clearing": "match_receipt set_aside settle_doubt",
+    "dealings": "companies_called open_account",
+    "disputes": "close_dispute confirm last_day_to_contest may_contest raise_dispute",
+    "interest": "to_dong",
+    "interest_notices": "bill_interest billable unbilled_accruals waive_interest withdraw_waiver workings_of",
+    "openings": "import_openings",
+    "payments": (
+        "ALREADY_RECORDED Entered allocate apply_credit may_undo record_payment record_receipt reverse_payment "
+        "send_reminders set_off_all undo_allocation"
+    ),
+    "positions": "Position balances_as_of position_of positions",
+    "reminders": "send_reminders",
     "replacing": "cancel_and_replace successor_of",
-    "views": "DisputeForm PaymentForm StatementForm accounts act new_dispute new_payment statement",
+    "requests": "answer_request ask may_approve may_reverse reverse_entry",
+    "security": "add_guarantee draw_deposit release_guarantee security_of warn_of_ending_guarantees",
+    "sides": "AGE_LABELS longest_due_first open_sides side_of",
+    "suggestions": "suggestions_for",
+    "upgrade": "announce_changes differences mark_as_seen",
+    "views": (
+        "AmountForm DisputeForm PaymentForm StatementForm accounts act new_dispute new_payment report_import statement"
+    ),
 }

@@ -1,23 +1,22 @@
-"""What is still owed on an original document and its adjustments, which are paid as one."""
+"""An original document and its adjustments, which are paid as one, as its open item has them."""
 
-from bisect import bisect_left
 from dataclasses import dataclass, field
 from datetime import date
-from fractions import Fraction
-from itertools import pairwise
+from functools import cached_property
 from typing import Any
 
-from django.db.models import F, OuterRef, QuerySet, Subquery, Sum
-from django.db.models.functions import Coalesce
+from django.db.models import F, QuerySet
 
-from billing.documents.payment_terms import late_interest_percent
+from billing import debts
+from billing.debts import Debt, sign_of
 from billing.kinds import KINDS_WITHOUT_DEBT
-from billing.models import Document, Payment
+from billing.ledger.reading import debts_of
+from billing.models import Document
+from billing.money.interest import accruals_of, accrued, rates_of
+from billing.money.law import InterestRate
 from dppa.accounts.models import Organisation
-from dppa.settlement.exact import nearest
 
-AGES = (0, 30, 60, 90)  # the most days overdue in each column; a last column has the rest
-_DAYS_IN_A_YEAR = 365
+AGES = debts.AGES  # a released name
 
 
 @dataclass(frozen=True)
@@ -36,15 +35,15 @@ class Balance:
 
     @property
     def paid(self) -> int:
-        return sum(payment.amount for payment in self.original.payments.all())
+        return self.billed - self.open
 
     @property
     def open(self) -> int:
-        return self.billed - self.paid
+        return self.original.item.open
 
     @property
     def sign(self) -> int:
-        return -1 if self.billed < 0 else 1
+        return sign_of(self.billed)
 
     @property
     def is_overpaid(self) -> bool:
@@ -52,7 +51,7 @@ class Balance:
 
     @property
     def disputed(self) -> int:
-        """Only the recipient's own debt is held back by its dispute."""
+        """Of what the recipient still owes."""
         contested = 0
         for document in self.documents:
             contested += sum(dispute.amount for dispute in document.disputes.all() if dispute.is_open)
@@ -60,11 +59,20 @@ class Balance:
 
     @property
     def due(self) -> int:
-        return self.open - self.disputed
+        """A disputed bill stays due."""
+        return self.open
 
     @property
     def debtor(self) -> Organisation:
         return self.original.recipient if self.open > 0 else self.original.issuer
+
+    @cached_property
+    def rate(self) -> InterestRate:
+        return rates_of([self.original.item])[self.original.item]
+
+    @cached_property
+    def _debt(self) -> Debt:
+        return debts_of([self.original.item.pk])[self.original.item.pk]
 
     def other_party(self, own: Organisation) -> Organisation:
         return self.original.issuer if self.original.recipient_id == own.pk else self.original.recipient
@@ -74,40 +82,45 @@ class Balance:
         return -1 if self.original.recipient_id == own.pk else 1
 
     def overdue(self, day: date) -> int:
-        """Unsigned, at the start of that day. A credit counts from the first, as that part was never owed."""
-        charged = 0
-        for document in self.documents:
-            is_credit = document.total * self.sign < 0
-            if is_credit or document.due_on < day:
-                charged += document.total
-        paid = sum(payment.amount for payment in self.original.payments.all() if payment.paid_on < day)
-        return max((charged - paid - self.disputed) * self.sign, 0)
+        """Unsigned, at the start of that day."""
+        return abs(self._debt.overdue_at_start_of(day))
 
     def aged(self, today: date) -> list[int]:
-        """What is open, by age. Payments settle the oldest charge first, so the newest are what remains."""
-        columns = [0] * (len(AGES) + 1)
-        left = max(self.due * self.sign, 0)
-        for document in sorted(self.documents, key=lambda document: document.due_on, reverse=True):
-            charge = max(document.total * self.sign, 0)
-            unpaid = min(left, charge)
-            days_late = (today - document.due_on).days
-            columns[bisect_left(AGES, days_late)] += unpaid * self.sign
-            left -= unpaid
-        columns[0] += self.open - sum(columns)  # credits, overpayments and what is disputed
-        return columns
+        return self.original.item.standing.aged(today)
 
     def interest(self, today: date) -> int | None:
-        """The unpaid amount × the yearly rate × days late / 365, or None where no rate is recorded."""
-        percent = late_interest_percent(self.original)
-        if percent is None:
+        """All that it has borne, billed or not. None where no rate applies."""
+        if self.rate.percent is None:
             return None
-        # Between two of these days, the overdue amount stays the same.
-        changes = {document.due_on for document in self.documents}
-        changes |= {payment.paid_on for payment in self.original.payments.all()}
-        edges = [*sorted(day for day in changes if day < today), today]
-        dong_days = sum(self.overdue(end) * (end - start).days for start, end in pairwise(edges))
-        exact = dong_days * Fraction(percent) / 100 / _DAYS_IN_A_YEAR
-        return nearest(exact.numerator, exact.denominator) * self.sign
+        return accrued(accruals_of({self.original.item: self._debt}, today), today)
+
+
+def balance_of(document: Document) -> Balance | None:
+    """None for a kind that carries no debt."""
+    found = balances(Document.objects.filter(pk=document.adjusts_id or document.pk))
+    return found[0] if found else None
+
+
+def balances(documents: QuerySet[Document]) -> list[Balance]:
+    return [Balance(original) for original in owing(documents).order_by("due_on", "pk")]
+
+
+def owing(documents: QuerySet[Document]) -> QuerySet[Document]:
+    """The originals that carry a debt, with all that a `Balance` reads."""
+    originals = _with_debt(documents).select_related("issuer", "recipient", "item")
+    return originals.defer("figures", "parties").prefetch_related("disputes", "adjustments__disputes")
+
+
+def with_open_amount(documents: QuerySet[Document]) -> QuerySet[Any]:
+    """The originals, each with `open` to filter by."""
+    return _with_debt(documents).alias(open=F("item__open"))
+
+
+def _with_debt(documents: QuerySet[Document]) -> QuerySet[Document]:
+    return documents.filter(revision=0).exclude(kind__in=KINDS_WITHOUT_DEBT)
+
+
+# Released names, which add up documents alone. `billing.models.Account` has the whole of an account.
 
 
 @dataclass
@@ -136,10 +149,8 @@ def unsettled_of(own: Organisation) -> QuerySet[Document]:
 
 
 def accounts_of(own: Organisation, day: date, among: QuerySet[Document] | None = None) -> list[Account]:
-    if among is None:
-        among = unsettled_of(own)
     accounts: dict[Organisation, Account] = {}
-    for balance in balances(among):
+    for balance in balances(unsettled_of(own) if among is None else among):
         party = balance.other_party(own)
         turn = balance.turn_for(own)
         account = accounts.setdefault(party, Account(party))
@@ -147,37 +158,3 @@ def accounts_of(own: Organisation, day: date, among: QuerySet[Document] | None =
         if balance.open:
             account.unsettled.append((balance, turn * balance.open))
     return list(accounts.values())
-
-
-def owing(documents: QuerySet[Document]) -> QuerySet[Document]:
-    """The originals that carry a debt, with all that a `Balance` reads."""
-    originals = _with_debt(documents).select_related("issuer", "recipient")
-    return originals.defer("figures", "parties").prefetch_related("payments", "disputes", "adjustments__disputes")
-
-
-def with_open_amount(documents: QuerySet[Document]) -> QuerySet[Any]:
-    """The originals, each with `open` as `Balance.open` has it, to filter by."""
-    adjusted = _summed(Document.objects.all(), link="adjusts", field="total")
-    paid = _summed(Payment.objects.all(), link="document", field="amount")
-    return _with_debt(documents).alias(open=F("total") + adjusted - paid)
-
-
-def balances(documents: QuerySet[Document]) -> list[Balance]:
-    return [Balance(original) for original in owing(documents).order_by("due_on", "pk")]
-
-
-def balance_of(document: Document) -> Balance | None:
-    """None for a kind that carries no debt."""
-    found = balances(Document.objects.filter(pk=document.adjusts_id or document.pk))
-    return found[0] if found else None
-
-
-def _with_debt(documents: QuerySet[Document]) -> QuerySet[Document]:
-    return documents.filter(revision=0).exclude(kind__in=KINDS_WITHOUT_DEBT)
-
-
-def _summed(rows: QuerySet[Any], *, link: str, field: str) -> Coalesce:
-    """Over the rows whose `link` is the outer document."""
-    linked = rows.filter(**{link: OuterRef("pk")})
-    total = linked.values(link).annotate(all=Sum(field)).values("all")
-    return Coalesce(Subquery(total), 0)

@@ -1,27 +1,110 @@
-"""Payments from a bank statement, matched by the document's number in the description."""
+"""Importing a bank statement, all or nothing. One that overlaps an earlier one adds only what is new."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
-from billing.documents.vietqr import memo_of
-from billing.kinds import KINDS_WITHOUT_DEBT
-from billing.models import Document
-from billing.money.payments import record_payment
-from dppa.accounts.models import User
+from billing import models
+from billing.ledger.books import open_books
+from billing.money.arrivals import FATE_LABELS, Arrival, Fate, book_rows
+from billing.money.bank_rows import rows_for
+from billing.money.clearing import ask_to_clear
+from dppa.accounts.audit import audit
+from dppa.accounts.models import Organisation, User
+from dppa.clock import today
 from dppa.language.messages import InputError, Message, msg
+from dppa.sheets.bank.statements import Credit, Statement, read_statements
 from dppa.sheets.bounded import Range
-from dppa.sheets.grid import as_text
 from dppa.sheets.headings import DAY, names
-from dppa.sheets.limits import UPLOAD_LIMITS
+from dppa.sheets.limits import COMMAND_LIMITS, UPLOAD_LIMITS
 from dppa.sheets.options import Options, Report
-from dppa.sheets.records import Record, Schema, read_records
-from dppa.sheets.sources import SourceFile, read_grids
-from dppa.sheets.table import is_total_label
-from dppa.versions.ledger import sole_writer
+from dppa.sheets.records import Schema
+from dppa.sheets.sources import SourceFile
+from dppa.versions.ledger import on_trial, sole_writer
+from dppa.versions.originals import keep
+
+
+@dataclass(frozen=True)
+class Imported:
+    rows: Sequence[tuple[Credit, Arrival]]  # in the file's order
+    waiting: Sequence[Credit]  # whose payers are still unknown, whether they are new or not
+    report: Report
+
+    @property
+    def tallies(self) -> list[tuple[Fate, Message, int, int]]:
+        """How many rows had each fate, and their sum."""
+        counts = Counter(arrival.fate for _, arrival in self.rows)
+        sums: Counter[Fate] = Counter()
+        for credit, arrival in self.rows:
+            sums[arrival.fate] += credit.amount
+        return [(fate, label, counts[fate], sums[fate]) for fate, label in FATE_LABELS.items() if counts[fate]]
+
+    @property
+    def recorded(self) -> int:
+        return sum(arrival.fate is Fate.ALLOCATED for _, arrival in self.rows)
+
+    @property
+    def is_all_known(self) -> bool:
+        return all(arrival.fate is Fate.KNOWN for _, arrival in self.rows)
+
+    @property
+    def unmatched(self) -> list[Message]:
+        return [
+            one.says(msg("{amount} VND names no single document. It waits under Receipts.", amount=Decimal(one.amount)))
+            for one in self.waiting
+        ]
+
+
+def import_receipts(
+    file: SourceFile, holder: Organisation, by: User | None, options: Options, *, preview: bool = False
+) -> Imported:
+    """No user means an administrator at the command line."""
+    report = Report()
+    statements = read_statements(file, options, report, UPLOAD_LIMITS if by else COMMAND_LIMITS)
+    _refuse_days_to_come(statements)
+    with on_trial() if preview else sole_writer():
+        pairs = rows_for(statements, holder)
+        arrivals = {}
+        if any(row.pk is None for _, row in pairs):
+            digest = "" if preview else keep(file, shelf="bank")
+            stored = models.BankStatement.objects.create(holder=holder, name=file.name[-255:], digest=digest, author=by)
+            arrivals = _store([row for _, row in pairs], stored, by)
+            audit(
+                by, "import statement", f"organisation {holder.code}", after={"file": file.name, "rows": len(arrivals)}
+            )
+            ask_to_clear(holder)
+        unknown = set(models.Receipt.objects.waiting().filter(unknown__gt=0).values_list("bank_row", flat=True))
+    # Of two statements in one file that share a row, the first brings it.
+    rows = [(credit, arrivals.pop(row.pk, Arrival(Fate.KNOWN))) for credit, row in pairs]
+    return Imported(rows, [credit for credit, row in pairs if row.pk in unknown], report)
+
+
+def _store(rows: Sequence[models.BankRow], statement: models.BankStatement, by: User | None) -> dict[int, Arrival]:
+    with open_books(by) as books:
+        new: list[models.BankRow] = []
+        for row in rows:
+            if row.pk is None:
+                row.statement_id = statement.pk
+                new.append(books.add(row))
+        return book_rows(books, new, statement.holder)
+
+
+def _refuse_days_to_come(statements: Sequence[Statement]) -> None:
+    now = today()
+    for statement in statements:
+        for credit in statement.credits:
+            if credit.day > now:
+                problem = msg(
+                    "{day} is in the future. Check the date, and whether day or month comes first.", day=credit.day
+                )
+                raise InputError(credit.says(problem))
+
+
+# Released names. `dppa.sheets.bank` now reads statements.
 
 DONG = Range(0, Decimal(-(10**14)), Decimal(10**14))
-_LONGEST_REFERENCE = 300
 STATEMENT = Schema(
     headings={
         "date": DAY,
@@ -44,52 +127,6 @@ class Receipt:
 
 
 def import_statement(file: SourceFile, by: User, options: Options) -> tuple[int, list[Message]]:
-    """How many payments were new, and the receipts that name no single document. Importing it again adds nothing."""
-    rows = read_records(read_grids(file, UPLOAD_LIMITS), STATEMENT, _receipt, options, Report())
-    own = Document.objects.visible_to(by.member_of).exclude(kind__in=KINDS_WITHOUT_DEBT).only("number", "adjusts")
-    memos = {memo_of(document.number): document for document in own}
-    recorded = 0
-    unmatched = []
-    with sole_writer():
-        for row in rows:
-            receipt = row.value
-            if receipt.amount <= 0:
-                continue
-            document = _document_named(receipt.description, memos)
-            if not document or not receipt.day:
-                problem = msg(
-                    "{amount} VND names no single document. Enter it by hand.", amount=Decimal(receipt.amount)
-                )
-                unmatched.append(row.says(problem))
-                continue
-            reference = f"{receipt.reference} {receipt.description}".strip()[:_LONGEST_REFERENCE]
-            try:
-                payment = record_payment(document, by, amount=receipt.amount, paid_on=receipt.day, reference=reference)
-            except InputError as error:
-                raise InputError(row.says(error.problems[0])) from None
-            if payment:
-                recorded += 1
-    return recorded, unmatched
-
-
-def _document_named(description: str, memos: dict[str, Document]) -> Document | None:
-    """An original and its adjustments are paid as one, so together they count as one name."""
-    text = memo_of(description, longest=None)
-    by_original = {}
-    for memo, document in memos.items():
-        if memo in text:
-            by_original[document.adjusts_id or document.pk] = document
-    if len(by_original) != 1:
-        return None
-    return by_original.popitem()[1]
-
-
-def _receipt(record: Record) -> Receipt:
-    """A row with no credit is a debit. A total is no receipt either."""
-    if record.cell("amount") in (None, "-") or is_total_label(record.cell("date")):
-        return Receipt(None, 0, "", "")
-    moment = record.moment("date")
-    day = date(moment.year, moment.month, moment.day) if moment else None
-    return Receipt(
-        day, int(record.number("amount", DONG)), as_text(record.cell("description")), as_text(record.cell("reference"))
-    )
+    """How many receipts were new and booked to their payers, and those that wait."""
+    imported = import_receipts(file, by.member_of, by, options)
+    return imported.recorded, imported.unmatched

@@ -1,114 +1,181 @@
-"""Recording money that an organisation has received. A mistake is reversed, never erased."""
+"""Money that is entered by hand, and credits that are set against debts. A mistake is reversed, never erased."""
 
-import hashlib
+from dataclasses import dataclass
 from datetime import date, timedelta
-from decimal import Decimal
 
-from django.db.models.functions import Coalesce
-from django.urls import reverse
-
-from billing.models import Document, Payment, ReminderCheck
-from billing.money.balances import Balance, balance_of, balances, with_open_amount
+from billing.ledger.allocating import apply_advances, set_against, spread
+from billing.ledger.books import Books, open_books
+from billing.models import Account, Allocation, Booking, Document, JournalEntry, OpenItem, Payment, Receipt
+from billing.money import reminders
+from billing.money.clearing import ask_to_clear, reverse_receipt
+from billing.money.keeping import require_keeper
+from billing.money.receipts import book_as_deposit, book_to_account
+from billing.money.twins import MOST_DAYS_APART, has_booked_twin, waiting_twin
 from dppa.accounts.audit import audit
-from dppa.accounts.mail import write_to
-from dppa.accounts.models import Mail, User
+from dppa.accounts.models import Organisation, User
 from dppa.clock import today
 from dppa.language.messages import InputError, msg
-from dppa.versions.bulk import AT_ONCE, save_all
 from dppa.versions.ledger import sole_writer
 
-REMINDER_DAYS = (-3, 1, 15, 30)  # from the due date
+# Released names.
+REMINDER_DAYS = reminders.REMINDER_DAYS
+send_reminders = reminders.send_reminders
+
+ALREADY_RECORDED = msg(
+    "A transfer of this amount is already recorded for about that day. If this is another one, say that it is separate."
+)
 
 
-def record_payment(document: Document, by: User, *, amount: int, paid_on: date, reference: str) -> Payment | None:
-    """None where the same day, amount and reference are already recorded."""
+@dataclass(frozen=True, kw_only=True)
+class Entered:
+    """`is_separate` is its user's word that it is none of the equal transfers that are already recorded."""
+
+    amount: int
+    paid_on: date
+    reference: str
+    is_separate: bool = False
+
+
+def record_payment(
+    document: Document, by: User, *, amount: int, paid_on: date, reference: str, is_separate: bool = False
+) -> Payment | None:
+    """All of it goes to this document, even past what is open. None where that transfer is already recorded."""
+    entered = Entered(amount=amount, paid_on=paid_on, reference=reference, is_separate=is_separate)
     with sole_writer():
-        balance = balance_of(document)
-        if not balance or amount <= 0 or paid_on > today():
+        item = OpenItem.objects.filter(document=document.adjusts_id or document.pk).select_related("account").first()
+        if not item or amount <= 0 or paid_on > today():
             raise InputError(msg("A payment is above 0, not in the future, and not for a spot statement."))
-        original = balance.original
-        signed = amount * balance.turn_for(by.member_of)
-        fingerprint = _fingerprint(original, signed, paid_on, reference)
-        if Payment.objects.filter(fingerprint=fingerprint).exists():
-            return None
-        if signed < 0 and balance.open >= 0:
-            raise InputError(msg("Nothing is owed to you on this document. Its issuer records your payments."))
-        return _add(original, by, amount=signed, paid_on=paid_on, reference=reference, fingerprint=fingerprint)
+        turn = item.account.turn_for(by.member_of)
+        with open_books(by) as books:
+            receipt = _receipt_for(books, entered, item.account, by, item.document_id)
+            if not receipt:
+                return None
+            if turn < 0 and item.open >= 0:
+                raise InputError(msg("Nothing is owed to you on this document. Its issuer records your payments."))
+            source = book_to_account(books, receipt, books.account(item.account_id), amount)
+            allocation = set_against(books, source, books.item(item.pk), turn * amount)
+        audit(by, "record payment", f"document {item.number}", after={**vars(entered), "amount": turn * amount})
+        ask_to_clear(by.member_of)
+    return Payment.objects.get(allocation=allocation)
+
+
+def record_receipt(account: Account, by: User, entered: Entered, *, as_deposit: bool = False) -> Receipt:
+    """It pays the oldest debt, and any rest is an advance."""
+    require_keeper(account, by)
+    if entered.amount <= 0 or entered.paid_on > today():
+        raise InputError(msg("A payment is above 0, and not in the future."))
+    with sole_writer():
+        with open_books(by) as books:
+            receipt = _receipt_for(books, entered, account, by, None)
+            if not receipt:
+                raise InputError(ALREADY_RECORDED)
+            if as_deposit:
+                book_as_deposit(books, receipt, account, entered.amount)
+            else:
+                book_to_account(books, receipt, books.account(account.pk), entered.amount)
+                apply_advances(books, [account.pk])
+        audit(by, "record deposit" if as_deposit else "record payment", f"account {account.pk}", after=entered)
+        ask_to_clear(by.member_of)
+    return receipt
 
 
 def reverse_payment(payment: Payment, by: User) -> None:
+    """With the whole of its receipt."""
     with sole_writer():
-        is_ours = payment.recorded_by.organisation_id == by.organisation_id
-        is_receipt = bool(payment.fingerprint)  # A reversal or a set-off has none.
-        if not is_ours or not is_receipt or Payment.objects.filter(reverses=payment).exists():
+        allocation = Allocation.objects.standing().filter(payment=payment).select_related("source__receipt").first()
+        receipt = allocation.source.receipt if allocation else _receipt_that_moved_on(payment)
+        if not receipt or not by.member_of.acts_for(receipt.holder_id):
             raise InputError(msg("Only a payment that your organisation recorded can be reversed, and only once."))
-        details = {"paid_on": payment.paid_on, "reference": payment.reference}
-        _add(payment.document, by, amount=-payment.amount, reverses=payment, **details)
+        reverse_receipt(receipt, by, reason="")
 
 
 def apply_credit(document: Document, by: User) -> None:
-    """Sets what the issuer owes the same recipient on other documents against this one."""
-    with sole_writer():
-        target = balance_of(document)
-        between = Document.objects.filter(
-            by.member_of.holds("issuer"), issuer=document.issuer, recipient=document.recipient
-        )
-        credits = [balance for balance in balances(between) if balance.open < 0]
-        if not target or target.due <= 0 or not credits:
+    """Sets what the issuer owes the same recipient against this document."""
+    target = OpenItem.objects.filter(by.member_of.holds("account__issuer"), document=document.adjusts_id or document.pk)
+    _set_off(target.first(), by, only_that=True)
+
+
+def set_off_all(account: Account, by: User) -> None:
+    """Every credit on the account, against the oldest debts."""
+    require_keeper(account, by)
+    _set_off(account.items.filter(open__gt=0).first(), by, only_that=False)
+
+
+def allocate(source: OpenItem, target: OpenItem, by: User, *, amount: int | None = None) -> Allocation:
+    """A credit against a debt of the same account. No amount means as much as both allow."""
+    require_keeper(target.account, by)
+    with open_books(by) as books:
+        credit = books.item(source.pk)
+        debt = books.item(target.pk)
+        most = min(-books.open_of(credit), books.open_of(debt))
+        amount = most if amount is None else amount
+        if credit.account_id != debt.account_id or not 0 < amount <= most:
+            raise InputError(msg("Choose a credit and a debt of one account, and no more than either has open."))
+        audit(by, "allocate", f"account {debt.account_id}", after=[str(credit), str(debt), amount])
+        return set_against(books, credit, debt, amount)
+
+
+def undo_allocation(allocation: Allocation, by: User) -> Allocation:
+    """The money stays on the account."""
+    require_keeper(allocation.account, by)
+    with open_books(by) as books:
+        if not may_undo(allocation) or not Allocation.objects.standing().filter(pk=allocation.pk).exists():
+            raise InputError(msg("This is already undone, or ends only with the reversal of its entry."))
+        audit(by, "undo allocation", f"account {allocation.account_id}", before=[str(allocation), allocation.amount])
+        return books.undo(allocation)
+
+
+def may_undo(allocation: Allocation) -> bool:
+    """A refund or a write-off took two users, and so does its reversal."""
+    return allocation.source.kind not in (Booking.PAYOUT, Booking.WRITE_OFF)
+
+
+def _set_off(target: OpenItem | None, by: User, *, only_that: bool) -> None:
+    with open_books(by) as books:
+        items = books.open_items([target.account_id])[target.account_id] if target else []
+        debts = [item for item in items if books.open_of(item) > 0 and (item == target or not only_that)]
+        credits = [item for item in items if books.open_of(item) < 0]
+        if not target or not debts or not credits:
             raise InputError(msg("There is no credit to set against this document."))
-        left = target.due
         for credit in credits:
-            moved = min(left, -credit.open)
-            if moved:
-                _add(credit.original, by, amount=-moved, paid_on=today(), reference=target.original.number)
-                _add(target.original, by, amount=moved, paid_on=today(), reference=credit.original.number)
-                left -= moved
+            for allocation in spread(books, credit, debts):
+                after = [str(credit), str(books.item(allocation.target_id)), allocation.amount]
+                audit(by, "allocate", f"account {target.account_id}", after=after)
 
 
-def move_payments(cancelled: Document, replacement: Document, by: User) -> None:
-    """Each keeps its day, so that no interest arises from the move."""
-    for payment in list(cancelled.payments.order_by("pk")):
-        _add(cancelled, by, amount=-payment.amount, paid_on=payment.paid_on, reference=replacement.number)
-        _add(replacement, by, amount=payment.amount, paid_on=payment.paid_on, reference=cancelled.number)
+def _receipt_that_moved_on(payment: Payment) -> Receipt | None:
+    """Its document was cancelled, and the money followed the debt."""
+    moved = JournalEntry.objects.standing().filter(kind=Booking.MATCH, amount__gt=0)
+    allocation = Allocation.objects.filter(payment=payment, undoes=None, source__in=moved.values("item")).first()
+    return allocation.source.receipt if allocation else None
 
 
-def send_reminders(day: date) -> None:
-    """Each reminder is sent once, and only the latest that is due."""
-    earliest = day - timedelta(days=2 * max(REMINDER_DAYS))
-    latest = day - timedelta(days=min(REMINDER_DAYS))
-    originals = Document.objects.filter(due_on__range=(earliest, latest)).values(original=Coalesce("adjusts", "pk"))
-    # This runs every minute, so the database leaves out those that are paid, or that were looked at today.
-    unchecked = Document.objects.filter(pk__in=originals).exclude(reminder_check__day=day)
-    unpaid = with_open_amount(unchecked).exclude(open=0)
-    found = balances(Document.objects.filter(pk__in=list(unpaid.values_list("pk", flat=True)[:AT_ONCE])))
-    save_all([ReminderCheck(document=balance.original, day=day) for balance in found], by="document", fields=["day"])
-    for balance in found:
-        _remind(balance, day)
-
-
-def _remind(balance: Balance, day: date) -> None:
-    due_on = max(document.due_on for document in balance.documents)
-    reached = [days for days in REMINDER_DAYS if (day - due_on).days >= days]
-    is_owed = balance.due * balance.sign > 0
-    topic = f"reminder {balance.original.pk} {due_on} {reached[-1:]}"
-    if not reached or not is_owed or Mail.objects.filter(topic=topic).exists():
-        return
-    subject = msg(
-        "{amount} VND is unpaid on {number}, due on {day}",
-        amount=Decimal(abs(balance.due)),
-        number=balance.original.number,
-        day=due_on,
+def _receipt_for(books: Books, entered: Entered, account: Account, by: User, document: int | None) -> Receipt | None:
+    """A new one, or the bank's row that waited for its payer. None where the transfer is already booked."""
+    holder = by.member_of if account.party_id == by.organisation_id else account.issuer
+    holders = [holder.pk, holder.parent_id or holder.pk]
+    facts = {"day": entered.paid_on, "amount": entered.amount}
+    if not entered.is_separate:
+        same = Receipt.objects.filter(
+            holder=holder, is_entered=True, reference=entered.reference, document=document, **facts
+        )
+        on_account = JournalEntry.objects.standing().filter(receipt__in=same, account=account)
+        is_imported = has_booked_twin(holders, account, day=entered.paid_on, amount=entered.amount)
+        if on_account.exists() or is_imported or _is_paid_out(account, holder, entered):
+            return None
+        waiting = waiting_twin(holders, day=entered.paid_on, amount=entered.amount, reference=entered.reference)
+        if waiting:
+            return books.receipt(waiting.pk)
+    return books.add(
+        Receipt(holder_id=holder.pk, is_entered=True, reference=entered.reference, document_id=document, **facts)
     )
-    write_to(balance.debtor, subject, path=reverse("document", args=[balance.original.pk]), topic=topic)
 
 
-def _fingerprint(original: Document, signed: int, paid_on: date, reference: str) -> str:
-    """It counts the reversals, so that a payment that was reversed can be entered again. It is stored."""
-    undone = original.payments.exclude(reverses=None).filter(amount=-signed, paid_on=paid_on).count()
-    return hashlib.sha256(repr((original.pk, signed, paid_on, reference, undone)).encode()).hexdigest()
-
-
-def _add(original: Document, by: User, **fields: object) -> Payment:
-    payment = Payment.objects.create(document=original, recorded_by=by, **fields)
-    audit(by, "record payment", f"document {original.number}", after=fields)
-    return payment
+def _is_paid_out(account: Account, holder: Organisation, entered: Entered) -> bool:
+    """The issuer has already booked the refund that its recipient is now entering."""
+    apart = timedelta(days=MOST_DAYS_APART)
+    refunds = account.entries.standing().filter(kind=Booking.PAYOUT, receipt=None, amount=entered.amount)
+    return (
+        holder == account.party
+        and refunds.filter(day__range=(entered.paid_on - apart, entered.paid_on + apart)).exists()
+    )

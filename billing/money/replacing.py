@@ -5,12 +5,16 @@ from billing.documents.delivery import ask_to_deliver, deliver
 from billing.documents.issuing import audit_entry
 from billing.documents.numbering import Numbers
 from billing.documents.review import Item, original_draft, review
-from billing.models import Document, Draft
-from billing.money.payments import move_payments
+from billing.ledger.allocating import allocations_of, apply_advances, set_against
+from billing.ledger.books import open_books
+from billing.ledger.documents import book_documents
+from billing.models import Booking, Document, Draft, OpenItem
+from billing.money.receipts import move_to_account
 from dppa.accounts.audit import audit_all
 from dppa.accounts.models import User
 from dppa.accounts.organisations import details_of
 from dppa.clock import today
+from dppa.inserting import insert_all
 from dppa.language.messages import InputError, in_every_language, msg
 from dppa.versions.ledger import sole_writer
 
@@ -41,7 +45,7 @@ def successor_of(document: Document) -> Draft:
 def cancel_and_replace(
     document: Document, *, reason: str, prepared_by: User, approved_by: User
 ) -> tuple[Document, Document]:
-    """A credit of all that was issued, and the month anew. It is due when the first was, and payments follow it."""
+    """A credit of all that was issued, and the month anew. Payments follow the debt."""
     with sole_writer():
         draft = successor_of(document)
         chain = list(document.chain)
@@ -60,7 +64,6 @@ def cancel_and_replace(
             cancelled, taken_back, revision=len(chain), adjusts=original, cancels=cancelled, **common
         )
         credit.parties = cancelled.parties  # It answers that very document.
-        credit.save()
 
         replacement = numbers.document(
             draft, amounts_of(draft.result), figures=draft.figures, replaces=cancelled, **common
@@ -68,16 +71,35 @@ def cancel_and_replace(
         if draft.recipient_id == original.recipient_id:
             replacement.revision = len(chain) + 1
             replacement.adjusts = original
-            replacement.save()
-        else:
+        else:  # The right recipient has not had the bill before.
             replacement.revision = 0
-            replacement.save()
-            move_payments(original, replacement, approved_by)
+            replacement.due_on = numbers.day + (original.due_on - original.issued_on)
+        insert_all([credit, replacement])
+        _book(credit, replacement, prepared_by)
 
         audit_all(audit_entry(one, approved_by) for one in (credit, replacement))
         deliver([credit, replacement], [draft, draft])
         ask_to_deliver([draft.issuer_id])
     return credit, replacement
+
+
+def _book(credit: Document, replacement: Document, by: User) -> None:
+    """Each receipt keeps its day, so that no interest arises from its move. Credits stay with their own account."""
+    cancelled = OpenItem.objects.get(document=credit.adjusts_id)
+    moving = [] if replacement.adjusts_id else list(allocations_of(cancelled).exclude(source__kind=Booking.WRITE_OFF))
+    with open_books(by) as books:
+        for allocation in moving:
+            books.undo(allocation)
+    with open_books(by) as books:
+        book_documents(books, [credit, replacement])
+    with open_books(by) as books:
+        debt = books.item(OpenItem.objects.get(document=replacement.adjusts_id or replacement.pk).pk)
+        for allocation in reversed(moving):
+            source = books.item(allocation.source_id)
+            if source.kind in (Booking.RECEIPT, Booking.MATCH):
+                moved = move_to_account(books, source, books.account(debt.account_id), allocation.amount)
+                set_against(books, moved, debt, allocation.amount)
+        apply_advances(books, [debt.account_id], not_before=books.today)
 
 
 def _is_about(item: Item, original: Document) -> bool:

@@ -1,42 +1,48 @@
 """Pages for accounts, payments and disputes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.db.models import Q
+from django.db.models import BigIntegerField, Case, Count, F, Q, QuerySet, Sum, When
 from django.http import HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from billing.documents.amounts import LABELS
-from billing.models import Dispute, Document, Payment
+from billing.models import Account, Dispute, Document, Payment, Receipt, Workbook
 from billing.money import disputes, payments
-from billing.money.balances import Balance, accounts_of, balance_of, owing, unsettled_of
-from billing.money.bank_statements import import_statement
+from billing.money.balances import balance_of
+from billing.money.bank_statements import Imported, import_receipts
+from billing.money.dealings import companies_called
+from billing.money.sides import AGE_LABELS, Side, longest_due_first, side_of
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.accounts.models import Organisation
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.forms import DayField, FileForm, Form, NumberField, set_choices
-from dppa.portal.lists import Columns, list_page, searched
+from dppa.portal.lists import Columns, list_page
 from dppa.portal.pages import (
     form_page,
     posted_number,
     posted_refusal,
     reported,
     say,
+    search_text,
     source_file,
     submitted,
 )
+from dppa.sheets.bank.statements import read_statements
+from dppa.sheets.limits import UPLOAD_LIMITS
+from dppa.sheets.options import Options, Report
 
-MOST_UNMATCHED_SHOWN = 30
-MOST_ACCOUNTS_SHOWN = 10
+MOST_UNMATCHED_SHOWN = 30  # a released name
+MOST_ACCOUNTS_SHOWN = 20
 
 
 class AmountForm(Form):
@@ -49,13 +55,14 @@ class AmountForm(Form):
 class PaymentForm(AmountForm):
     paid_on = DayField(label=_("Received on"))
     reference = forms.CharField(label=_("Reference"), max_length=300)
+    is_separate = forms.BooleanField(
+        label=_("It is separate from any equal transfer that is already recorded"), required=False
+    )
 
 
 class StatementForm(FileForm):
     field_order = ["statement"]
-    statement = forms.FileField(
-        label=_("Bank statement"), help_text=_("CSV or Excel, with a date, a credit and a description.")
-    )
+    statement = forms.FileField(label=_("Bank statement"), help_text=_("CSV or Excel, as the bank exports it."))
 
 
 class DisputeForm(AmountForm):
@@ -72,28 +79,40 @@ class DisputeForm(AmountForm):
 
 @page_for(audiences.SEE_MONEY)
 def accounts(request: MemberRequest) -> HttpResponse:
-    """The ages are those of the parties on the page, each with all that it has open."""
+    """It reads only the stored balances of the rows that it shows."""
     own = request.organisation
     day = today()
-    listed = searched(request, unsettled_of(own), "number", "issuer__name", "recipient__name")
+    visible = Account.objects.visible_to(own)
+    listed: QuerySet[Account] = visible if "settled" in request.GET else visible.unsettled()
+    if search_text(request):
+        listed = _found(visible, search_text(request), own)
 
-    def row(original: Document) -> tuple[Balance, Organisation, int, int]:
-        balance = Balance(original)
-        return balance, balance.other_party(own), balance.turn_for(own) * balance.open, balance.overdue(day)
+    def side(account: Account) -> Side:
+        return side_of(account, own, day)
 
-    def ages(page: Sequence[Document]) -> dict[str, Any]:
-        parties = list(dict.fromkeys(row(original)[1] for original in page))[:MOST_ACCOUNTS_SHOWN]
-        among = unsettled_of(own).filter(Q(issuer__in=parties, recipient=own) | Q(recipient__in=parties))
-        return {"accounts": accounts_of(own, day, among)}
+    def in_column(place: int) -> Callable[[Account], int]:
+        return lambda account: side(account).aged[place]
 
     columns: Columns = {
-        msg("Document"): "number",
-        msg("Party"): lambda original: row(original)[1],
-        msg("Due on"): "due_on",
-        msg("Still open"): lambda original: row(original)[2],
-        msg("Overdue"): lambda original: row(original)[3],
+        msg("Party"): lambda account: side(account).party,
+        msg("Due on"): "first_due",
+        msg("Balance"): lambda account: side(account).open,
+        msg("Overdue"): lambda account: side(account).overdue,
+        **{label: in_column(place) for place, label in enumerate(AGE_LABELS)},
     }
-    return list_page(request, "billing/accounts.html", owing(listed).order_by("due_on", "pk"), columns, ages, each=row)
+    turned = Case(When(party=own, then=-F("balance")), default=F("balance"), output_field=BigIntegerField())
+    totals = visible.annotate(turned=turned).aggregate(
+        to_us=Sum("turned", filter=Q(turned__gt=0), default=0),
+        by_us=-Sum("turned", filter=Q(turned__lt=0), default=0),
+        late=Count("pk", filter=Q(first_due__lt=day)),
+    )
+    context = {"totals": totals, "waiting": Receipt.objects.visible_to(own).waiting().count()}
+    rows = longest_due_first(listed)
+    return list_page(request, "billing/accounts.html", rows, columns, context, each=side, size=MOST_ACCOUNTS_SHOWN)
+
+
+def _found(accounts: QuerySet[Account], text: str, own: Organisation) -> QuerySet[Account]:
+    return accounts.filter(Q(party__in=companies_called(own, text)) | Q(party=own, issuer__name__icontains=text))
 
 
 @form_for(audiences.HANDLE_MONEY)
@@ -108,7 +127,7 @@ def new_payment(request: MemberRequest, pk: int) -> HttpResponse:
 
     def record() -> None:
         if not payments.record_payment(document, request.user, **form.cleaned_data):
-            messages.info(request, gettext("Nothing changed, so nothing was stored."))
+            messages.warning(request, say(payments.ALREADY_RECORDED))
             return
         excess = form.cleaned_data["amount"] - open_amount
         if excess > 0:
@@ -124,20 +143,32 @@ def new_payment(request: MemberRequest, pk: int) -> HttpResponse:
 
 @form_for(audiences.HANDLE_MONEY)
 def statement(request: MemberRequest) -> HttpResponse:
+    """The page's button asks for a preview. A program that posts the file alone still imports it at once."""
     form = StatementForm(request.POST or None, request.FILES or None)
+    del form.fields["decimal"]  # Dong have no decimals.
+    waiting = []
 
     def record() -> None:
         source = source_file(form.cleaned_data["statement"])
-        count, unmatched = import_statement(source, request.user, form.options)
-        messages.success(
-            request, say(msg("Payments recorded: {count}. Not matched: {rest}.", count=count, rest=len(unmatched)))
-        )
-        for problem in unmatched[:MOST_UNMATCHED_SHOWN]:
-            messages.warning(request, say(problem))
+        if "preview" in request.POST:
+            read_statements(source, Options(), Report(), UPLOAD_LIMITS)  # One that is refused is not kept.
+            waiting.append(Workbook.objects.wait(source, request.organisation, Workbook.Holds.STATEMENT))
+        else:
+            report_import(request, import_receipts(source, request.organisation, request.user, Options()))
 
     if submitted(form, record):
-        return redirect("balances")
-    return form_page(request, form, gettext("Import a bank statement"), back="balances")
+        return redirect("statement-preview", waiting[0].pk) if waiting else redirect("balances")
+    context = {
+        "form": form,
+        "title": gettext("Import a bank statement"),
+        "intro": gettext("Rows that were imported before are left out, so statements may overlap."),
+    }
+    return render(request, "accounting/upload.html", context)
+
+
+def report_import(request: MemberRequest, imported: Imported) -> None:
+    counts = {"count": imported.recorded, "rest": len(imported.waiting)}
+    messages.success(request, say(msg("Payments recorded: {count}. Not matched: {rest}.", **counts)))
 
 
 @form_for(audiences.HANDLE_MONEY)
@@ -150,7 +181,9 @@ def new_dispute(request: MemberRequest, pk: int) -> HttpResponse:
 
     if submitted(form, contest):
         return redirect("document", pk)
-    intro = gettext("Choose a line or a range of days. The rest of the document stays due.")
+    intro = gettext(
+        "Choose a line or a range of days. The document stays due meanwhile, and anything paid in excess comes back."
+    )
     return form_page(request, form, gettext("Contest it"), intro=intro, button=gettext("Contest it"))
 
 

@@ -8,5 +8,5 @@ PUBLIC = {
     "renewal": "renewed_days renewed_terms",
     "signing": "answer_deed record_deed",
     "subjects": "MODELS SIGNABLE Subject listed_for subject_of three_contracts",
-    "terms": "ForwardTerms Pricing terms_of",
+    "terms": "AgreementTerms ForwardTerms Pricing terms_of",
 }

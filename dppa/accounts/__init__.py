@@ -11,11 +11,11 @@ PUBLIC = {
     "mail": "Letter addresses_of post queue send_due write_to write_to_each",
     "models": "AccountRequest AuditEntry Invitation Mail Organisation Token User",
     "organisations": (
-        "DETAILS OPERATOR_CODE POWER_CORPORATIONS add_power_company details_of distributor_named "
-        "save_details standing_organisations the_evn the_operator unused_code"
+        "DETAILS OPERATOR_CODE POWER_CORPORATIONS add_power_company details_of distributor_named save_details "
+        "standing_organisations the_evn the_operator unused_code"
     ),
     "rights": "Right",
     "tax_codes": "checked_tax_code",
-    "tokens": "add_token revoke_token valid_token",
+    "tokens": "add_token person_behind revoke_token valid_token",
     "two_factor": "owes_code",
 }

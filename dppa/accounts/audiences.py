@@ -38,6 +38,7 @@ BUYERS = _CUSTOMER + _ZONE_RETAILER
 PLANNERS = BUYERS + _GENERATOR
 RUNNERS = _DISTRIBUTOR + _OPERATOR
 SUPPLIERS = _DISTRIBUTOR + _GENERATOR + _OPERATOR + _ZONE_RETAILER  # They supply readings, and issue documents.
+ISSUERS = _DISTRIBUTOR + _GENERATOR + _ZONE_RETAILER  # Their documents carry debts, so each keeps books.
 TRADERS = SUPPLIERS + _CUSTOMER
 REPORTERS = RUNNERS + _EVN + _CUSTOMER
 
@@ -61,6 +62,9 @@ SEE_MONEY = Audience(EVERYONE, Right.READ)
 # Those whose menu leads there. The operator's statements carry no debt, so its page would always be empty.
 HOLD_DEBTS = Audience(BUYERS + _GENERATOR + _DISTRIBUTOR + _EVN, Right.READ)
 HANDLE_MONEY = Audience(EVERYONE, Right.MONEY)
+SEE_BOOKS = Audience(ISSUERS, Right.READ)
+KEEP_BOOKS = Audience(ISSUERS, Right.MONEY)
+APPROVE_BOOKS = Audience(ISSUERS, Right.APPROVE)  # refunds, write-offs and the month's close
 
 # A plant's daily statements. Of the two sides, the operator publishes and the generator answers.
 SEE_PLANT_DAYS = Audience(_GENERATOR + _OPERATOR, Right.READ)

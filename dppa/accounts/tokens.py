@@ -83,3 +83,9 @@ def valid_token(secret: str) -> Token | None:
     if token.last_used_on != today():
         Token.objects.filter(pk=token.pk).update(last_used_on=today())
     return token
+
+
+def person_behind(user: User) -> User:
+    """A token is no second user to whoever made it."""
+    token = Token.objects.filter(user=user).first()
+    return person_behind(token.created_by) if token and token.created_by else user

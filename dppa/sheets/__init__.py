@@ -9,6 +9,7 @@ PUBLIC = {
     "intervals": "Monthly",
     "limits": "CALCULATION_LIMITS COMMAND_LIMITS Limits MEGABYTE UPLOAD_LIMITS",
     "numbers": "is_missing parse_number",
+    "openings": "Opening read_openings",
     "options": "CHOICES Options Report STEPS Undecided chosen",
     "prices": "prices_by_month read_prices",
     "rates": "read_rates refuse_overlapping_rates",
@@ -18,10 +19,10 @@ PUBLIC = {
     "small_tables": "Folder Layout exact exact_if_given files_named moment needed refuse_unknown",
     "sources": "SourceFile TABLE_SUFFIXES files_at read_grids",
     "table": "MOST_TITLE_ROWS is_total_label match_headings",
-    "text": "clean fit_for_xml fold squash without_brackets",
+    "text": "clean fit_for_xml fold squash unaccented without_brackets",
     "wholesale": (
         "ENERGY LONG_ENERGY MARKET_TABLES POWER PRICE_HEADINGS UNITS_TABLE UNIT_KINDS interval_start price_row "
         "read_market read_units refuse_hourly"
     ),
-    "writing": "Tab XLSX_TYPE inert plain_cell table_csv tables_xlsx workbook",
+    "writing": "Tab XLSX_TYPE file_name inert plain_cell table_csv tables_xlsx workbook",
 }

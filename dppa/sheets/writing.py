@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -109,3 +110,8 @@ def _lay_out(sheet: Any, headings: Sequence[str], top: int, first_width: int) ->
     sheet.repeat_rows(top)
     if len(headings) > 6:
         sheet.set_landscape()
+
+
+def file_name(wanted: str) -> str:
+    """One that cannot lead out of its folder, whatever code it was made from."""
+    return re.sub(r"[^\w.-]", "_", wanted)

@@ -84,7 +84,7 @@ def test_an_estimate_a_dispute_and_its_adjustment(db, dppa, case, api):
     issue()
     [bill] = mill.get("documents/")
     dispute = mill.post("disputes/", document=bill["id"], component="c_bl", amount=128_520, reason="Too high")
-    assert mill.get(f"balances/{bill['id']}/")["due"] == MILL_TOTAL - 128_520
+    assert mill.get(f"balances/{bill['id']}/")["due"] == MILL_TOTAL
     clerk.post("readings/", series=[{"meter": "L1", "start": "2025-07-01T00:00", "kwh": ["200"]}])
     issue()
     adjustment = clerk.post(f"disputes/{dispute['id']}/close/", agree=True)["adjustment"]

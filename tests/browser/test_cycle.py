@@ -25,7 +25,7 @@ def test_run_issue_dispute_adjustment_and_payment(sign_in, loaded, settings):
     link(customer, "Billing", "Issued documents", "TD-EVNSPC", "Contest it")
     fill(customer, component="Energy at the retail price", amount=128_520, reason="The first half-hour is too high")
     press(customer, "Contest it")
-    expect(customer.locator("#due")).to_contain_text(f"{MILL_TOTAL - 128_520:,}")
+    expect(customer.locator("#due")).to_contain_text(f"{MILL_TOTAL:,}")
 
     clerk.goto("/data/uploads/")
     fill(clerk, sources=("a.csv", readings(L1=day_of(300, {0: 200})).encode()))

@@ -43,6 +43,7 @@ def test_correcting_one_site_takes_the_same_queries_among_more_sites(db, dppa, t
         assert Draft.objects.filter(is_current=True, kind="bill").count() == sites
         return len(made)
 
+    queries(3)  # From here on, the bill already has an adjustment.
     assert queries(4) == queries(12)
     assert dppa("verify").status == 0
 

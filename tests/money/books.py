@@ -2,10 +2,16 @@
 
 from datetime import date, datetime, time, timedelta
 
-from billing.models import Document
+from billing.models import Account, Document
 from billing.money.balances import balance_of
+from billing.money.bank_statements import import_receipts
+from billing.money.openings import import_openings
 from billing.money.payments import record_payment
-from dppa.clock import aware
+from billing.money.positions import balances_as_of
+from contracts.models import ForwardTerm, SiteRow
+from dppa.clock import aware, today
+from dppa.sheets.options import Options
+from dppa.sheets.sources import SourceFile
 
 ISSUED, DUE = date(2025, 8, 5), date(2025, 8, 20)
 
@@ -47,3 +53,38 @@ def pay(document, by, amount, day=DUE, reference="r"):
 
 def still_open(*documents):
     return [balance_of(document).open for document in documents]
+
+
+def agree_interest(percent):
+    """For every site and forward contract."""
+    for rows in (SiteRow, ForwardTerm):
+        rows.objects.update(interest_percent=percent)
+
+
+def account_of(document):
+    return Account.objects.get(issuer=document.issuer, party=document.recipient)
+
+
+def table(headings, *rows, name="a.csv"):
+    return SourceFile(name, "\n".join([headings, *(",".join(map(str, row)) for row in rows)]).encode())
+
+
+def statement(*rows):
+    """Each row is a day, a credit, a description and a reference."""
+    return table("date,credit,description,reference", *rows, name="bank.csv")
+
+
+def bank(by, *rows, **options):
+    """Imports them, and gives each one's fate."""
+    imported = import_receipts(statement(*rows), by.organisation, by, Options(), **options)
+    return [arrival.fate.value for _, arrival in imported.rows]
+
+
+def open_with(by, *rows):
+    return import_openings(table("site,number,date,due,amount", *rows), by.organisation, by, Options())
+
+
+def owed(issuer, day=None):
+    """The one account's balance, what of it is overdue, and its interest."""
+    [account] = balances_as_of(issuer.organisation, day or today())["accounts"]
+    return account["balance"], account["overdue"], account["interest"]

@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 import time_machine
 
+from billing.ledger.verifying import faults_in_books
 from billing.models import Document
 from dppa.accounts.models import Organisation, User
 from tests.databases import built_once
@@ -31,7 +32,8 @@ def users(db, dppa, case, clock):
 
     built_once("issued", issue)
     clock(date(2025, 9, 5))
-    return {user.organisation.code: user for user in User.objects.select_related("organisation")}
+    yield {user.organisation.code: user for user in User.objects.select_related("organisation")}
+    assert [str(fault) for fault in faults_in_books()] == []  # whatever the test did
 
 
 @pytest.fixture
@@ -47,3 +49,13 @@ def clerk(users):
 @pytest.fixture
 def customer(users):
     return users["MILL"]
+
+
+@pytest.fixture
+def chief(clerk):
+    return User.objects.create(username="chief", role="approver", organisation=clerk.organisation)
+
+
+@pytest.fixture
+def account(bill):
+    return bill.item.account

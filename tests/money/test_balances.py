@@ -1,12 +1,10 @@
-from decimal import Decimal
-
 import pytest
 
 from billing.models import Document
 from billing.money.balances import accounts_of, balance_of, unsettled_of
 from billing.money.disputes import close_dispute, raise_dispute
 from tests.cases import MILL_TOTAL
-from tests.money.books import DUE, adjust, another, late, pay
+from tests.money.books import DUE, adjust, agree_interest, another, late, pay
 
 
 def contest(document, by, amount):
@@ -14,8 +12,8 @@ def contest(document, by, amount):
 
 
 @pytest.fixture
-def two_hundredths_a_day(monkeypatch):
-    monkeypatch.setattr("billing.money.balances.late_interest_percent", lambda original: Decimal("7.3"))
+def two_hundredths_a_day(users):
+    agree_interest("7.3")
 
 
 @pytest.mark.parametrize(
@@ -37,14 +35,14 @@ def test_who_owes_and_what_is_overpaid(bill, clerk, customer, billed, paid, over
     assert (balance.open, balance.is_overpaid, balance.debtor.code) == (billed - paid, overpaid, debtor)
 
 
-def test_open_disputes_hold_back_no_more_than_the_recipient_still_owes(bill, clerk, customer):
+def test_no_more_is_in_dispute_than_the_recipient_still_owes(bill, clerk, customer):
     document = another(bill, 1000)
     close_dispute(contest(document, customer, 900), clerk, refusal="No")
     contest(document, customer, 300)
     contest(adjust(document, 200), customer, 50)
-    assert (balance_of(document).disputed, balance_of(document).due) == (350, 850)
+    assert (balance_of(document).disputed, balance_of(document).due) == (350, 1200)
     pay(document, clerk, 1000)
-    assert (balance_of(document).disputed, balance_of(document).due) == (200, 0)
+    assert (balance_of(document).disputed, balance_of(document).due) == (200, 200)
     pay(document, clerk, 205)
     assert (balance_of(document).disputed, balance_of(document).due) == (0, -5)
 
@@ -52,18 +50,18 @@ def test_open_disputes_hold_back_no_more_than_the_recipient_still_owes(bill, cle
 @pytest.mark.parametrize("sign", [1, -1])
 def test_what_is_overdue_on_each_day(bill, clerk, customer, sign):
     document = another(bill, 1000 * sign)
+    adjust(document, -100 * sign, due_on=late(50))  # A credit counts from the start of what it corrects.
     adjust(document, 1 * sign, due_on=late(10))
-    adjust(document, -100 * sign, due_on=late(50))  # A credit counts from the first.
     pay(document, clerk if sign > 0 else customer, 400, late(5))
     balance = balance_of(document)
     assert [balance.overdue(late(days)) for days in (0, 1, 5, 6, 10, 11)] == [0, 900, 900, 500, 500, 501]
 
 
-def test_a_disputed_amount_is_not_overdue(bill, customer):
+def test_a_disputed_amount_stays_due(bill, customer):
     document = another(bill, 1000)
     contest(document, customer, 300)
-    assert balance_of(document).overdue(late(1)) == 700
-    assert balance_of(document).aged(late(1)) == [300, 700, 0, 0, 0]
+    assert balance_of(document).overdue(late(1)) == 1000
+    assert balance_of(document).aged(late(1)) == [0, 1000, 0, 0, 0]
 
 
 @pytest.mark.parametrize(("days", "column"), [(0, 0), (1, 1), (30, 1), (31, 2), (60, 2), (61, 3), (90, 3), (91, 4)])
@@ -78,13 +76,13 @@ def test_payments_settle_the_oldest_charge_first(bill, clerk, customer, sign):
     adjust(document, -100 * sign, due_on=late(60))
     payer = clerk if sign > 0 else customer
     pay(document, payer, 500)
-    assert balance_of(document).aged(late(75)) == [0, 0, 300 * sign, 400 * sign, 0]
+    assert balance_of(document).aged(late(75)) == [0, 0, 200 * sign, 500 * sign, 0]
     pay(document, payer, 705)
     assert balance_of(document).aged(late(75)) == [-5 * sign, 0, 0, 0, 0]
 
 
-def test_no_recorded_rate_is_no_interest_rather_than_none_owed(bill):
-    assert balance_of(bill).interest(late(10)) is None
+def test_a_forward_with_no_recorded_rate_has_no_interest_rather_than_none_owed(users):
+    assert balance_of(Document.objects.get(party="F1")).interest(late(10)) is None
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -28,19 +28,28 @@ def test_only_its_recipient_answers_a_document(bill, users, code):
             answer()
 
 
-def test_the_last_day_to_answer_is_a_month_after_issue(bill, customer, clock):
+def test_the_last_day_to_answer_a_forward_statement_is_a_month_after_issue(customer, clock):
+    statement = Document.objects.get(party="F1")
     clock(date(2025, 9, 6))
-    for answer in answers(bill, customer):
+    for answer in answers(statement, customer):
         with pytest.raises(InputError, match="until 2025-09-05"):
             answer()
     clock(date(2025, 9, 5))
-    assert contest(bill, customer).is_open
+    assert contest(statement, customer, component="difference").answer_by is None
+
+
+def test_a_customer_asks_for_a_review_at_any_time_and_the_issuer_has_seven_days(bill, customer, clock):
+    confirm(bill, customer)
+    clock(date(2027, 12, 28))
+    assert contest(bill, customer).answer_by == date(2028, 1, 4)
+    assert Task.objects.get(topic__startswith="dispute").due_on == date(2028, 1, 4)
 
 
 @pytest.mark.parametrize("first_answer", [contest, confirm])
-def test_a_document_takes_one_answer_at_a_time(bill, customer, first_answer):
-    first_answer(bill, customer)
-    for answer in answers(bill, customer):
+def test_a_document_takes_one_answer_at_a_time(customer, first_answer):
+    statement = another(Document.objects.get(party="F1"), 500)
+    first_answer(statement, customer)
+    for answer in answers(statement, customer):
         with pytest.raises(InputError, match="already confirmed or in dispute"):
             answer()
     assert Dispute.objects.count() + Confirmation.objects.count() == 1

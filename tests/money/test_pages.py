@@ -11,7 +11,6 @@ from billing.money.payments import send_reminders
 from contracts.deeds.subjects import Subject
 from contracts.models import Plant, Site
 from dppa.accounts.models import Mail
-from dppa.clock import today
 from dppa.settlement.periods import Days
 from tests.cases import LEVELS, MILL_TOTAL, day_of, prices, readings, stamps
 from tests.registration.world import World
@@ -112,14 +111,11 @@ def test_a_bank_statement_is_matched_by_number_once(cycle, member):
     assert balance_of(bill).open == 0
 
 
-def test_a_dispute_holds_back_its_part_and_ends_in_an_adjustment_or_a_refusal(cycle, member, monkeypatch):
+def test_a_disputed_bill_stays_due_and_ends_in_an_adjustment_or_a_refusal(cycle, member):
     bill, claim = cycle(), {"component": "c_bl", "amount": 128_520, "reason": "Too high"}
     url, close = f"/documents/{bill.pk}/contest/", f"/documents/{bill.pk}/do/close/"
-    assert today() > DUE
-    assert "until 2025-09-05" in member("MILL").post(url, claim).text
-    monkeypatch.setattr("billing.money.disputes.today", lambda: date(2025, 9, 5))
-    member("MILL").post(url, claim)
-    assert balance_of(bill).due == MILL_TOTAL - 128_520
+    assert "Its issuer must answer by" in member("MILL").post(url, claim, follow=True).text
+    assert balance_of(bill).due == MILL_TOTAL
     assert "issue its adjustment first" in member("EVNSPC").post(close, follow=True).text
     member("EVNSPC").post(close, {"refuse": "", "reason": "The meter was tested"})
     assert balance_of(bill).due == MILL_TOTAL

@@ -40,6 +40,7 @@ from dppa.sheets.sources import SourceFile
 from dppa.versions.models import Original
 from dppa.versions.originals import keep
 from tests.cases import MILL_TOTAL, ROOT, write_case
+from tests.money.books import bank
 
 POSTGRES = pytest.param("postgresql", marks=pytest.mark.postgres)
 on_both = pytest.mark.parametrize("vendor", ["sqlite", POSTGRES], scope="module")
@@ -47,7 +48,7 @@ on_sqlite = pytest.mark.parametrize("vendor", ["sqlite"], scope="module")
 on_postgres = pytest.mark.parametrize("vendor", [POSTGRES], scope="module")
 
 UPLOAD, SCAN, BIDS = b"waiting", b"%PDF-signed", b"bids"
-FILE_COUNT = 9  # these three, and the case's six
+FILE_COUNT = 10  # these three, a bank statement, and the case's six
 
 
 class Site(ExitStack):
@@ -121,6 +122,7 @@ def store_other_files():
     user = User.objects.create(username="clerk", organisation=Organisation.objects.get(code="EVNSPC"))
     start_upload("readings", [SimpleUploadedFile("meter.csv", UPLOAD)], user, provisional=False)
     store_attachment(SimpleUploadedFile("deed.pdf", SCAN), user)
+    bank(user, ("2025-07-20", 5, "?", ""))
     digest = keep(SourceFile("bids.csv", BIDS), shelf=bid_sets.SHELF)
     day = date(2025, 7, 1)
     files = {"bids": ('chào "giá"\\\t.csv', digest)}  # A dump has to escape this name.
@@ -306,7 +308,7 @@ def test_every_place_that_names_a_file_is_known():
         for path in (ROOT / package).rglob("*.py"):
             if re.search(r"(?<!def )\bkeep\(", path.read_text("utf-8")):
                 keepers.add(path.name)
-    assert keepers == {"ledger.py", "uploads.py", "attachments.py", "bid_sets.py"}
+    assert keepers == {"ledger.py", "uploads.py", "attachments.py", "bid_sets.py", "bank_statements.py"}
 
 
 def after_first_call(monkeypatch, module, name, action):
@@ -396,7 +398,7 @@ def test_an_earlier_releases_database_is_saved_as_it_is(move_to, dppa, refused_b
         shelf = "documents" if table == "contracts_attachment" else ""
         execute(f"UPDATE {table} SET digest = '{keep(SourceFile('file', SCAN), shelf=shelf)}'")
     before = (site.home / "dppa.sqlite3").read_bytes()
-    files = 1 if dump.name.startswith("with-faults") else 2  # That one has no attachment.
+    files = 1 if dump.name.startswith("with-") else 2  # Those have no attachment.
     assert f"files: {files}." in dppa("backup", target).out
     assert (site.home / "dppa.sqlite3").read_bytes() == before
 

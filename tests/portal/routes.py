@@ -8,6 +8,7 @@ from pathlib import Path
 from django.db import transaction
 
 GROUPS = {"BUYERS": "MILL KILN PARK", "MAKERS": "SUN WIND", "GRID": "EVNSPC EVNNPC"}
+ISSUERS = "EVNSPC EVNNPC SUN WIND PARK"
 EVERYONE = f"{' '.join(GROUPS.values())} NSMO EVN"
 ROLES = {
     "viewer": "read",
@@ -42,7 +43,7 @@ def read_route(line, scene):
     method, url, *rest = re.sub(r"{(\w+)}", lambda name: str(scene[name[1]]), line).split()
     body = json.loads(rest.pop(0)[1:]) if rest and rest[0].startswith("+") else {}
     right, *names = rest or [""]
-    allowed = " ".join({**GROUPS, "ALL": EVERYONE}.get(name, name) for name in names).split()
+    allowed = " ".join({**GROUPS, "ALL": EVERYONE, "ISSUERS": ISSUERS}.get(name, name) for name in names).split()
     return Route(method, url, body, right, allowed, "{" in line.split()[1].partition("?")[0])
 
 

@@ -14,9 +14,14 @@ from billing.documents.issuing import issue_month
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
 from billing.intake.uploads import start_upload
-from billing.models import Document, Draft, Job, Study
+from billing.models import Account, Document, Draft, Job, MoneyRequest, Receipt, Study, Workbook
+from billing.money.bank_statements import import_receipts
 from billing.money.disputes import raise_dispute
+from billing.money.interest_notices import bill_interest, waive_interest
+from billing.money.openings import import_openings
 from billing.money.payments import record_payment
+from billing.money.requests import ask
+from billing.money.security import add_guarantee
 from billing.reports.report import Report, record_sent
 from billing.runs import run_month
 from billing.spot.days import publish
@@ -27,8 +32,9 @@ from contracts.events import NewVoltage
 from contracts.models import ForwardContract, Listing, WireContract
 from contracts.share_changes import propose_share
 from contracts.zones import ask_authorisation
-from dppa.accounts.models import AccountRequest, Token, User
+from dppa.accounts.models import AccountRequest, Organisation, Token, User
 from dppa.accounts.tokens import add_token
+from dppa.clock import today
 from dppa.metering.models import Meter
 from dppa.settlement.periods import Days, Month
 from dppa.sheets.limits import COMMAND_LIMITS
@@ -74,6 +80,7 @@ class Scene(dict):
             "payment": record_payment(bill, clerk, amount=1, paid_on=START, reference="a"),
             "dispute": raise_dispute(bill, buyer, amount=1, reason="a", component="c_bl", first=None, last=None),
             "mill": mill,
+            "kiln": Organisation.objects.get(code="KILN"),
             "site": forward.site,
             "plant": forward.plant,
             "forward": forward,
@@ -107,4 +114,29 @@ class Scene(dict):
             **{f"issued_{document.party}": document for document in Document.objects.all()},
             **{meter.code: meter for meter in Meter.objects.all()},
         }
+        objects |= books(bill, clerk)
         super().__init__({name: found.pk for name, found in objects.items()})
+
+
+def books(bill, clerk):
+    issuer, account = clerk.organisation, bill.item.account
+    statement = SourceFile("bank.csv", b"date,credit,description\n2025-08-01,7,?")
+    openings = SourceFile("old.csv", b"site,number,date,due,amount\nMILL,OLD-1,2025-01-01,2025-01-02,9000000")
+    import_receipts(statement, issuer, clerk, Options())
+    import_openings(openings, issuer, clerk, Options())
+    waiver = waive_interest(account, clerk, amount=1, reason="a")
+    [notice] = bill_interest(Account.objects.all(), today(), clerk)
+    return {
+        "account": account,
+        "receipt": Receipt.objects.waiting().get(),
+        "statement": Workbook.objects.wait(statement, issuer, "statement"),
+        "openings": Workbook.objects.wait(openings, issuer, "openings"),
+        "entry": notice.entry,
+        "own_entry": Receipt.objects.waiting().get().entries.get(),
+        "waiver": waiver,
+        "allocation": account.allocations.get(),
+        "guarantee": add_guarantee(account, clerk, bank="a", number="1", amount=1, first=START, last=START),
+        "request": ask(
+            MoneyRequest(account=account, kind="write_off", amount=1, day=today(), reason="a", author=clerk)
+        ),
+    }

@@ -53,7 +53,7 @@ def test_each_party_and_role_gets_its_own_and_no_more(routes, member, api, code)
         page, caller = member(code, role), api(code, rights.split()).client
         page.post("/language/", {"language": "vi" if role == "viewer" else "en"})
         for route in routes:
-            response, entitled = route.call(page, caller), route.right in rights.split()
+            response, entitled = route.call(page, caller), not set(route.right.split(",")).isdisjoint(rights.split())
             if code in route.allowed:
                 expected = (200, 201, 202, 204, 302, 400, 422) if entitled else (403,)
             else:

@@ -19,6 +19,10 @@ def test_the_demos_files_mend_what_it_leaves_open(db, dppa, tmp_path):
     outcome = dppa("run", "--month", "2025-12", "--json")
     assert outcome.status == 0
     assert {(bill["estimated_intervals"], bill["provisional_intervals"]) for bill in outcome.json["bills"]} == {(0, 0)}
+    statement = dppa("receipts", tmp_path / "try" / "bank-statement.csv", "--issuer", "EVNSPC").out
+    assert "Booked to its payer: 1," in statement and "Imported before: 3," in statement
+    assert "new: 1," in dppa("opening-balances", tmp_path / "try" / "opening-balances.csv", "--issuer", "EVNSPC").out
+    assert dppa("verify").status == 0
 
 
 def test_the_demo_refuses_to_fill_a_real_database(dppa):

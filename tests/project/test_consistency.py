@@ -30,7 +30,7 @@ def test_no_template_has_words_that_are_not_marked_for_translation():
             flags=re.S,
         )
         spoken = re.findall(r'(?:aria-label|placeholder|title|alt)="([^"]*)"', text)
-        text = re.sub(r'<(\w+)[^>]* lang="\w*"[^>]*>.*?</\1>|<[^>]*>|&\w+;', " ", text, flags=re.S)
+        text = re.sub(r'<(\w+)[^>]* lang="\w*"[^>]*>.*?</\1>|<[^>]*>|&\w+;| class="[\w ]*"', " ", text, flags=re.S)
         found = set(re.findall(r"\b[A-Za-z]{2,}\b", " ".join([text, *spoken]))) - same_in_both
         assert not found or path.name in ("500.html", "estimate_url.html"), (path.name, found)
 

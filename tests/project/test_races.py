@@ -11,7 +11,8 @@ from billing import jobs, runs
 from billing.documents import issuing
 from billing.intake import importing
 from billing.intake.files import read_file
-from billing.models import Document, Draft, Job
+from billing.models import Document, Draft, Job, Receipt
+from billing.money import bank_statements
 from dppa.settlement.periods import Month
 from dppa.sheets.limits import COMMAND_LIMITS
 from dppa.sheets.options import Options
@@ -19,6 +20,7 @@ from dppa.sheets.sources import SourceFile
 from dppa.versions.ledger import latest_version
 from dppa.versions.models import Version
 from tests.cases import readings
+from tests.money.books import bank
 
 pytestmark = pytest.mark.django_db(transaction=True)
 JULY, WAYS = Month(2025, 7), {"rules": "decree-57", "rounding": "wh"}
@@ -115,3 +117,12 @@ def test_a_month_issued_twice_at_once_is_issued_once(race, guarded):
     race(issuing, issuing, "review")
     assert twice_at_once(lambda: issuing.issue_month(JULY)) == guarded
     assert Document.objects.count() == 6  # Even unguarded, the database refuses a second original.
+
+
+@either
+def test_one_statement_imported_twice_at_once_is_booked_once(race, guarded, member):
+    users = [member("EVNSPC", role).user for role in ("administrator", "preparer")]
+    race(bank_statements, bank_statements, "rows_for")
+    rows = [("2025-08-20", 500, "?", "")] * 2
+    came_through = twice_at_once(lambda: bank(users.pop(), *rows))
+    assert (came_through, Receipt.objects.count()) == (guarded, 2)  # Unguarded, the database refuses the second.

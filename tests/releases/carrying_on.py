@@ -22,7 +22,10 @@ from billing.documents.review import review
 from billing.documents.verifying import discrepancies
 from billing.intake.importing import plan_import
 from billing.intake.uploads import confirm_upload, read_upload
+from billing.ledger.verifying import faults_in_books
 from billing.models import Document, Job, Payment, Preparation, Upload
+from billing.money.balances import balance_of
+from billing.money.payments import record_payment
 from contracts.models import Application
 from contracts.registration.machine import take_step
 from dppa.accounts.models import User
@@ -87,6 +90,13 @@ def do_the_queued_work():
     return {"job": job.status, "drafts": job.run.drafts.exists(), "enclosed": sorted(set(enclosed))}
 
 
+def pay_a_bill():
+    """After the upgrade's own rows, so that their keys must be taken into account."""
+    bill = Document.objects.filter(party="THEP").earliest("pk")
+    record_payment(bill, user("distributor"), amount=7, paid_on=bill.issued_on, reference="a")
+    return bill.total - balance_of(bill).open
+
+
 def take_the_next_step():
     waiting = Application.objects.get(state="consent")
     return take_step(waiting.pk, "consent", user("generator"), stage=waiting.stage).state
@@ -95,13 +105,14 @@ def take_the_next_step():
 def findings(readout):
     return {
         "answers": answers_now(readout),
-        "discrepancies": [str(problem) for problem in discrepancies(Document.objects.all())],
+        "discrepancies": [str(problem) for problem in (*discrepancies(Document.objects.all()), *faults_in_books())],
         "adjustments due": adjustments_due(),
         "refuses edits": refuses_edits(),
         "signed in at": sign_in(),
         "approved": approve_the_prepared_month(),
         "imported": confirm_the_upload(),
         "queued work": do_the_queued_work(),
+        "paid": pay_a_bill(),
         "application": take_the_next_step(),
     }
 

@@ -12,7 +12,7 @@ from tools.installation import Installation
 from tools.releases.stored import SETTINGS, connect, unpack
 
 # A migration that moves or rewrites a column lists it here, as "table.column". The API's answers then hold its values.
-MIGRATED = set()
+MIGRATED = {"contracts_task.due_on"}  # A dispute's task has the law's deadline.
 POSTGRESQL = pytest.param("postgresql", marks=pytest.mark.postgres)
 
 
@@ -36,6 +36,17 @@ def rows_of(database, tables):
     return rows
 
 
+def without_corrections(address, answer):
+    """Art. 48 corrected these answers of release 1. tests/operations/test_stored_data.py has their right values."""
+    if address.startswith("/api/v1/balances/"):
+        for balance in answer.get("results", [answer]):
+            balance |= {"due": None, "late_interest": balance.get("late_interest") or 0}
+    if address.startswith("/api/v1/tasks/"):
+        tasks = [task for task in answer["results"] if task["path"] != "/money/upgrade/"]
+        return [task | {"deadline": None} if "dispute" in task["title"] else task for task in tasks]
+    return answer
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("vendor", ["sqlite", POSTGRESQL])
 @pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
@@ -54,9 +65,11 @@ def test_a_releases_data_reads_verifies_and_carries_on(tmp_path, release, vendor
     recorded = json.loads((tmp_path / "readout.json").read_text("utf-8"))["answers"]
     answers = found.pop("answers")
     for caller, addresses in recorded.items():
-        for address, expected in addresses.items():
+        for address, released in addresses.items():
             assert answers[caller][address] is not None, (caller, address)
-            assert restricted(answers[caller][address], expected) == expected, (caller, address)
+            now = without_corrections(address, answers[caller][address])
+            expected = without_corrections(address, released)
+            assert restricted(now, expected) == expected, (caller, address)
     assert found == {
         "discrepancies": [],
         "adjustments due": [],
@@ -65,5 +78,6 @@ def test_a_releases_data_reads_verifies_and_carries_on(tmp_path, release, vendor
         "approved": [7, 8],  # Two plants' statements, after those of three months.
         "imported": "readings",
         "queued work": {"job": "done", "drafts": True, "enclosed": ["%PDF"]},
+        "paid": 7,
         "application": "review",
     }

@@ -11,7 +11,10 @@ class Area:
 
 AREAS = {
     "payments": Area(
-        code=[f"billing/money/{name}.py" for name in ("balances", "bank_statements", "disputes", "payments")],
+        code=[
+            "billing/debts.py",
+            *(f"billing/money/{name}.py" for name in ("arrivals", "bank_rows", "disputes", "payments", "requests")),
+        ],
         tests="tests/money",
     ),
     "issuing": Area(

@@ -16,6 +16,7 @@ from billing.customers.onboarding import add_workbook
 from billing.demo.cases import DEMO_MONTHS, DEMO_PROFILES, DEMO_TABLES, Rows, price_rows, reading_rows, write_tables
 from billing.demo.fill import fill_demo
 from billing.demo.history import NEW_METER
+from billing.documents.corrections import AUTHORITY_CHANGED
 from billing.documents.issuing import issue_month, prepare
 from billing.documents.review import review
 from billing.intake.files import read_file
@@ -23,6 +24,8 @@ from billing.intake.idle import set_aside
 from billing.intake.importing import import_files
 from billing.intake.uploads import start_upload
 from billing.intake.worklist import acknowledge, work_list
+from billing.invoicing.months import choose_reason
+from billing.invoicing.numbers import import_numbers
 from billing.jobs import start_run
 from billing.loading import load_case
 from billing.models import Dispute, Document, Payment
@@ -64,6 +67,7 @@ _UNUSED_TABLES = (
     "auth_group",
     "axes_accessattemptexpiration",
     "axes_accessfailurelog",
+    "billing_upgradechange",  # Only the upgrade from release 1 writes it.
 )
 Users = dict[str, User]
 
@@ -75,6 +79,7 @@ def fill(folder: Path) -> dict[str, str]:
         _add_zone_and_surplus(folder, users)
         _add_data(users)
         _add_money(users)
+        _add_invoices(users)
         _add_oversight(users)
         _add_undoing(users)
         _leave_work_waiting(users)
@@ -182,6 +187,15 @@ def _add_money(users: Users) -> None:
     close_dispute(Dispute.objects.get(document=adjusted), clerk, refusal="Công tơ đã kiểm định (giả định)")
     confirm(Document.objects.filter(kind="spot").earliest("pk"), users["generator"])
     send_reminders(adjusted.due_on + timedelta(days=1))
+
+
+def _add_invoices(users: Users) -> None:
+    clerk = users["distributor"]
+    adjustment = Document.objects.get(party="MAY", month=_ISSUED.first_day, revision=1)
+    assert adjustment.adjusts
+    numbers = [("document", "series", "number", "date"), (adjustment.adjusts.number, "K26TVD", 1, today())]
+    import_numbers(_file(numbers), clerk, options.Options(), options.Report())
+    choose_reason(adjustment, AUTHORITY_CHANGED, clerk)
 
 
 def _add_oversight(users: Users) -> None:

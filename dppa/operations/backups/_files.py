@@ -40,6 +40,7 @@ FILE_COLUMNS = (
     _FileColumn(UPLOADS_TABLE, "digest"),
     _FileColumn("contracts_attachment", "digest", shelf="documents"),
     _FileColumn("billing_bidset", "files", shelf="bids", digests=_digests_by_table),
+    _FileColumn("billing_bankstatement", "digest", shelf="bank"),
 )
 
 

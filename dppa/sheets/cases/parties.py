@@ -222,7 +222,14 @@ def _payment_days(record: Record) -> int | None:
 
 
 def _interest_percent(record: Record) -> Decimal | None:
-    return record.number("interest_percent", _INTEREST) if record.has("interest_percent") else None
+    if not record.has("interest_percent"):
+        return None
+    percent = record.number("interest_percent", _INTEREST)
+    if percent > 20:
+        record.warn(
+            msg("interest of {percent}% is over the Civil Code's 20%, where a customer's stops.", percent=percent)
+        )
+    return percent
 
 
 def _emails(record: Record) -> tuple[str, ...]:

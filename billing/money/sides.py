@@ -1,0 +1,51 @@
+"""An account from the side of whoever reads it: what is owed to that side is positive."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import F, QuerySet
+
+from billing.debts import Standing
+from billing.models import Account
+from dppa.accounts.models import Organisation
+from dppa.language.messages import msg
+
+AGE_LABELS = (msg("Not overdue"), msg("1–30 days"), msg("31–60 days"), msg("61–90 days"), msg("Over 90 days"))
+
+
+@dataclass(frozen=True)
+class Side:
+    account: Account
+    party: Organisation
+    standing: Standing
+    day: date
+
+    @property
+    def open(self) -> int:
+        return self.standing.balance
+
+    @property
+    def overdue(self) -> int:
+        return self.standing.overdue(self.day)
+
+    @property
+    def aged(self) -> list[int]:
+        return self.standing.aged(self.day)
+
+    @property
+    def first_due(self) -> date | None:
+        return self.standing.first_due
+
+
+def side_of(account: Account, reader: Organisation, day: date) -> Side:
+    """From what is stored, so `day` is today or later."""
+    standing = account.standing if account.turn_for(reader) > 0 else -account.standing
+    return Side(account, account.other_party(reader), standing, day)
+
+
+def longest_due_first(accounts: QuerySet[Account]) -> QuerySet[Account]:
+    return accounts.select_related("issuer", "party").order_by(F("first_due").asc(nulls_last=True), "pk")
+
+
+def open_sides(accounts: QuerySet[Account], reader: Organisation, day: date) -> list[Side]:
+    return [side_of(account, reader, day) for account in longest_due_first(accounts.exclude(balance=0))]
