@@ -21,8 +21,8 @@ from tools.installation import Installation, eventually, free_port
 
 ROOT = Path(__file__).parent.parent
 MONTH, SITE, USERS = "2025-07", "S00002", 50
-PARTS = ("engine", "commands", "correction", "workers", "pages", "tenfold", "bids")
-GIGABYTE, UNITS = 10**9, 300
+PARTS = ("engine", "commands", "correction", "workers", "pages", "statement", "tenfold", "bids")
+GIGABYTE, UNITS, BANK_ROWS = 10**9, 300, 10_000
 
 
 def report(work: str, measured: str, target: str = "", met: bool | None = None) -> None:
@@ -121,6 +121,8 @@ class Bench:
             if "pages" in self.parts:
                 with installation("demo") as demo:
                     self.pages(name, site, demo)
+            if "statement" in self.parts:
+                self.statement(name, site)
         if "tenfold" in self.parts:
             with installation("tenfold") as site:
                 inside(site, "store", 10 * self.sites, MONTH)
@@ -153,6 +155,15 @@ class Bench:
             "level, within 20%",
             large < 1.2 * small,
         )
+
+    def statement(self, name: str, site: Installation) -> None:
+        file = self.folder / "statement.csv"
+        issuer = inside(site, "statement", file, BANK_ROWS)
+        reading = f"import pandas; pandas.read_csv({str(file)!r})"
+        plain = median(timed(site, "python", "-c", reading)[0] for _ in range(5))
+        seconds, _ = timed(site, "dppa", "receipts", file, "--issuer", issuer)
+        measured = f"{seconds:.1f} s against {plain:.2f} s: {seconds / plain:.1f} ×"
+        report(f"{name} `receipts`, {BANK_ROWS:,} rows", measured, "10 ×", seconds < 10 * plain)
 
     def workers(self, site: Installation) -> None:
         site.start_redis()

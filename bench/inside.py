@@ -29,6 +29,7 @@ from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import POWER_CORPORATIONS
 from dppa.accounts.tokens import add_token
 from dppa.cli import collect_garbage_seldom
+from dppa.clock import today
 from dppa.commands import prepare_database
 from dppa.market.published import published_hours, published_rates
 from dppa.metering.models import Meter, ReadingBlock
@@ -83,6 +84,21 @@ def store(sites: str, month_name: str, stride: str = "0") -> None:
                     )
                     for code, wh in batch
                 )
+
+
+def statement(path: str, rows: str) -> str:
+    """Part payments of one distributor's bills, of which each tenth names none. Returns its code."""
+    issuer = Document.objects.filter(kind="bill").earliest("pk").issuer
+    numbers = list(Document.objects.filter(issuer=issuer).values_list("number", flat=True))
+    lines = ["Ngày giao dịch,Số tham chiếu,Ghi nợ,Ghi có,Số dư,Nội dung"]
+    balance = 0
+    for row in range(int(rows)):
+        amount = 50_000_000 + row
+        balance += amount
+        memo = f"TT tien dien {numbers[row % len(numbers)]}" if row % 10 else "Chuyen khoan"
+        lines.append(f"{today():%d/%m/%Y},FT{row:010},,{amount},{balance},{memo}")
+    Path(path).write_text("\n".join(lines), encoding="utf-8")
+    return issuer.code
 
 
 def reading_bytes() -> int:
