@@ -70,11 +70,11 @@ class Debt:
 
     @property
     def billed(self) -> int:
-        return sum(charge.amount for charge in self.charges)
+        return sum([charge.amount for charge in self.charges])
 
     @property
     def open(self) -> int:
-        return self.billed - sum(one.amount for one in self.settlements)
+        return self.billed - sum([one.amount for one in self.settlements])
 
     @property
     def standing(self) -> "Standing":

@@ -1,17 +1,31 @@
 """Adding and changing many rows quickly."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import count
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeVar
 
 import msgspec
 from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models import Field, JSONField, Max, Model
+from django.db.models.base import ModelState
 
+M = TypeVar("M", bound=Model)
 _AS_IS = {type(None), int, str, bool}
+
+
+def new_row(model: type[M], **values: object) -> M:
+    """As `model(**values)`, five times as fast. A foreign key is given by its column, such as `account_id`."""
+    fixed, computed = _defaults(model)
+    row = model.__new__(model)
+    row.__dict__ = {**fixed, **values, "_state": ModelState()}
+    for name, default in computed.items():
+        if name not in values:
+            row.__dict__[name] = default()
+    assert len(row.__dict__) == len(fixed) + len(computed) + 1, f"{model} lacks one of {list(values)}"
+    return row
 
 
 def insert_all(rows: Sequence[Model]) -> None:
@@ -77,6 +91,13 @@ def new_keys(model: type[Model]) -> Iterator[int]:
         yield from count((model._default_manager.aggregate(last=Max("pk"))["last"] or 0) + 1)
     for doubling in count():
         yield from _from_sequence(model, min(2**doubling, 4096))
+
+
+@cache
+def _defaults(model: type[Model]) -> tuple[dict[str, object], dict[str, Callable[[], object]]]:
+    fields = model._meta.concrete_fields
+    computed = {field.attname: field.default for field in fields if field.has_default() and callable(field.default)}
+    return {field.attname: field.get_default() for field in fields if field.attname not in computed}, computed
 
 
 def _from_sequence(model: type[Model], how_many: int) -> list[int]:

@@ -40,7 +40,7 @@ def _database(home: Path) -> dict[str, Any]:
         database["OPTIONS"] = {
             "transaction_mode": "IMMEDIATE",
             "timeout": 60,
-            "init_command": "PRAGMA journal_mode=WAL",
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-32768",  # in KiB, for bulk writes
         }
     else:
         database |= {"CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}

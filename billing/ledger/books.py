@@ -15,6 +15,7 @@ from billing.ledger.reading import debts_of
 from billing.models import (
     Account,
     Allocation,
+    BankRow,
     Booking,
     Closing,
     Heading,
@@ -26,7 +27,7 @@ from billing.models import (
 )
 from dppa.accounts.models import User
 from dppa.clock import today
-from dppa.inserting import insert_all, insert_values, new_keys, update_all
+from dppa.inserting import insert_all, insert_values, new_keys, new_row, update_all
 from dppa.language.messages import InputError, msg
 from dppa.versions.bulk import batches
 from dppa.versions.ledger import sole_writer
@@ -91,11 +92,11 @@ class Books:
     def accounts(self, pairs: Iterable[Pair]) -> dict[Pair, Account]:
         """Opens those that do not exist yet."""
         wanted = set(pairs)
-        for batch in batches(wanted - self._pairs.keys()):
+        for batch in batches(pair for pair in wanted if pair not in self._pairs):
             issuers, parties = zip(*batch, strict=True)
             self._hold(Account.objects.filter(issuer__in=set(issuers), party__in=set(parties)))
-        missing = sorted(wanted - self._pairs.keys())
-        self._hold(self.add(Account(issuer_id=issuer, party_id=party)) for issuer, party in missing)
+        missing = sorted(pair for pair in wanted if pair not in self._pairs)
+        self._hold(self.add(new_row(Account, issuer_id=issuer, party_id=party)) for issuer, party in missing)
         return {pair: self._pairs[pair] for pair in wanted}
 
     def account(self, key: int) -> Account:
@@ -106,7 +107,7 @@ class Books:
     def items(self, rows: QuerySet[OpenItem]) -> list[OpenItem]:
         found = list(rows)
         new = [item for item in found if item.pk not in self._items]
-        for batch in batches({item.account_id for item in new} - self._accounts.keys()):
+        for batch in batches({item.account_id for item in new if item.account_id not in self._accounts}):
             self._hold(Account.objects.filter(pk__in=batch))
         self._debts |= debts_of(item.pk for item in new)
         for item in new:
@@ -142,7 +143,7 @@ class Books:
     # Booking
 
     def open_item(self, account: Account, kind: str, day: date, **fields: Any) -> OpenItem:
-        item = self.add(OpenItem(account_id=account.pk, kind=str(kind), day=day, **fields))
+        item = self.add(new_row(OpenItem, account_id=account.pk, kind=str(kind), day=day, **fields))
         self._items[item.pk] = item
         self._items_of[account.pk].append(item)
         self._debts[item.pk] = Debt()
@@ -150,7 +151,8 @@ class Books:
 
     def post(self, kind: str, issuer: int, day: date, lines: Sequence[Line], **fields: Any) -> JournalEntry:
         """For an entry that is on no item. It may name an `account_id` and a `receipt_id`."""
-        entry = JournalEntry(
+        entry = new_row(
+            JournalEntry,
             issuer_id=issuer,
             kind=str(kind),
             day=day,
@@ -179,7 +181,8 @@ class Books:
         return entry
 
     def allocate(self, source: OpenItem, target: OpenItem, amount: int, *, day: date, seen_from: date) -> Allocation:
-        allocation = Allocation(
+        allocation = new_row(
+            Allocation,
             account_id=target.account_id,
             source_id=source.pk,
             target_id=target.pk,
@@ -214,6 +217,9 @@ class Books:
         ]
         for rows, fields in changed:
             update_all([row for row in rows if not row._state.adding], fields)
+        # While a row lacks its parent, SQLite searches whole tables for the children of each new one.
+        for model in (BankRow, Receipt, Account, OpenItem, Payment, Allocation):
+            insert_all(self._new.pop(model, []))
         insert_values(JournalLine, ["entry_id", "heading", "amount", "component"], self._lines)  # before their entries
         for new in self._new.values():
             insert_all(new)
@@ -249,7 +255,9 @@ class Books:
             )
         if not target.document_id:
             return
-        payment = Payment(document_id=target.document_id, amount=allocation.amount, reverses_id=reverses, **both)
+        payment = new_row(
+            Payment, document_id=target.document_id, amount=allocation.amount, reverses_id=reverses, **both
+        )
         payment.reference = self.receipt(source.receipt_id).reference if source.receipt_id else source.number
         if source.receipt_id and not allocation.undoes_id:
             payment.fingerprint = f"allocation {allocation.pk}"

@@ -11,6 +11,7 @@ from billing.money.evidence import Evidence, Named
 from billing.money.receipts import book_as_unknown, book_to_account
 from billing.money.twins import entered_twins, is_surely_the_same, reference_of
 from dppa.accounts.models import Organisation
+from dppa.inserting import new_row
 from dppa.language.messages import msg
 from dppa.versions.bulk import batches
 
@@ -81,7 +82,7 @@ def _link(books: Books, row: BankRow, entered: Sequence[Receipt]) -> Arrival:
 
 def _book(books: Books, row: BankRow, named: Named, by_item: dict[int, Arrival]) -> Arrival:
     about = {"holder_id": row.holder_id, "day": row.day, "amount": row.amount, "reference": reference_of(row)}
-    receipt = books.add(Receipt(bank_row_id=row.pk, **about))
+    receipt = books.add(new_row(Receipt, bank_row_id=row.pk, **about))
     shares = _firm_shares(books, row, named)
     if not shares:
         book_as_unknown(books, receipt, row.amount)

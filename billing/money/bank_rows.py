@@ -10,6 +10,7 @@ from django.db.models import Q
 
 from billing.models import BankRow
 from dppa.accounts.models import Organisation
+from dppa.inserting import new_row
 from dppa.sheets.bank.statements import Credit, Statement
 from dppa.sheets.text import unaccented
 
@@ -67,7 +68,8 @@ def _is_same_without_reference(credit: Credit, row: BankRow) -> bool:
 
 def _new_row(credit: Credit, account: str, holder: Organisation, alike: Sequence[BankRow]) -> BankRow:
     key = _key(credit.reference, credit.memo)
-    return BankRow(
+    return new_row(
+        BankRow,
         holder_id=holder.pk,
         bank_account=account,
         day=credit.day,

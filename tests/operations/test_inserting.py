@@ -1,8 +1,11 @@
+from functools import partial
+
 import pytest
 from django.db import IntegrityError, transaction
 
+from billing.models import Account
 from dppa.accounts.models import AuditEntry, Organisation
-from dppa.inserting import insert_all
+from dppa.inserting import insert_all, new_row
 
 AWKWARD = ["", "\\N", "a\tb\nc\r\\.", "'; --", '"%s"', "Đồng"]
 
@@ -27,3 +30,12 @@ def test_a_broken_constraint_stores_nothing(db):
     with pytest.raises(IntegrityError), transaction.atomic():
         insert_all([Organisation(code=code, name="Made up", kind="customer") for code in ("ONE", "TWO", "ONE")])
     assert not Organisation.objects.filter(code="TWO").exists()
+
+
+def test_a_new_row_is_what_its_model_would_make():
+    rows = [make(issuer_id=1, party_id=2, balance=5) for make in (Account, partial(new_row, Account))]
+    usual, quick = ({name: value for name, value in vars(row).items() if name != "_state"} for row in rows)
+    assert quick == usual
+    assert new_row(Account).unpaid is not new_row(Account).unpaid
+    with pytest.raises(AssertionError, match="lacks one of"):
+        new_row(Account, issuer=1)

@@ -21,7 +21,7 @@ def test_every_text_is_translated_with_the_same_placeholders():
 
 def test_no_template_has_words_that_are_not_marked_for_translation():
     same_in_both = {"DPPA", "API", "kWh", "MWh", "kV", "MW", "MVA", "kvarh", "SMP", "CAN", "FMP", "CFMP"}
-    same_in_both |= {"English", "II", "III", "Rsmp", "Rcan", "Rbp", "Rcon", "Rdu"}
+    same_in_both |= {"English", "Excel", "PDF", "II", "III", "Rsmp", "Rcan", "Rbp", "Rcon", "Rdu"}
     for path in (ROOT / "templates").rglob("*.html"):
         text = re.sub(
             r"{% blocktranslate.*?endblocktranslate %}|{%.*?%}|{{.*?}}|{#.*?#}",
