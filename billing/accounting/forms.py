@@ -62,7 +62,7 @@ class AllocationForm(AccountForm):
     credit = _item_field(_("Credit to use"), required=True)
     debt = _item_field(_("Debt"), required=True)
     amount = NumberField(
-        label=_("Amount (VND)"), least=1, places=0, required=False, help_text=_("Empty takes as much as it can.")
+        label=_("Sum (VND)"), least=1, places=0, required=False, help_text=_("Empty takes as much as it can.")
     )
 
 
@@ -76,7 +76,7 @@ class GuaranteeForm(AccountForm, AmountForm):
 
 class MatchForm(Form):
     amount = NumberField(
-        label=_("Amount (VND)"), least=1, places=0, required=False, help_text=_("Empty takes as much as it can.")
+        label=_("Sum (VND)"), least=1, places=0, required=False, help_text=_("Empty takes as much as it can.")
     )
     as_deposit = forms.BooleanField(label=_("It is a deposit, and pays no bill"), required=False)
 

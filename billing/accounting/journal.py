@@ -38,7 +38,7 @@ def journal(request: MemberRequest) -> HttpResponse:
         msg("Voucher"): voucher_of,
         msg("Description"): describe,
         msg("Party"): lambda entry: entry.account and entry.account.party,
-        msg("Amount (VND)"): size_of,
+        msg("Sum (VND)"): size_of,
     }
     return list_page(
         request,

@@ -53,7 +53,7 @@ def receipts(request: MemberRequest) -> HttpResponse:
     listed = own.order_by("-day", "-pk") if shows_all else own.waiting().order_by("day", "pk")
     columns: Columns = {
         msg("Received on"): "day",
-        msg("Amount (VND)"): "amount",
+        msg("Sum (VND)"): "amount",
         msg("Reference"): "reference",
         msg("Payer unknown"): "unknown",
     }

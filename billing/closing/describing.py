@@ -8,7 +8,7 @@ from dppa.language.messages import Message, msg
 # The models' own labels, in a form that a paper can print in both languages.
 KIND_TITLES: dict[str, Message] = {
     Booking.DOCUMENT: msg("Document"),
-    Booking.OPENING: msg("Opening balance"),
+    Booking.OPENING: msg("Balance brought forward"),
     Booking.RECEIPT: msg("Money received"),
     Booking.MATCH: msg("Receipt matched"),
     Booking.SET_ASIDE: msg("Not a customer's money"),

@@ -22,7 +22,7 @@ _HEADINGS = (
         msg("Debit account"),
         msg("Credit account"),
     ),
-    *(msg("Amount (VND)"), msg("Item"), msg("Code"), msg("Party"), msg("Tax code"), msg("Issuer"), msg("Entry")),
+    *(msg("Sum (VND)"), msg("Item"), msg("Party's code"), msg("Party"), msg("Tax code"), msg("Issuer"), msg("Entry")),
 )
 
 

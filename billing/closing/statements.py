@@ -66,7 +66,7 @@ def reconciliation_record(account: Account, days: Days) -> Paper:
         name=name,
         facts=[(msg("Number"), name), *_period(days), (msg("Drawn up on"), today())],
         parties=_parties(account),
-        headings=(msg("Booked on"), msg("Voucher"), msg("Description"), msg("Amount (VND)")),
+        headings=(msg("Booked on"), msg("Voucher"), msg("Description"), msg("Sum (VND)")),
         rows=rows,
         wide_column=2,
         bold_rows=(0, *range(first_sum, len(rows))),

@@ -23,7 +23,7 @@ def voucher(entry: JournalEntry) -> Paper:
     common: dict[str, Any] = {
         "title": KIND_TITLES[entry.kind],
         "name": entry.number,
-        "parties": [(msg("From"), details_of(entry.account.issuer)), (msg("To"), details_of(entry.account.party))],
+        "parties": [(msg("Seller"), details_of(entry.account.issuer)), (msg("Buyer"), details_of(entry.account.party))],
     }
     if entry.kind == Booking.INTEREST:
         rows = _interest_rows(entry.notice)
@@ -39,7 +39,7 @@ def voucher(entry: JournalEntry) -> Paper:
     amount = abs(size_of(entry))
     return Paper(
         facts=facts,
-        headings=(msg("Description"), msg("Amount (VND)")),
+        headings=(msg("Description"), msg("Sum (VND)")),
         rows=[[entry.memo or (entry.receipt.reference if entry.receipt else ""), amount]],
         notes=[*notes, _in_words(amount)],
         signatures=(msg("Bookkeeper"), msg("Chief accountant")),

@@ -231,7 +231,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("document", "Document"),
-                            ("opening", "Opening balance"),
+                            ("opening", "Balance brought forward"),
                             ("receipt", "Money received"),
                             ("match", "Receipt matched"),
                             ("set_aside", "Not a customer's money"),
@@ -393,7 +393,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("document", "Document"),
-                            ("opening", "Opening balance"),
+                            ("opening", "Balance brought forward"),
                             ("receipt", "Money received"),
                             ("match", "Receipt matched"),
                             ("set_aside", "Not a customer's money"),

@@ -20,7 +20,7 @@ class Booking(models.TextChoices):
     """The kinds of entry. An open item has the kind of the entry that opened it."""
 
     DOCUMENT = "document", _("Document")
-    OPENING = "opening", _("Opening balance")
+    OPENING = "opening", _("Balance brought forward")
     RECEIPT = "receipt", _("Money received")
     MATCH = "match", _("Receipt matched")
     SET_ASIDE = "set_aside", _("Not a customer's money")

@@ -46,7 +46,7 @@ MOST_ACCOUNTS_SHOWN = 20
 
 
 class AmountForm(Form):
-    amount = NumberField(label=_("Amount (VND)"), least=1, places=0)
+    amount = NumberField(label=_("Sum (VND)"), least=1, places=0)
 
     def clean_amount(self) -> int:
         return int(self.cleaned_data["amount"])
