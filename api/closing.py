@@ -162,6 +162,7 @@ class ChosenReason(Input):
 
 class RecordedNumbers(s.Serializer):
     recorded = s.IntegerField()
+    warnings = Texts()
 
 
 class EInvoices(Resource):
@@ -181,7 +182,9 @@ class EInvoices(Resource):
         audiences.KEEP_BOOKS, body=body_of(InvoiceNumbersForm, "InvoiceNumbers"), gives=RecordedNumbers, detail=False
     )
     def numbers(self, values: Values) -> Values:
-        return {"recorded": import_numbers(source_file(values["file"]), self.user, Options(), Report())}
+        report = Report()
+        recorded = import_numbers(source_file(values["file"]), self.user, Options(), report)
+        return {"recorded": recorded, "warnings": report.warnings}
 
     @operation(audiences.KEEP_BOOKS, body=ChosenReason, detail=False)
     def reason(self, values: Values) -> None:

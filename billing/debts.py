@@ -31,6 +31,7 @@ class Settlement(NamedTuple):
     day: date
     seen_from: date
     is_money: bool = True  # A write-off is none, and so can never have been collected in excess.
+    meant_for: date | None = None  # the due date of the adjustment that its payer named
 
 
 class Unpaid(NamedTuple):
@@ -77,26 +78,29 @@ class Debt:
         return self.billed - sum([one.amount for one in self.settlements])
 
     @property
+    def written_off(self) -> int:
+        return sum(one.amount for one in self.settlements if not one.is_money)
+
+    @property
     def standing(self) -> "Standing":
         return Standing(self.open, self.unpaid)
 
     @property
     def unpaid(self) -> list[Unpaid]:
-        """By due date. Money settles the oldest charge first, so the newest are what remain."""
-        left = within(self.open, self.billed)
-        unpaid: list[Unpaid] = []
-        for due_on, amount in reversed(self._corrected() if left else []):
-            part = within(left, amount)
-            if part:
-                unpaid.insert(0, Unpaid(due_on, part))
-            left -= part
-        return unpaid
+        return self._left_by(self.settlements)
 
     def overdue_at_start_of(self, day: date) -> int:
         """The first day late is the day after the due date, and the day of payment still counts."""
-        fallen_due = sum(amount for due_on, amount in self._corrected() if due_on < day)
-        paid = sum(one.amount for one in self.settlements if one.day < day)
-        return fallen_due - within(paid, fallen_due)
+        left = self._left_by([one for one in self.settlements if one.day < day])
+        return sum(amount for due_on, amount in left if due_on < day)
+
+    def advance_at_start_of(self, day: date) -> int:
+        """Money in the issuer's hands that no charge has called for."""
+        if any(charge.due_on for charge in self.charges):
+            most_billed = max(0, *accumulate(charge.amount for charge in self._restated()))
+            return max(sum(one.amount for one in self.settlements if one.day < day) - most_billed, 0)
+        received = -sum(charge.amount for charge in self.charges if charge.day < day)
+        return max(received + sum(one.amount for one in self.settlements if one.seen_from < day), 0)
 
     def excess_at_start_of(self, day: date) -> int:
         """What was paid against charges that were later taken back. More than was ever billed is only an advance."""
@@ -111,10 +115,7 @@ class Debt:
         stretches: list[Stretch] = []
         for eve, last in pairwise(edges):
             amount = self.overdue_at_start_of(last) - self.excess_at_start_of(last)
-            if stretches and stretches[-1].last == eve and stretches[-1].amount == amount:
-                stretches[-1] = stretches[-1]._replace(last=last)
-            elif amount:
-                stretches.append(Stretch(eve + _ONE_DAY, last, amount))
+            _extend(stretches, Stretch(eve + _ONE_DAY, last, amount))
         return stretches
 
     def in_hand_since(self, amount: int) -> date | None:
@@ -129,6 +130,18 @@ class Debt:
                 since = None
         return since
 
+    def _left_by(self, settlements: Sequence[Settlement]) -> list[Unpaid]:
+        """By due date. Money settles the charge that it names, and otherwise the oldest."""
+        left = dict(self._corrected())
+        paid = sum([one.amount for one in settlements])
+        named = [(one.meant_for, one.amount) for one in settlements if one.meant_for in left]
+        for due_on, most in [*named, *left.items()]:
+            assert due_on
+            part = within(within(paid, most), left[due_on])
+            left[due_on] -= part
+            paid -= part
+        return [Unpaid(due_on, amount) for due_on, amount in left.items() if amount]
+
     def _restated(self) -> list[Charge]:
         """A cancellation and its replacement are one charge of their difference, so earlier due dates stand."""
         charges: list[Charge] = []
@@ -141,6 +154,9 @@ class Debt:
 
     def _corrected(self) -> list[Unpaid]:
         """What was truly owed, by due date. A credit counts against the charge that it corrects, from its start."""
+        if len(self.charges) == 1:  # as nearly all are
+            [only] = self.charges
+            return [Unpaid(only.due_on, only.amount)] if only.due_on and only.amount else []
         standing: list[Charge] = []
         for charge in self._restated():
             left = charge.amount
@@ -152,10 +168,46 @@ class Debt:
         return _by_day((charge.due_on, charge.amount) for charge in standing if charge.due_on)
 
 
+def less_advances(stretches: Sequence[Sequence[Stretch]], debts: Iterable[Debt]) -> list[list[Stretch]]:
+    """For one account's debts, oldest first. Nothing is late while the issuer holds the money for it."""
+    firsts = {one.first for own in stretches for one in own}
+    ends = {one.last + _ONE_DAY for own in stretches for one in own}
+    holding = []
+    for debt in debts:
+        days = {day for one in debt.settlements for day in (one.day, one.seen_from)}
+        changes = {day + _ONE_DAY for day in days | {charge.day for charge in debt.charges}}
+        if firsts and any(map(debt.advance_at_start_of, changes)):
+            holding.append(debt)
+            firsts |= changes
+    if not holding:
+        return [list(own) for own in stretches]
+
+    reduced: list[list[Stretch]] = [[] for _ in stretches]
+    for first, end in pairwise(sorted(firsts | ends)):
+        in_hand = sum(debt.advance_at_start_of(first) for debt in holding)
+        for own, kept in zip(stretches, reduced, strict=True):
+            amount = next((one.amount for one in own if one.first <= first <= one.last), 0)
+            met = within(in_hand, amount)
+            in_hand -= met
+            _extend(kept, Stretch(first, end - _ONE_DAY, amount - met))
+    return reduced
+
+
+def _extend(stretches: list[Stretch], new: Stretch) -> None:
+    if stretches and (stretches[-1].last + _ONE_DAY, stretches[-1].amount) == (new.first, new.amount):
+        stretches[-1] = stretches[-1]._replace(last=new.last)
+    elif new.amount:
+        stretches.append(new)
+
+
 def _corrected_by(credit: Charge, earlier: Sequence[Charge]) -> list[int]:
-    """The places of the earlier charges: first those that raised what it lowers, and of those the newest first."""
-    places = range(len(earlier))
-    return sorted(places, key=lambda place: (credit.components.isdisjoint(earlier[place].components), -place))
+    """The places of the earlier charges: its exact opposite, then those that raised what it lowers; newest first."""
+
+    def remoteness(place: int) -> tuple[bool, bool, int]:
+        charge = earlier[place]
+        return credit.components.isdisjoint(charge.components), charge.amount != -credit.amount, -place
+
+    return sorted(range(len(earlier)), key=remoteness)
 
 
 def _by_day(amounts: Iterable[tuple[date, int]]) -> list[Unpaid]:

@@ -71,7 +71,7 @@ SECTIONS = (
                 audiences.HOLD_DEBTS,
                 "account account-action openings openings-preview upgrade-changes",
             ),
-            _entry(_("Receipts"), "receipts", audiences.SEE_BOOKS, "receipt bank-statement statement-preview"),
+            _entry(_("Receipts"), "receipts", audiences.HOLD_DEBTS, "receipt bank-statement statement-preview"),
             _entry(_("Interest"), "interest", audiences.SEE_BOOKS),
             _entry(_("Refunds and write-offs"), "money-requests", audiences.SEE_BOOKS),
             _entry(_("E-invoices"), "latest-invoices", audiences.SEE_BOOKS, "invoices"),

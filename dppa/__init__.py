@@ -7,6 +7,6 @@ PUBLIC = {
     "commands": (
         "DppaCommand add_months_argument add_reader_arguments months_of port_argument prepare_database reader_options"
     ),
-    "inserting": "insert_all insert_values new_keys update_all",
+    "inserting": "insert_all insert_values new_keys new_row update_all",
     "upgrading": "upgraded",
 }

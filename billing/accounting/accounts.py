@@ -12,21 +12,23 @@ from django.views.decorators.http import require_POST
 
 from billing.accounting.actions import ACTIONS
 from billing.accounting.forms import PaperPeriodForm
-from billing.closing.describing import describe, described, voucher_of
+from billing.closing.describing import describe, described, size_of, voucher_of
 from billing.closing.downloads import paper_file
 from billing.closing.paper import FORMATS
 from billing.closing.statements import PAPERS
-from billing.models import Account, MoneyRequest
+from billing.models import Account, MoneyRequest, Receipt
 from billing.money.dealings import open_account
 from billing.money.interest_notices import unbilled_accruals, withdraw_waiver
 from billing.money.payments import may_undo, set_off_all, undo_allocation
 from billing.money.positions import Position, position_of
 from billing.money.security import release_guarantee, security_of
 from billing.money.sides import AGE_LABELS, side_of
+from billing.money.views import warn_if_doubtful
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.accounts.models import Organisation
 from dppa.clock import today
+from dppa.language.messages import InputError, msg
 from dppa.portal.pages import form_page, page_of, posted_number, reported, submitted
 
 _NEWEST_ALLOCATIONS = 20
@@ -39,6 +41,7 @@ def account(request: MemberRequest, pk: int) -> HttpResponse:
     if request.method == "POST":
         with reported(request):
             _take_step(request, _kept(request, pk))
+            messages.success(request, gettext("It is recorded."))
         return redirect("account", pk)
 
     shown = _visible(request, pk)
@@ -59,14 +62,17 @@ def account(request: MemberRequest, pk: int) -> HttpResponse:
             (item, item.standing.overdue(day))
             for item in shown.items.exclude(open=0).select_related("site").order_by("day", "pk")
         ],
-        "interest": position.interest,
+        "has_credit": any(debt.open < 0 for debt in position.debts.values()),
+        "interest": position.interest * shown.turn_for(own),
         "accruals": unbilled_accruals(position, day),
         "waivers": [notice for notice in position.notices if not notice.entry_id],
         "security": security_of(shown, day),
         "guarantees": shown.guarantees.filter(released_on=None).order_by("last"),
         "asked": shown.requests.filter(status=MoneyRequest.Status.WAITING) if is_keeper else [],
         "page": entries,
-        "entries": [(entry, voucher_of(entry), describe(entry, with_reason=is_keeper)) for entry in entries],
+        "entries": [
+            (entry, voucher_of(entry), describe(entry, with_reason=is_keeper), size_of(entry)) for entry in entries
+        ],
         "allocations": [(allocation, may_undo(allocation)) for allocation in allocations],
         "period": PaperPeriodForm(initial={"first": day.replace(day=1), "last": day}),
     }
@@ -84,6 +90,8 @@ def action(request: MemberRequest, pk: int, name: str) -> HttpResponse:
     if submitted(form, lambda: results.append(chosen.act(kept, request.user, form.cleaned_data))):
         is_waiting = isinstance(results[0], MoneyRequest) and results[0].status == MoneyRequest.Status.WAITING
         messages.success(request, gettext("It waits for a second user.") if is_waiting else gettext("It is recorded."))
+        if isinstance(results[0], Receipt):
+            warn_if_doubtful(request, results[0])
         return redirect("account", pk)
     return form_page(
         request, form, f"{chosen.label}: {kept.party}", intro=chosen.intro, back=reverse("account", args=[pk])
@@ -128,6 +136,8 @@ def _take_step(request: MemberRequest, kept: Account) -> None:
         withdraw_waiver(get_object_or_404(kept.notices, pk=posted_number(request, "withdraw")), by)
     elif "set_off" in request.POST:
         set_off_all(kept, by)
+    else:
+        raise InputError(msg("Nothing was chosen."))
 
 
 def _useful_actions(position: Position) -> list[str]:
@@ -147,6 +157,7 @@ def _useful_actions(position: Position) -> list[str]:
 
 
 def _initial(kept: Account, name: str) -> dict[str, Any]:
-    usual = {"receipt": kept.balance, "refund": -kept.balance, "return": kept.deposit}
+    """Money received has no usual amount: it is copied from the bank's advice."""
+    usual = {"refund": -kept.balance, "return": kept.deposit}
     amount = position_of(kept, today()).interest if name == "waive" else usual.get(name, 0)
     return {"paid_on": today(), "day": today(), "amount": Decimal(amount) if amount > 0 else None}

@@ -28,9 +28,21 @@ from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.portal.lists import searched
-from dppa.portal.pages import form_page, page_of, posted_number, reported, say, search_text, source_file, submitted
+from dppa.portal.pages import (
+    form_page,
+    page_of,
+    posted_number,
+    reported,
+    say,
+    search_text,
+    source_file,
+    submitted,
+    without_flags,
+)
 from dppa.settlement.periods import Month
 from dppa.sheets.options import Options, Report
+
+_MOST_WARNINGS = 10
 
 
 @page_for(audiences.SEE_BOOKS)
@@ -110,8 +122,11 @@ def invoices(request: MemberRequest, month: Month) -> HttpResponse:
     form = InvoiceNumbersForm(request.POST or None, request.FILES or None)
 
     def bring_back() -> None:
-        count = import_numbers(source_file(form.cleaned_data["file"]), request.user, Options(), Report())
+        report = Report()
+        count = import_numbers(source_file(form.cleaned_data["file"]), request.user, Options(), report)
         messages.success(request, say(msg("Invoice numbers recorded: {count}.", count=count)))
+        for warning in report.warnings[:_MOST_WARNINGS]:
+            messages.warning(request, without_flags(say(warning)))
 
     if submitted(form, bring_back):
         return redirect("invoices", month)

@@ -62,7 +62,9 @@ def receipts(request: MemberRequest) -> HttpResponse:
         suggested = suggestions_for(page, request.organisation)
         return {"rows": [(receipt, suggested.get(receipt, [])) for receipt in page], "shows_all": shows_all}
 
-    found = searched(request, listed, "reference", "amount").select_related("bank_row")
+    found = searched(
+        request, listed, "reference", "amount", "bank_row__reference", "bank_row__memo", "bank_row__payer"
+    ).select_related("bank_row")
     return list_page(request, "accounting/receipts.html", found, columns, context, size=_PER_PAGE)
 
 
@@ -92,6 +94,7 @@ def receipt(request: MemberRequest, pk: int) -> HttpResponse:
             )
 
     if party and submitted(form, match):
+        messages.success(request, gettext("It is recorded."))
         return redirect("receipts")
     debts = OpenItem.objects.filter(own.holds("account__issuer"), account__party=party, open__gt=0)
     context = {
@@ -189,9 +192,11 @@ def _clear(request: MemberRequest, own: QuerySet[Receipt]) -> None:
         with sole_writer():
             for chosen in own.filter(pk__in=keys):
                 clearing.set_aside(chosen, by, reason=posted_text(request, "reason"))
+        messages.success(request, gettext("It is recorded."))
     elif "same" in request.POST or "separate" in request.POST:
         answer = "same" if "same" in request.POST else "separate"
         clearing.settle_doubt(get_object_or_404(own, pk=posted_number(request, answer)), by, is_same=answer == "same")
+        messages.success(request, gettext("It is recorded."))
     elif "accept" in request.POST:
         _accept(request, own)
 

@@ -39,11 +39,11 @@
   )
 }
 
-#for note in data.notes [#block(above(note))]
+// The notes stay with the signatures, so that no one signs an empty page.
+#for note in data.notes [#block(sticky: data.signatures.len() > 0, above(note))]
 
 #if data.signatures.len() > 0 {
-  v(6mm)
-  block(breakable: false, grid(
+  block(breakable: false, above: 10mm, grid(
     columns: data.signatures.map(_ => 1fr),
     align: center,
     ..data.signatures.map(signature => [#strong(signature.vi) \ #english(signature) #v(22mm)]),

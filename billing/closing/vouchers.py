@@ -37,6 +37,8 @@ def voucher(entry: JournalEntry) -> Paper:
             **common,
         )
     amount = abs(size_of(entry))
+    if entry.approved_by:
+        facts.append((msg("Approved by"), str(entry.approved_by)))
     return Paper(
         facts=facts,
         headings=(msg("Description"), msg("Sum (VND)")),

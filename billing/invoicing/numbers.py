@@ -54,6 +54,8 @@ def import_numbers(file: SourceFile, by: User, options: Options, report: Report)
     problems: list[Message] = []
     read = read_records(read_grids(file, UPLOAD_LIMITS), _SCHEMA, _given, options, report, problems)
     rows = [Row(row.value, row.place) for row in read if row.value]
+    if not rows:
+        report.warnings.append(msg("No row has an invoice number. Fill that column in, and bring the file back."))
     with sole_writer():
         ours = with_einvoices(by.member_of).prefetch_related("invoice_numbers")
         documents: dict[str, Document] = {}
@@ -74,6 +76,14 @@ def import_numbers(file: SourceFile, by: User, options: Options, report: Report)
             if not stored or _Given(given.document, stored.series, stored.number, stored.day, stored.code) != given:
                 fields = {"series": given.series, "number": given.number, "day": given.day, "code": given.code}
                 new.append(InvoiceNumber(document=document, author=by, **fields))
+            if stored and (stored.series, stored.number) != (given.series, given.number):
+                earlier = f"{stored.series} {stored.number}"
+                warning = msg(
+                    "{number} had the e-invoice {earlier}. This row replaces it.",
+                    number=given.document,
+                    earlier=earlier,
+                )
+                report.warnings.append(row.says(warning))
         insert_all(new)
         if new:
             audit(

@@ -2,7 +2,7 @@
 
 # For use outside this package, by module.
 PUBLIC = {
-    "allocating": "allocations_of apply_advances set_against spread",
+    "allocating": "allocations_of apply_advances set_against spread take_back_needless_write_offs",
     "bookkeeping": "USUAL_NUMBERS account_numbers bookkeeping_of save_bookkeeping",
     "books": "Books Pair open_books transfer",
     "documents": "book_documents book_issued book_saved_document",

@@ -134,6 +134,17 @@ class Books:
             self._receipts[key] = Receipt.objects.get(pk=key)
         return self._receipts[key]
 
+    def placed_by_age(self, accounts: Iterable[int]) -> dict[int, list[Allocation]]:
+        """Each account's stored allocations whose targets no one chose, and that still stand."""
+        undone = {allocation.undoes_id for allocation in self._new[Allocation]}
+        found = defaultdict(list)
+        for batch in batches(accounts):
+            standing = Allocation.objects.standing().filter(account__in=batch, is_by_age=True)
+            for allocation in standing.select_related("source").order_by("pk"):
+                if allocation.pk not in undone:
+                    found[allocation.account_id].append(allocation)
+        return found
+
     def debt(self, item: OpenItem) -> Debt:
         return self._debts[item.pk]
 
@@ -180,15 +191,15 @@ class Books:
         self._changed_items[item.pk] = item
         return entry
 
-    def allocate(self, source: OpenItem, target: OpenItem, amount: int, *, day: date, seen_from: date) -> Allocation:
+    def allocate(self, source: OpenItem, target: OpenItem, amount: int, **fields: Any) -> Allocation:
+        """It needs a `day` and a `seen_from`."""
         allocation = new_row(
             Allocation,
             account_id=target.account_id,
             source_id=source.pk,
             target_id=target.pk,
             amount=amount,
-            day=day,
-            seen_from=seen_from,
+            **fields,
             **self._signed,
         )
         self.add(allocation)
@@ -242,7 +253,7 @@ class Books:
         target = self.item(allocation.target_id)
         self._changed_items |= {source.pk: source, target.pk: target}
         is_money = source.kind != Booking.WRITE_OFF
-        settlement = Settlement(allocation.amount, allocation.day, allocation.seen_from, is_money)
+        settlement = Settlement(allocation.amount, allocation.day, allocation.seen_from, is_money, allocation.meant_for)
         return [(target, settlement), (source, settlement._replace(amount=-allocation.amount))]
 
     def _list_as_payments(self, allocation: Allocation, *, reverses: int | None = None) -> None:

@@ -6,8 +6,12 @@ from typing import Any, assert_never
 
 from billing.debts import Charge, components_of
 from billing.kinds import facts_of
-from billing.ledger.allocating import allocations_of, apply_advances, set_against, with_advances
-from billing.ledger.books import Books, Line, open_books, transfer
+from billing.ledger.allocating import (
+    apply_advances,
+    take_back_needless_write_offs,
+    with_advances,
+)
+from billing.ledger.books import Books, Line, open_books
 from billing.models import Booking, Document, Heading, OpenItem
 from contracts.models import ForwardContract, Site
 from dppa.accounts.models import User
@@ -45,7 +49,7 @@ def book_documents(books: Books, documents: Sequence[Document]) -> list[int]:
             )
         _book(books, document, items[document.adjusts_id or document.pk])
     for item in adjusted:
-        _take_back_needless_write_offs(books, item)
+        take_back_needless_write_offs(books, item)
     return [account.pk for account in accounts.values()]
 
 
@@ -99,20 +103,3 @@ def _sites(documents: Sequence[Document]) -> dict[tuple[str, str], int]:
                 assert_never(kind)
         sites |= {(kind.value, code): key for code, key in keys.items()}
     return sites
-
-
-def _take_back_needless_write_offs(books: Books, item: OpenItem) -> None:
-    """A credit on a debt that was written off must not become money that the other party can claim."""
-    if books.open_of(item) >= 0 or all(one.is_money for one in books.debt(item).settlements):
-        return
-    for allocation in allocations_of(item).filter(source__kind=Booking.WRITE_OFF):
-        needless = min(allocation.amount, -books.open_of(item))
-        if needless <= 0:
-            return
-        write_off = books.item(allocation.source_id)
-        books.undo(allocation)
-        lines = transfer(needless, debit=Heading.RECEIVABLE, credit=Heading.WRITTEN_OFF)
-        charge = Charge(needless, books.today, None)
-        books.post_to(write_off, Booking.WRITE_OFF, lines, charge=charge, number=write_off.number, memo=item.number)
-        if allocation.amount > needless:
-            set_against(books, write_off, item, allocation.amount - needless)

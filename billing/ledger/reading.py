@@ -45,9 +45,10 @@ def _add_charges(debts: dict[int, Debt], items: list[int], pin: Pin) -> None:
 
 def _add_settlements(debts: dict[int, Debt], items: list[int], pin: Pin, *, side: str) -> None:
     allocations = Allocation.objects.filter(**{f"{side}__in": items}, pk__lte=pin.last_allocation)
-    rows = list(allocations.values_list("pk", "undoes", side, "amount", "day", "seen_from", "source__kind"))
+    columns = ("pk", "undoes", side, "amount", "day", "seen_from", "meant_for", "source__kind")
+    rows = list(allocations.values_list(*columns))
     undone = {undoes for _, undoes, *_ in rows}
-    for pk, undoes, item, amount, day, seen_from, kind in rows:
+    for pk, undoes, item, amount, day, seen_from, meant_for, kind in rows:
         if not undoes and pk not in undone:
             settled = amount if side == "target" else -amount
-            debts[item].settlements.append(Settlement(settled, day, seen_from, kind != Booking.WRITE_OFF))
+            debts[item].settlements.append(Settlement(settled, day, seen_from, kind != Booking.WRITE_OFF, meant_for))

@@ -535,6 +535,8 @@ class Migration(migrations.Migration):
                 ("amount", models.BigIntegerField()),
                 ("day", models.DateField()),
                 ("seen_from", models.DateField()),
+                ("meant_for", models.DateField(null=True)),
+                ("is_by_age", models.BooleanField(default=False)),
                 ("at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
                     "account",

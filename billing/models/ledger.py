@@ -209,6 +209,8 @@ class Allocation(models.Model):
     amount = models.BigIntegerField()
     day = models.DateField()  # from which it counts: when the money was in hand
     seen_from = models.DateField()  # the first day on which both of its sides were on the books
+    meant_for = models.DateField(null=True)  # the due date of the adjustment that its payer named
+    is_by_age = models.BooleanField(default=False)  # No one chose its target, so money that came earlier displaces it.
     undoes = models.OneToOneField("self", models.PROTECT, null=True, related_name="undoing")
     # Its target's side as the released list of payments shows it, where that is a document.
     payment = models.OneToOneField("billing.Payment", models.PROTECT, null=True, related_name="allocation")

@@ -24,6 +24,7 @@ PUBLIC = {
     "suggestions": "suggestions_for",
     "upgrade": "announce_changes differences mark_as_seen",
     "views": (
-        "AmountForm DisputeForm PaymentForm StatementForm accounts act new_dispute new_payment report_import statement"
+        "AmountForm DisputeForm PaymentForm StatementForm accounts act new_dispute new_payment report_import statement "
+        "warn_if_doubtful"
     ),
 }

@@ -9,6 +9,7 @@ from billing.ledger.books import Books, open_books, transfer
 from billing.models import Account, Booking, Heading, JournalEntry, OpenItem, Receipt
 from billing.money.arrivals import book_rows
 from billing.money.receipts import book_as_deposit, book_to_account, take_back
+from billing.money.twins import booked_twins, stand_in_for, unlink
 from contracts.inbox import Duty, assign
 from dppa.accounts import audiences
 from dppa.accounts.access import require
@@ -61,13 +62,18 @@ def settle_doubt(receipt: Receipt, by: User, *, is_same: bool) -> None:
         row = held.bank_row
         if not held.is_doubtful or not row:
             raise InputError(msg("This receipt no longer waits."))
-        for key in row.receipts.values_list("pk", flat=True):
-            part = books.receipt(key)
-            part.is_doubtful = False
-            if not is_same:
-                part.bank_row = None
-        if not is_same:
-            book_rows(books, [row], row.holder, are_separate=True)
+        if is_same:
+            for key in row.receipts.values_list("pk", flat=True):
+                books.receipt(key).is_doubtful = False
+            return
+        unlink(books, row)
+        account = held.entries.exclude(account=None).latest("pk").account
+        assert account
+        alike = booked_twins([row.holder_id], account, day=held.day, amount=held.amount)
+        later = alike.filter(bank_row__gt=row).first()  # The earlier rows were weighed before this one.
+        if later:
+            stand_in_for(books, held, later)
+        book_rows(books, [row], row.holder, are_separate=True)
 
 
 def reverse_receipt(receipt: Receipt, by: User, *, reason: str) -> None:
@@ -77,7 +83,9 @@ def reverse_receipt(receipt: Receipt, by: User, *, reason: str) -> None:
             raise InputError(msg("Only a payment that your organisation recorded can be reversed, and only once."))
         if held.is_doubtful:
             raise InputError(msg("First say, under Receipts, whether this is the bank's row that it resembles."))
+        accounts = set(decided.exclude(account=None).values_list("account", flat=True))
         take_back(books, held, reason=reason)
+        apply_advances(books, accounts)
 
 
 def ask_to_clear(holder: Organisation) -> None:

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from dataclasses import dataclass, field
+from datetime import date
 
 from django.db.models import Q
 
@@ -21,6 +22,7 @@ _LONG = 10  # A key this long is no accident even where it is run together with 
 @dataclass
 class Named:
     items: dict[int, Pair] = field(default_factory=dict)
+    due_dates: dict[int, date] = field(default_factory=dict)  # by item, of the oldest part that it names
     by_code: set[Pair] = field(default_factory=set)
     is_doubtful: bool = False  # It names a document whose debt has gone to another recipient.
 
@@ -37,6 +39,7 @@ class Evidence:
     def __init__(self, holder: Organisation) -> None:
         self._items: dict[str, dict[int, Pair]] = defaultdict(dict)
         self._codes: dict[str, set[Pair]] = defaultdict(set)
+        self._due_dates: dict[str, date] = {}
         self._taken_back: set[int] = set()
         self._add_items(holder)
         for dealing in dealings_of(holder):
@@ -50,6 +53,9 @@ class Evidence:
         named = Named()
         for key in self._keys_in(text):
             named.items |= self._items.get(key, {})
+            for item in self._items.get(key, ()):
+                due_on = self._due_dates.get(key, date.min)  # An original's number comes before any adjustment's.
+                named.due_dates[item] = min(due_on, named.due_dates.get(item, due_on))
             named.by_code |= self._codes.get(key, set())
         named.is_doubtful = not self._taken_back.isdisjoint(named.items)
         return named
@@ -84,11 +90,15 @@ class Evidence:
         ):
             of_documents[document] = (pk, (issuer, party))
             key = _key(number)
-            if document or _is_distinctive(key):
+            if document or _is_distinctive(key, shortest=3):
                 self._items[key][pk] = (issuer, party)
 
         later = Document.objects.visible_to(holder).filter(adjusts__isnull=False).order_by("revision")
-        for number, original, cancels in later.values_list("number", "adjusts", "cancels"):
+        for number, original, cancels, replaces, due_on in later.values_list(
+            "number", "adjusts", "cancels", "replaces", "due_on"
+        ):
+            if not (cancels or replaces):
+                self._due_dates[_key(number)] = due_on
             if original in of_documents:
                 pk, pair = of_documents[original]
                 self._items[_key(number)][pk] = pair
@@ -103,11 +113,11 @@ def _key(code: str) -> str:
     return "".join(_PIECES.findall(unaccented(code)))[-LONGEST_MEMO:]
 
 
-def _is_distinctive(key: str) -> bool:
+def _is_distinctive(key: str, shortest: int = 4) -> bool:
     """No word, such as a site's code "THEP", nor a short number, such as a month's."""
     if key.isdigit():
         return len(key) >= 7
-    return len(key) >= 4 and not key.isalpha()
+    return len(key) >= shortest and not key.isalpha()
 
 
 def _may_run_on(whole: str, start: int, end: int) -> bool:

@@ -1,11 +1,12 @@
 """Interest: the sum over days of what was overdue, or collected in excess, × the yearly rate / 365, rounded once."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from billing.debts import Debt, Stretch, within
+from billing.debts import Debt, Stretch, less_advances, within
 from billing.documents.payment_terms import Billed, agreed_interest
 from billing.models import InterestNotice, OpenItem
 from billing.money.law import InterestRate, is_under_article_48
@@ -53,7 +54,14 @@ def rates_of(items: Iterable[OpenItem]) -> dict[OpenItem, InterestRate]:
 
 
 def accruals_of(debts: Mapping[OpenItem, Debt], through: date) -> list[Accrual]:
-    stretches = {item: debt.stretches(through) for item, debt in debts.items() if item.terms_on}
+    by_account: dict[int, list[OpenItem]] = defaultdict(list)
+    for item in debts:
+        by_account[item.account_id].append(item)
+    stretches: dict[OpenItem, list[Stretch]] = {}
+    for items in by_account.values():
+        bearing = [item for item in items if item.terms_on]
+        late = [debts[item].stretches(through) for item in bearing]
+        stretches |= dict(zip(bearing, less_advances(late, [debts[item] for item in items]), strict=True))
     rates = rates_of(item for item, own in stretches.items() if own)
     return [Accrual(item, stretch, rate) for item, rate in rates.items() for stretch in stretches[item]]
 

@@ -1,6 +1,6 @@
 """Billing accrued interest, either way, and waiving it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -13,7 +13,7 @@ from billing.debts import Charge
 from billing.ledger.allocating import apply_advances
 from billing.ledger.books import Books, open_books, transfer
 from billing.ledger.papers import paper_numbers
-from billing.models import Account, Booking, Heading, InterestNotice
+from billing.models import Account, Booking, Heading, InterestNotice, OpenItem
 from billing.money.interest import Accrual
 from billing.money.keeping import require_keeper
 from billing.money.positions import Position, position_of, positions, standing_notices
@@ -120,9 +120,18 @@ def withdraw_waiver(waiver: InterestNotice, by: User) -> None:
 
 def unbilled_accruals(position: Position, through: date) -> list[Accrual]:
     """Since the last notice. A waiver has no rows of its own, so the days that it covers are still listed."""
-    billed = [notice.through for notice in position.notices if notice.entry_id]
-    first = max(billed) + ONE_DAY if billed else date.min
-    return [part for accrual in position.accruals if (part := accrual.between(first, through))]
+    parts = []
+    for accrual in position.accruals:
+        part = accrual.between(_first_unbilled_day(accrual.item, position.notices), through)
+        if part:
+            parts.append(part)
+    return parts
+
+
+def _first_unbilled_day(item: OpenItem, notices: Sequence[InterestNotice]) -> date:
+    """A notice covers only the items that were opened before its own, however old a later one's debt is."""
+    billed = [notice.through for notice in notices if notice.entry and (notice.entry.item_id or 0) > item.pk]
+    return max(billed) + ONE_DAY if billed else date.min
 
 
 def _notice(books: Books, position: Position, amount: int, through: date, numbers: Iterator[str]) -> InterestNotice:

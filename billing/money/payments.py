@@ -1,18 +1,21 @@
 """Money that is entered by hand, and credits that are set against debts. A mistake is reversed, never erased."""
 
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
+from typing import Any
 
-from billing.ledger.allocating import apply_advances, set_against, spread
+from django.db.models import Sum
+
+from billing.ledger.allocating import apply_advances, set_against, spread, take_back_needless_write_offs
 from billing.ledger.books import Books, open_books
 from billing.models import Account, Allocation, Booking, Document, JournalEntry, OpenItem, Payment, Receipt
 from billing.money import reminders
 from billing.money.clearing import ask_to_clear, reverse_receipt
 from billing.money.keeping import require_keeper
 from billing.money.receipts import book_as_deposit, book_to_account
-from billing.money.twins import MOST_DAYS_APART, has_booked_twin, waiting_twin
+from billing.money.twins import booked_twins, quoted_twin, refunds_like, stand_in_for, waiting_twin
 from dppa.accounts.audit import audit
-from dppa.accounts.models import Organisation, User
+from dppa.accounts.models import User
 from dppa.clock import today
 from dppa.language.messages import InputError, msg
 from dppa.versions.ledger import sole_writer
@@ -53,7 +56,9 @@ def record_payment(
             if turn < 0 and item.open >= 0:
                 raise InputError(msg("Nothing is owed to you on this document. Its issuer records your payments."))
             source = book_to_account(books, receipt, books.account(item.account_id), amount)
-            allocation = set_against(books, source, books.item(item.pk), turn * amount)
+            meant_for = None if document.is_whole else document.due_on
+            allocation = set_against(books, source, books.item(item.pk), turn * amount, meant_for=meant_for)
+            take_back_needless_write_offs(books, books.item(item.pk))
         audit(by, "record payment", f"document {item.number}", after={**vars(entered), "amount": turn * amount})
         ask_to_clear(by.member_of)
     return Payment.objects.get(allocation=allocation)
@@ -153,29 +158,38 @@ def _receipt_that_moved_on(payment: Payment) -> Receipt | None:
 def _receipt_for(books: Books, entered: Entered, account: Account, by: User, document: int | None) -> Receipt | None:
     """A new one, or the bank's row that waited for its payer. None where the transfer is already booked."""
     holder = by.member_of if account.party_id == by.organisation_id else account.issuer
+    facts: dict[str, Any] = {"day": entered.paid_on, "amount": entered.amount}
+    new = Receipt(holder_id=holder.pk, is_entered=True, reference=entered.reference, document_id=document, **facts)
+    if entered.is_separate:
+        return books.add(new)
     holders = [holder.pk, holder.parent_id or holder.pk]
-    facts = {"day": entered.paid_on, "amount": entered.amount}
-    if not entered.is_separate:
-        same = Receipt.objects.filter(
-            holder=holder, is_entered=True, reference=entered.reference, document=document, **facts
-        )
-        on_account = JournalEntry.objects.standing().filter(receipt__in=same, account=account)
-        is_imported = has_booked_twin(holders, account, day=entered.paid_on, amount=entered.amount)
-        if on_account.exists() or is_imported or _is_paid_out(account, holder, entered):
-            return None
-        waiting = waiting_twin(holders, day=entered.paid_on, amount=entered.amount, reference=entered.reference)
-        if waiting:
-            return books.receipt(waiting.pk)
-    return books.add(
-        Receipt(holder_id=holder.pk, is_entered=True, reference=entered.reference, document_id=document, **facts)
-    )
+    quoted = quoted_twin(holders, day=entered.paid_on, reference=entered.reference)
+    if _is_recorded(new, account) or (quoted and quoted.unknown < entered.amount):
+        return None
+    if quoted:
+        return books.receipt(quoted.pk)
+    if any(_may_have_paid(twin, document) for twin in booked_twins(holders, account, **facts)):
+        return None
+    books.add(new)
+    waiting = waiting_twin(holders, **facts)
+    if waiting:
+        stand_in_for(books, new, waiting)
+    return new
 
 
-def _is_paid_out(account: Account, holder: Organisation, entered: Entered) -> bool:
-    """The issuer has already booked the refund that its recipient is now entering."""
-    apart = timedelta(days=MOST_DAYS_APART)
-    refunds = account.entries.standing().filter(kind=Booking.PAYOUT, receipt=None, amount=entered.amount)
-    return (
-        holder == account.party
-        and refunds.filter(day__range=(entered.paid_on - apart, entered.paid_on + apart)).exists()
-    )
+def _is_recorded(new: Receipt, account: Account) -> bool:
+    """By hand: as this very entry, or by the issuer as the refund that its recipient is now entering."""
+    same = {
+        name: getattr(new, name) for name in ("holder_id", "is_entered", "reference", "document_id", "day", "amount")
+    }
+    if account.entries.standing().filter(receipt__in=Receipt.objects.filter(**same)).exists():
+        return True
+    refunds = refunds_like(account, day=new.day, amount=new.amount).filter(receipt=None)
+    return new.holder_id == account.party_id and refunds.exists()
+
+
+def _may_have_paid(receipt: Receipt, document: int | None) -> bool:
+    """Not where all of it went to other documents that it named."""
+    named = Allocation.objects.standing().filter(source__receipt=receipt, is_by_age=False)
+    elsewhere = named.exclude(target__document=document).aggregate(sum=Sum("amount", default=0))["sum"]
+    return not document or abs(elsewhere) < receipt.amount

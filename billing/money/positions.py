@@ -62,7 +62,7 @@ def positions(accounts: QuerySet[Account], day: date, pin: Pin = AS_THEY_STAND) 
         for accrual in accruals_of({item: debts[item.account_id][item] for item in items}, day):
             accruals[accrual.item.account_id].append(accrual)
         notices = defaultdict(list)
-        for notice in standing_notices().filter(account__in=batch, day__lte=day):
+        for notice in standing_notices().filter(account__in=batch, day__lte=day).select_related("entry"):
             notices[notice.account_id].append(notice)
         sites = _sites(batch)
         for key, account in by_key.items():

@@ -7,7 +7,7 @@ from typing import Any, assert_never
 from django.conf import settings
 from django.urls import reverse
 
-from billing.ledger.allocating import spread
+from billing.ledger.allocating import apply_advances, spread
 from billing.ledger.books import Books, open_books, transfer
 from billing.ledger.papers import paper_numbers
 from billing.ledger.reversing import reverse_entries
@@ -15,6 +15,7 @@ from billing.models import Booking, Heading, JournalEntry, MoneyRequest, OpenIte
 from billing.money.clearing import reverse_receipt
 from billing.money.keeping import require_keeper
 from billing.money.telling import tell_parties
+from billing.money.twins import refunds_like
 from contracts.inbox import Duty, assign
 from dppa.accounts import audiences
 from dppa.accounts.audit import audit
@@ -143,6 +144,11 @@ def _carry_out(request: MoneyRequest, approver: User) -> JournalEntry:
         kind = _Kind(request.kind)
         match kind:
             case _Kind.REFUND:
+                alike = refunds_like(request.account, day=request.day, amount=request.amount)
+                if alike.exclude(receipt=None).exists():
+                    raise InputError(
+                        msg("Its recipient has already recorded a refund of this amount for about that day.")
+                    )
                 return _close_items(books, request, Booking.PAYOUT, Heading.BANK, sign=-1)
             case _Kind.WRITE_OFF:
                 return _close_items(books, request, Booking.WRITE_OFF, Heading.WRITTEN_OFF, sign=1)
@@ -187,7 +193,9 @@ def _reverse(books: Books, entry: JournalEntry, reason: str) -> JournalEntry:
     entries = standing.filter(item=entry.item_id) if entry.item_id else standing.filter(pk=entry.pk)
     if entry not in entries:
         raise InputError(msg("This entry is a document's, a reversal, or already reversed."))
-    return reverse_entries(books, entries, reason=reason)[-1]
+    reversal = reverse_entries(books, entries, reason=reason)[-1]
+    apply_advances(books, [entry.account_id] if entry.account_id else [])
+    return reversal
 
 
 def _topic(request: MoneyRequest) -> str:

@@ -115,6 +115,12 @@ def add_guarantee(
         raise InputError(msg("The last day is before the first."))
     details = {"bank": bank, "number": number, "amount": amount, "first": first, "last": last}
     with sole_writer():
+        overlapping = account.guarantees.filter(released_on=None, first__lte=last, last__gte=first)
+        if overlapping.filter(bank__iexact=bank, number__iexact=number).exists():
+            problem = msg(
+                "Guarantee {number} is already recorded for those days. To change it, release it first.", number=number
+            )
+            raise InputError(problem)
         guarantee = account.guarantees.create(**details)
         audit(by, "add guarantee", f"account {account.pk}", after=details)
         warn_of_ending_guarantees(today())

@@ -4,15 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
-from billing.ledger.books import Pair
-from billing.models import Account, BankRow, JournalEntry, Receipt
-from billing.money.receipts import LONGEST_REFERENCE
+from billing.ledger.books import Books, Pair
+from billing.models import Account, BankRow, Booking, JournalEntry, Receipt
+from billing.money.receipts import LONGEST_REFERENCE, take_back
 from dppa.accounts.models import Organisation
 
 MOST_DAYS_APART = 5
 _APART = timedelta(days=MOST_DAYS_APART)
+_APART_WITH_PROOF = timedelta(days=60)
 _SHORTEST_PROOF = 5
 
 
@@ -20,23 +21,30 @@ def reference_of(row: BankRow) -> str:
     return f"{row.reference} {row.memo}".strip()[:LONGEST_REFERENCE]
 
 
+def is_quoted(row: BankRow, entered_as: str) -> bool:
+    return len(row.reference) >= _SHORTEST_PROOF and row.reference in entered_as.split()
+
+
 def is_surely_the_same(row: BankRow, entered_as: str) -> bool:
-    is_quoted = len(row.reference) >= _SHORTEST_PROOF and row.reference in entered_as.split()
-    return is_quoted or entered_as == reference_of(row)
+    return is_quoted(row, entered_as) or entered_as == reference_of(row)
 
 
-def entered_twins(holder: Organisation, rows: Mapping[BankRow, set[Pair]]) -> dict[BankRow, list[Receipt]]:
+def entered_twins(
+    books: Books, holder: Organisation, rows: Mapping[BankRow, set[Pair]]
+) -> dict[BankRow, list[Receipt]]:
     """For new rows, each with the accounts that it names. A row that names its payer chooses first."""
     if not rows:
         return {}
     days = [row.day for row in rows]
-    entered = Receipt.objects.visible_to(holder).filter(bank_row=None, is_reversed=False)
-    offers = _offers(entered.filter(day__range=(min(days) - _APART, max(days) + _APART)))
+    entered = Receipt.objects.visible_to(holder).filter(Q(bank_row=None) | Q(is_doubtful=True), is_reversed=False)
+    near = entered.filter(day__range=(min(days) - _APART_WITH_PROOF, max(days) + _APART_WITH_PROOF))
+    offers = _offers(near.exclude(pk__in=[one.pk for one in near.exclude(bank_row=None) if _is_linked(books, one)]))
     candidates = []
     for row, named in rows.items():
         for pair, receipts in offers.get(row.amount, ()):
-            apart = abs((receipts[0].day - row.day).days)
-            if apart <= MOST_DAYS_APART and (not named or pair in named):
+            apart = abs(receipts[0].day - row.day)
+            is_near = apart <= (_APART_WITH_PROOF if is_quoted(row, receipts[0].reference) else _APART)
+            if is_near and (not named or pair in named):
                 is_sure = is_surely_the_same(row, receipts[0].reference)
                 candidates.append(((not is_sure, not named, apart, len(receipts)), row, receipts))
 
@@ -49,23 +57,54 @@ def entered_twins(holder: Organisation, rows: Mapping[BankRow, set[Pair]]) -> di
     return twins
 
 
-def waiting_twin(holders: Sequence[int], *, day: date, amount: int, reference: str) -> Receipt | None:
-    """An imported receipt whose payer is unknown, and that this entry by hand is the whole of, or quotes."""
-    waiting = _imported_around(holders, day).filter(unknown__gte=amount).select_related("bank_row")
-    for receipt in sorted(waiting, key=lambda one: abs(one.day - day)):
-        assert receipt.bank_row
-        if receipt.unknown == amount or is_surely_the_same(receipt.bank_row, reference):
-            return receipt
-    return None
+def quoted_twin(holders: Sequence[int], *, day: date, reference: str) -> Receipt | None:
+    """The imported receipt whose bank's reference an entry by hand quotes."""
+    words = [word for word in reference.split() if len(word) >= _SHORTEST_PROOF]
+    quoted = _imported(holders, day, _APART_WITH_PROOF).filter(bank_row__reference__in=words)
+    return min(quoted, key=lambda receipt: (not receipt.unknown, abs(receipt.day - day)), default=None)
 
 
-def has_booked_twin(holders: Sequence[int], account: Account, *, day: date, amount: int) -> bool:
-    imported = _imported_around(holders, day).filter(amount=amount, is_entered=False)
-    return JournalEntry.objects.standing().filter(receipt__in=imported, account=account).exists()
+def waiting_twin(holders: Sequence[int], *, day: date, amount: int) -> Receipt | None:
+    """An imported receipt of that amount, whose payer is unknown."""
+    waiting = _imported(holders, day).filter(amount=amount, unknown=amount)
+    return min(waiting, key=lambda receipt: abs(receipt.day - day), default=None)
 
 
-def _imported_around(holders: Sequence[int], day: date) -> QuerySet[Receipt]:
-    return Receipt.objects.filter(holder__in=holders, day__range=(day - _APART, day + _APART)).exclude(bank_row=None)
+def booked_twins(holders: Sequence[int], account: Account, *, day: date, amount: int) -> QuerySet[Receipt]:
+    on_account = JournalEntry.objects.standing().filter(account=account).exclude(receipt=None).values("receipt")
+    return _imported(holders, day).filter(amount=amount, pk__in=on_account).order_by("pk")
+
+
+def refunds_like(account: Account, *, day: date, amount: int) -> QuerySet[JournalEntry]:
+    """One that its recipient recorded has a receipt, and one that its issuer did has none."""
+    refunds = JournalEntry.objects.standing().filter(account=account.pk, kind=Booking.PAYOUT, amount=amount)
+    return refunds.filter(day__range=(day - _APART, day + _APART))
+
+
+def stand_in_for(books: Books, entered: Receipt, imported: Receipt) -> None:
+    """The transfer counts once, as it was entered, until a clerk says whether the two are the same."""
+    held = books.receipt(imported.pk)
+    entered.bank_row_id = held.bank_row_id
+    entered.is_doubtful = True
+    held.bank_row = None
+    take_back(books, held, reason="")
+
+
+def unlink(books: Books, row: BankRow) -> None:
+    for key in row.receipts.values_list("pk", flat=True):
+        part = books.receipt(key)
+        part.is_doubtful = False
+        part.bank_row = None
+
+
+def _is_linked(books: Books, receipt: Receipt) -> bool:
+    return bool(books.receipt(receipt.pk).bank_row_id)
+
+
+def _imported(holders: Sequence[int], day: date, apart: timedelta = _APART) -> QuerySet[Receipt]:
+    return Receipt.objects.filter(holder__in=holders, is_entered=False, day__range=(day - apart, day + apart)).exclude(
+        bank_row=None
+    )
 
 
 def _offers(entered: QuerySet[Receipt]) -> dict[int, list[tuple[Pair, list[Receipt]]]]:

@@ -14,8 +14,9 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from billing.documents.amounts import LABELS
-from billing.models import Account, Dispute, Document, Payment, Receipt, Workbook
+from billing.models import Account, Allocation, Dispute, Document, Payment, Receipt, Workbook
 from billing.money import disputes, payments
+from billing.money.arrivals import Fate
 from billing.money.balances import balance_of
 from billing.money.bank_statements import Imported, import_receipts
 from billing.money.dealings import companies_called
@@ -126,9 +127,12 @@ def new_payment(request: MemberRequest, pk: int) -> HttpResponse:
     form = PaymentForm(request.POST or None, initial={"paid_on": today(), "amount": Decimal(due) or None})
 
     def record() -> None:
-        if not payments.record_payment(document, request.user, **form.cleaned_data):
+        payment = payments.record_payment(document, request.user, **form.cleaned_data)
+        if not payment:
             messages.warning(request, say(payments.ALREADY_RECORDED))
             return
+        receipts = Allocation.objects.filter(payment=payment).values("source__receipt")
+        warn_if_doubtful(request, Receipt.objects.get(pk__in=receipts))
         excess = form.cleaned_data["amount"] - open_amount
         if excess > 0:
             problem = msg(
@@ -169,6 +173,18 @@ def statement(request: MemberRequest) -> HttpResponse:
 def report_import(request: MemberRequest, imported: Imported) -> None:
     counts = {"count": imported.recorded, "rest": len(imported.waiting)}
     messages.success(request, say(msg("Payments recorded: {count}. Not matched: {rest}.", **counts)))
+    doubtful = sum(arrival.fate is Fate.DOUBTFUL for _, arrival in imported.rows)
+    if doubtful:
+        warning = msg(
+            "Rows that look like payments entered by hand: {count}. Check them under Receipts.", count=doubtful
+        )
+        messages.warning(request, say(warning))
+
+
+def warn_if_doubtful(request: MemberRequest, entered: Receipt) -> None:
+    if entered.is_doubtful:
+        warning = gettext("It looks like a row of a bank statement, and counts once for now. Check it under Receipts.")
+        messages.warning(request, warning)
 
 
 @form_for(audiences.HANDLE_MONEY)

@@ -67,14 +67,19 @@ class NumberField(forms.CharField):
             raise forms.ValidationError(gettext("Write it without a thousands separator, such as 1811 or 360.14."))
         number = readings[0] if self.places else max(readings, key=abs)
         if not self.least <= number <= self.most or number != round(number, self.places):
-            problem = msg(
-                "Enter a number from {least} to {most}, with at most {places} decimals.",
-                least=Decimal(self.least),
-                most=Decimal(self.most),
-                places=self.places,
-            )
-            raise forms.ValidationError(problem.render(get_language()))
+            raise forms.ValidationError(self._what_fits().render(get_language()))
         return number
+
+    def _what_fits(self) -> Message:
+        least, most = Decimal(self.least), Decimal(self.most)
+        if not self.places:
+            return msg("Enter a whole number from {least} to {most}.", least=least, most=most)
+        return msg(
+            "Enter a number from {least} to {most}, with at most {places} decimals.",
+            least=least,
+            most=most,
+            places=self.places,
+        )
 
 
 class DayField(forms.DateField):

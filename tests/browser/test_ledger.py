@@ -36,6 +36,7 @@ def test_from_an_opening_balance_to_a_closed_month(sign_in, loaded, dppa):
 
     clerk.goto("/money/close/2025-08/")
     expect(clerk.locator("#sums")).to_contain_text(f"{MILL_TOTAL - 10_000_000:,}")
+    clerk.get_by_label("I have checked the sums").check()
     press(clerk, "Close this month for good")
     expect(clerk.locator("h1")).to_contain_text("Closed")
     sound(clerk)

@@ -2,18 +2,20 @@
 
 from datetime import date, datetime, time, timedelta
 
-from billing.models import Account, Document
+from billing.models import Account, Document, MoneyRequest
 from billing.money.balances import balance_of
 from billing.money.bank_statements import import_receipts
 from billing.money.openings import import_openings
 from billing.money.payments import record_payment
 from billing.money.positions import balances_as_of
+from billing.money.requests import answer_request, ask
 from contracts.models import ForwardTerm, SiteRow
 from dppa.clock import aware, today
 from dppa.sheets.options import Options
 from dppa.sheets.sources import SourceFile
 
 ISSUED, DUE = date(2025, 8, 5), date(2025, 8, 20)
+M = 1_000_000
 
 
 def noon(day):
@@ -49,6 +51,11 @@ def adjust(original, total, **changes):
 
 def pay(document, by, amount, day=DUE, reference="r"):
     return record_payment(document, by, amount=amount, paid_on=day, reference=reference)
+
+
+def approved(kind, account, amount, day, clerk, chief):
+    asked = ask(MoneyRequest(account=account, kind=kind, amount=amount, day=day, reason="x", author=clerk))
+    answer_request(asked, chief)
 
 
 def still_open(*documents):

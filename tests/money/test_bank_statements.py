@@ -207,10 +207,11 @@ def test_an_imported_row_is_not_entered_again_unless_it_is_said_to_be_separate(b
     assert still_open(bill) == [MILL_TOTAL - 1000]
 
 
-def test_entering_a_waiting_row_by_hand_clears_it(bill, clerk):
+def test_an_entry_is_taken_for_an_equal_waiting_row_until_a_clerk_says(bill, clerk):
     bank(clerk, (DUE, 500, "?", ""))
     pay(bill, clerk, 500, late(1))
-    assert (unknown(clerk), still_open(bill), Receipt.objects.count()) == (0, [MILL_TOTAL - 500], 1)
+    assert (unknown(clerk), still_open(bill)) == (0, [MILL_TOTAL - 500])
+    assert Receipt.objects.waiting().get().is_doubtful
 
 
 def test_a_reversed_row_waits_again_and_is_not_imported_anew(bill, clerk):

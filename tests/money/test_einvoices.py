@@ -154,3 +154,12 @@ def test_a_new_tax_code_replaces_the_invoice_and_later_fixes_keep_that_method(of
     [adjustment] = office.issue()
     cited, total = citation(office, adjustment)
     assert (cited["TCHDon"], cited["SHDCLQuan"], total) == ("1", "18", JULY_BILL + adjustment.total)
+
+
+def test_a_number_that_replaces_another_and_a_file_with_none_are_warnings(office, original):
+    number(office, original)
+    for given, warning in (("18", "had the e-invoice K25TAA 17"), ("", "No row has an invoice number")):
+        report = Report()
+        file = table("document,series,number,date", (original.number, "K25TAA", given, "2025-08-05"))
+        import_numbers(file, office.user("EVNSPC"), Options(), report)
+        assert warning in str(report.warnings[0])

@@ -7,14 +7,14 @@ import pytest
 
 from billing.models import Account, Document, JournalEntry
 from billing.money.balances import balance_of
-from billing.money.interest_notices import bill_interest, waive_interest, withdraw_waiver
+from billing.money.interest_notices import bill_interest, waive_interest, withdraw_waiver, workings_of
 from billing.money.payments import Entered, apply_credit, record_receipt
 from billing.money.requests import reverse_entry
 from dppa.accounts.models import Mail
 from dppa.language.messages import InputError
 from tests.cases import MILL_TOTAL, seeds
 from tests.history.months import JULY_BILL, KILN, Office, mill
-from tests.money.books import DUE, ISSUED, account_of, adjust, agree_interest, another, late, owed, pay
+from tests.money.books import DUE, ISSUED, account_of, adjust, agree_interest, another, late, open_with, owed, pay
 
 MILLION = 1_000_000
 
@@ -146,6 +146,14 @@ def test_a_later_credit_corrects_a_notice_and_is_billed_the_other_way(debt, cler
     [notice] = bill_interest(Account.objects.all(), late(16), clerk)
     assert (notice.amount, notice.entry.lines.get(amount__gt=0).heading) == (-10_000, "interest_owed")
     assert owed(clerk)[::2] == (10_000, 0)
+
+
+def test_an_old_debt_that_is_entered_after_a_notice_has_all_its_days_on_the_next(debt, clerk):
+    bill_interest(Account.objects.all(), late(10), clerk)
+    open_with(clerk, ("MILL", "OLD-1", "2025-08-01", DUE, 5 * MILLION))
+    [notice] = bill_interest(Account.objects.all(), late(16), clerk)
+    rows = {row.number: (row.first, row.amount) for row in workings_of(notice)}
+    assert rows == {debt.number: (late(11), 6 * 2000), "OLD-1": (late(1), 16 * 1000)}
 
 
 def test_a_reversed_notice_and_a_withdrawn_waiver_accrue_again(debt, clerk):

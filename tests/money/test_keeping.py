@@ -213,6 +213,15 @@ def test_security_is_ten_to_fifteen_days_at_the_normal_price(db, dppa, case, mem
     assert ((security.least, security.most) if security else (None, None)) == (least, most)
 
 
+def test_one_guarantee_is_not_held_twice(account, clerk):
+    about = {"bank": "Made-up Bank", "number": "1", "amount": 5}
+    add_guarantee(account, clerk, first=DUE, last=date(2025, 12, 31), **about)
+    with pytest.raises(InputError, match="already recorded"):
+        add_guarantee(account, clerk, first=date(2025, 12, 31), last=date(2026, 6, 30), **about)
+    add_guarantee(account, clerk, first=date(2026, 1, 1), last=date(2026, 6, 30), **about)  # its extension
+    assert account.guarantees.count() == 2
+
+
 def test_a_guarantee_that_is_about_to_end_is_a_task_until_another_follows(account, clerk):
     about = {"bank": "Made-up Bank", "amount": 5, "first": DUE}
     add_guarantee(account, clerk, number="1", last=date(2025, 10, 6), **about)

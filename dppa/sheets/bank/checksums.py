@@ -91,10 +91,12 @@ def refuse_unless_it_adds_up(sheet: Sheet) -> None:
 def _balance_faults(sheet: Sheet, movements: Sequence[Movement], fee_sign: int) -> Iterator[Message]:
     steps = []
     net = 0
+    nets = {0}
     unstated = 0  # since the last row that has a balance
     for movement in movements:
         change = movement.credit - movement.debit + fee_sign * movement.fees
         net += change
+        nets.add(net)
         unstated += change
         if movement.balance is not None:
             steps.append(_Step(movement.where, movement.balance - unstated, movement.balance))
@@ -105,9 +107,12 @@ def _balance_faults(sheet: Sheet, movements: Sequence[Movement], fee_sign: int) 
         yield from _breaks(steps, openings)
         openings = [_first_balance(steps, openings, sheet.closings)]
     reached = [opening + net for opening in openings]
-    if reached and sheet.closings and not any(closing.amount in reached for closing in sheet.closings):
-        closing = sheet.closings[-1]
-        yield _mismatch(closing.where, msg("the closing balance"), closing.amount, reached[0])
+    passed = {opening + so_far for opening in openings for so_far in nets} | {step.after for step in steps}
+    wrong = [closing for closing in sheet.closings if closing.amount not in passed]  # A day may have its own.
+    if not any(closing.amount in reached for closing in sheet.closings):
+        wrong = sheet.closings
+    if reached and wrong:
+        yield _mismatch(wrong[-1].where, msg("the closing balance"), wrong[-1].amount, reached[0])
 
 
 def _loose_starts(steps: Sequence[_Step]) -> list[_Step]:

@@ -33,7 +33,7 @@ _HEADINGS = {
     "amount": names("số tiền, số tiền giao dịch, số tiền gd, amount, transaction amount"),
     "sign": names(
         "thay đổi, c/d, d/c, cr/dr, dr/cr, nợ/có, có/nợ, ghi nợ/ghi có, ghi có/ghi nợ, ghi nợ/có, debit/credit,"
-        "credit/debit"
+        "credit/debit, change"
     ),
     "reference": names(
         "số tham chiếu, mã tham chiếu, tham chiếu, số bút toán, bút toán, số gd, số giao dịch, mã giao dịch, mã gd,"
@@ -43,7 +43,8 @@ _HEADINGS = {
     "memo": names(
         "nội dung, nội dung giao dịch, nội dung chi tiết, diễn giải, mô tả, mô tả giao dịch, chi tiết giao dịch,"
         "nội dung chuyển khoản, nội dung gd, description, transactions in detail, transaction description,"
-        "transaction details, details, memo, narrative, remarks, remark, ghi chú"
+        "transaction details, details, detail, content, narration, particulars,"
+        " memo, narrative, remarks, remark, ghi chú"
     ),
     "balance": names(
         "số dư, số dư tk, số dư tài khoản, balance, running balance, account balance, số dư cuối, số dư sau giao dịch,"
@@ -111,7 +112,8 @@ def _lacking(header: Header) -> list[str]:
 
 def _header_at(rows: Rows, index: int) -> Header:
     upper = [_fields_of(cell) for cell in rows[index]]
-    has_second_row = any(upper) and index + 1 < len(rows) and _is_words(rows[index + 1])
+    is_more_than_a_title = any(own.keys() & {"date", "amount", "credit"} for own in upper)
+    has_second_row = is_more_than_a_title and index + 1 < len(rows) and _is_words(rows[index + 1])
     lower = [_fields_of(cell) for cell in rows[index + 1]] if has_second_row else []
     if not any(lower):
         return _header_of(upper, index, index + 1)
@@ -143,6 +145,8 @@ def _header_of(fields: Sequence[dict[str, int]], first: int, end: int) -> Header
 def _fields_of(cell: Cell) -> dict[str, int]:
     """What the heading names, each with its rank. A date and a reference may share a column."""
     text = as_text(cell)
+    if text.replace(" ", "").strip("()") in ("+/-", "-/+", "±"):
+        return {"sign": 0}
     whole = _KNOWN.get(fold(text))
     if whole:
         return dict([whole])
@@ -177,7 +181,8 @@ def _with_unnamed_sign(header: Header, rows: Rows) -> Header:
     entries = [row for row in rows[header.end :] if day_in(row[header.columns["date"]])]
     for column in sorted(set(range(len(rows[0]))) - set(header.columns.values())):
         signs = [sign_in(row[column]) for row in entries]
-        is_placeholder = all(row[column] == "-" for row in entries)
+        is_apart = abs(column - header.columns["amount"]) > 1
+        is_placeholder = is_apart and all(row[column] == "-" for row in entries)
         if 2 * sum(map(bool, signs)) > len(signs) and not is_placeholder:
             return Header(header.first, header.end, {**header.columns, "sign": column}, header.other_dates)
     return header

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from typing import TypeVar
 
 from dppa.sheets.bank.cells import DAY, day_in, dong_in
@@ -19,12 +20,15 @@ _LABELS = {
     "closing": r"(?:so )?du cuoi|(?:closing|ending) balance",
     "credits": rf"{_SUM} (?:(?:ghi )?co|gui vao|vao)\b(?! phan)|total credits?\b(?! (?:count|transactions))",
     "debits": rf"{_SUM} (?:(?:ghi )?no|rut ra|ra)\b|total debits?\b(?! (?:count|transactions))",
-    "account": r"(?:so|so hieu) (?:tai khoan|tk)\b|^tai khoan(?: so)?\b|account (?:no|number)\b",
+    "account": (
+        r"(?:so|so hieu) (?:tai khoan|tk)\b|^tai khoan(?: so)?\b|^s?tk\b|account (?:no|number)\b|^account\b(?! name)"
+    ),
     "currency": r"loai tien(?: te)?|don vi tien(?: te)?|^tien te|currency|\bccy\b",
 }
 _LABEL = re.compile("|".join(rf"\b(?P<{name}>{pattern})" for name, pattern in _LABELS.items()))
 _FIGURES = ("opening", "closing", "credits", "debits")
 _WHOLE_LABEL = re.compile(r"(?:(?:so )?du (?:dau|cuoi)(?: ky| ngay| thang)?|(?:opening|closing|ending) balance| |\d)+")
+_WHOLE_TOTAL = re.compile(rf"(?:{_SUM}(?: trong)?(?: ky| ngay| thang| trang)?|(?:sub|grand )?total)(?: total)?[ \d]*")
 _NO_ENTRY = re.compile(r"(?:so du|trang|page|so luong|han muc|phong toa|so (?:giao dich|mon|but toan)|available)\b")
 _COUNT = re.compile(r"so (?:giao dich|gd|mon|but toan|luong|trang|dong)|count|transactions|pages|bang chu")
 _DONG = ("vnd", "dong", "d", "viet nam dong", "dong viet nam", "vietnam dong", "vietnamese dong", "704")
@@ -80,6 +84,11 @@ def is_dong(currency: str) -> bool:
 def is_balance_label(cell: Cell) -> bool:
     """The label and nothing else, so that a payer's words are not taken for one."""
     return isinstance(cell, str) and len(cell) < 60 and _is_whole_label(fold(cell))
+
+
+def is_whole_total_label(cell: Cell) -> bool:
+    """A payer's name may begin with such words, as "Tổng công ty" does."""
+    return isinstance(cell, str) and len(cell) < 60 and bool(_WHOLE_TOTAL.fullmatch(fold(cell)))
 
 
 def is_total(row: Sequence[Cell]) -> bool:
@@ -151,8 +160,8 @@ def _value_of(rows: Rows, wanted: str, read: Callable[[Cell], str | None]) -> st
 
 
 def _account_number(cell: Cell) -> str | None:
-    found = re.search(r"[0-9][0-9 .-]{4,}[0-9]", as_text(cell))
-    if not found or day_in(cell):
+    found = re.search(r"[0-9][0-9 .-]{4,}[0-9]", DAY.sub("|", as_text(cell)))
+    if not found or isinstance(cell, date):
         return None
     return re.sub("[^0-9]", "", found[0]).lstrip("0")[:40]
 

@@ -80,9 +80,11 @@ class _Reader:
         """A balance, a day's total or a line such as "Printed on", which may have a date too."""
         if isinstance(dated, str) and dated[0].isalpha() and (labels.is_remark([dated]) or not self._has_figure(row)):
             return True
-        if labels.is_balance_label(self._cell(row, "memo")):
+        memo = self._cell(row, "memo")
+        if labels.is_balance_label(memo) or labels.is_whole_total_label(memo):
             return True
-        if not self._has_figure(row) and self._cell(row, "memo") is None and labels.is_remark(row):
+        remarks = row if memo is None else [row[column] for column in self.money]
+        if not self._has_figure(row) and labels.is_remark(remarks):
             return True
         has_both_sides = dong_in(self._cell(row, "credit")) and dong_in(self._cell(row, "debit"))
         return bool(has_both_sides) and labels.is_total(row)

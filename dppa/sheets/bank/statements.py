@@ -55,7 +55,10 @@ def read_statements(file: SourceFile, options: Options, report: Report, limits: 
 
 
 def _goes_on(earlier: Sheet, later: Sheet) -> bool:
-    """A further page of one statement has no account or opening balance of its own."""
+    """A further page of one statement has no account or opening balance of its own, and repeats no row."""
+    seen = {(one.day, one.credit, one.reference) for one in earlier.movements if one.reference and one.credit}
+    if any((one.day, one.credit, one.reference) in seen for one in later.movements):
+        return False
     openings = {opening.amount for opening in earlier.openings}
     is_same_account = later.account in ("", earlier.account)
     return is_same_account and all(opening.amount in openings for opening in later.openings)
