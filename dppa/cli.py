@@ -1,5 +1,6 @@
 """The `dppa` command. Its subcommands are Django management commands."""
 
+import atexit
 import gc
 import io
 import os
@@ -63,6 +64,7 @@ def main() -> None:
     collect_garbage_seldom()
     if arguments[:1] not in (["serve"], ["demo"]):
         gc.set_threshold(2_000_000)  # The others end soon, and each collection costs a national month 0.1 s.
+        atexit.register(gc.freeze)  # Python would collect once more as it ends.
     try:
         if arguments[:1] == ["demo"]:
             _run_apart(arguments)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
 from itertools import count
-from operator import attrgetter
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import msgspec
@@ -109,7 +109,7 @@ def _from_sequence(model: type[Model], how_many: int) -> list[int]:
 
 def _prepared(field: "Field[Any, Any]", rows: Sequence[Model], connection: BaseDatabaseWrapper) -> list[object]:
     """A column's values. Django's own preparation is left for those that need it, once for each."""
-    values = map(attrgetter(field.attname), rows)
+    values = map(itemgetter(field.attname), map(vars, rows))  # past the slow descriptors of foreign keys
     if isinstance(field, JSONField):
         return [None if value is None else msgspec.json.encode(value).decode() for value in values]
     prepare = cache(partial(field.get_db_prep_save, connection=connection))
