@@ -133,6 +133,8 @@ class Debt:
     def _left_by(self, settlements: Sequence[Settlement]) -> list[Unpaid]:
         """By due date. Money settles the charge that it names, and otherwise the oldest."""
         left = dict(self._corrected())
+        if not left:
+            return []
         paid = sum([one.amount for one in settlements])
         named = [(one.meant_for, one.amount) for one in settlements if one.meant_for in left]
         for due_on, most in [*named, *left.items()]:

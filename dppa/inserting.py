@@ -2,18 +2,20 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache, partial
-from itertools import count
+from itertools import chain, count, groupby
 from operator import itemgetter
 from typing import Any, TypeVar
 
 import msgspec
 from django.db import DEFAULT_DB_ALIAS, connections, transaction
 from django.db.backends.base.base import BaseDatabaseWrapper
+from django.db.backends.utils import CursorWrapper
 from django.db.models import Field, JSONField, Max, Model
 from django.db.models.base import ModelState
 
 M = TypeVar("M", bound=Model)
 _AS_IS = {type(None), int, str, bool}
+_MOST_SQLITE_PARAMETERS = 999
 
 
 def new_row(model: type[M], **values: object) -> M:
@@ -43,9 +45,12 @@ def insert_all(rows: Sequence[Model]) -> None:
         if connection.vendor == "postgresql" and not has_keys:
             for row, key in zip(rows, _from_sequence(model, len(rows)), strict=True):
                 row.pk = key
-        fields = [field for field in model._meta.concrete_fields if rows[0].pk is not None or not field.primary_key]
-        values = zip(*(_prepared(field, rows, connection) for field in fields), strict=True)
-        insert_values(model, [str(field.column) for field in fields], values)
+        columns = {
+            str(field.column): _prepared(field, rows, connection)
+            for field in model._meta.concrete_fields
+            if not _can_be_left_out(field, rows)
+        }
+        insert_values(model, list(columns), zip(*columns.values(), strict=True))
         if rows[0].pk is None:
             with connection.cursor() as cursor:
                 [last] = cursor.execute("SELECT last_insert_rowid()").fetchone()
@@ -63,7 +68,7 @@ def insert_values(model: type[Model], columns: Sequence[str], values: Iterable[S
     names = ", ".join(map(connection.ops.quote_name, columns))
     with connection.cursor() as cursor:
         if connection.vendor != "postgresql":
-            cursor.executemany(f"INSERT INTO {table} ({names}) VALUES ({', '.join(['%s'] * len(columns))})", [*values])
+            _insert_in_groups(cursor, f"INSERT INTO {table} ({names})", len(columns), values)
             return
         with connection.wrap_database_errors, cursor.copy(f"COPY {table} ({names}) FROM STDIN") as copy:
             for own in values:
@@ -93,6 +98,27 @@ def new_keys(model: type[Model]) -> Iterator[int]:
         yield from _from_sequence(model, min(2**doubling, 4096))
 
 
+def _insert_in_groups(cursor: CursorWrapper, insert: str, width: int, values: Iterable[Sequence[Any]]) -> None:
+    """Many rows to a statement: SQLite spends more on starting and ending one than on a row."""
+    flat = list(chain.from_iterable(values))
+    group_size = _MOST_SQLITE_PARAMETERS // width * width
+    groups = [flat[start : start + group_size] for start in range(0, len(flat), group_size)]
+    one_row = f"({', '.join(['%s'] * width)})"
+    for size, alike in groupby(groups, len):
+        cursor.executemany(f"{insert} VALUES {', '.join([one_row] * (size // width))}", list(alike))
+
+
+def _can_be_left_out(field: "Field[Any, Any]", rows: Sequence[Model]) -> bool:
+    """A key that the database gives, or a column that is NULL in every row."""
+    if field.primary_key:
+        return rows[0].pk is None
+    return field.null and all(value is None for value in _values(field, rows))
+
+
+def _values(field: "Field[Any, Any]", rows: Sequence[Model]) -> Iterator[Any]:
+    return map(itemgetter(field.attname), map(vars, rows))  # past the slow descriptors of foreign keys
+
+
 @cache
 def _defaults(model: type[Model]) -> tuple[dict[str, object], dict[str, Callable[[], object]]]:
     fields = model._meta.concrete_fields
@@ -109,8 +135,10 @@ def _from_sequence(model: type[Model], how_many: int) -> list[int]:
 
 def _prepared(field: "Field[Any, Any]", rows: Sequence[Model], connection: BaseDatabaseWrapper) -> list[object]:
     """A column's values. Django's own preparation is left for those that need it, once for each."""
-    values = map(itemgetter(field.attname), map(vars, rows))  # past the slow descriptors of foreign keys
+    values = list(_values(field, rows))
     if isinstance(field, JSONField):
         return [None if value is None else msgspec.json.encode(value).decode() for value in values]
+    if set(map(type, values)) <= _AS_IS:
+        return values
     prepare = cache(partial(field.get_db_prep_save, connection=connection))
     return [value if type(value) in _AS_IS else prepare(value) for value in values]

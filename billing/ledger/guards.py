@@ -11,19 +11,19 @@ from django.db import connections
 _ENTRIES = "billing_journalentry"
 _LINES = "billing_journalline"
 
-# Each has its table, and a condition on the new row.
+# Each has its table, and a condition on the new row. PostgreSQL would plan an EXISTS as a join, which can be slow.
 _REFUSALS = {
     "unbalanced_entry": (
         _ENTRIES,
         f"""(SELECT count(*) < 2 OR sum(amount) <> 0
-             OR sum(CASE WHEN heading = 'receivable' THEN amount ELSE 0 END) <> NEW.amount
-             FROM {_LINES} WHERE entry_id = NEW.id)""",
+             OR sum(CASE WHEN heading = 'receivable' THEN amount ELSE 0 END) <> {{row}}.amount
+             FROM {_LINES} WHERE entry_id = {{row}}.id)""",
     ),
     "closed_period": (
         _ENTRIES,
-        "EXISTS (SELECT 1 FROM billing_closing WHERE issuer_id = NEW.issuer_id AND open_from > NEW.booked_on)",
+        "(SELECT count(*) > 0 FROM billing_closing WHERE issuer_id = {row}.issuer_id AND open_from > {row}.booked_on)",
     ),
-    "sealed_entry": (_LINES, f"EXISTS (SELECT 1 FROM {_ENTRIES} WHERE id = NEW.entry_id)"),
+    "sealed_entry": (_LINES, f"(SELECT count(*) > 0 FROM {_ENTRIES} WHERE id = {{row}}.entry_id)"),
 }
 
 _SQLITE = """
@@ -34,17 +34,20 @@ BEGIN SELECT RAISE(ABORT, '{name}'); END"""
 _POSTGRESQL = """
 CREATE OR REPLACE FUNCTION refuse_{name}() RETURNS trigger LANGUAGE plpgsql SET enable_seqscan = off SET jit = off AS $$
 BEGIN
-    IF {condition} THEN RAISE EXCEPTION '{name}' USING ERRCODE = 'check_violation'; END IF;
-    RETURN NEW;
+    IF EXISTS (SELECT 1 FROM added WHERE {condition}) THEN
+        RAISE EXCEPTION '{name}' USING ERRCODE = 'check_violation';
+    END IF;
+    RETURN NULL;
 END $$;
-CREATE OR REPLACE TRIGGER {name} BEFORE INSERT ON {table} FOR EACH ROW EXECUTE FUNCTION refuse_{name}()"""
+CREATE OR REPLACE TRIGGER {name} AFTER INSERT ON {table} REFERENCING NEW TABLE AS added
+FOR EACH STATEMENT EXECUTE FUNCTION refuse_{name}()"""
 
 
 def guard_the_journal(using: str = "default", **_: Any) -> None:
     connection = connections[using]
     if _ENTRIES not in connection.introspection.table_names():
         return
-    template = _POSTGRESQL if connection.vendor == "postgresql" else _SQLITE
+    template, row = (_POSTGRESQL, "added") if connection.vendor == "postgresql" else (_SQLITE, "NEW")
     with connection.cursor() as cursor:
         for name, (table, condition) in _REFUSALS.items():
-            cursor.execute(template.format(name=name, table=table, condition=condition))
+            cursor.execute(template.format(name=name, table=table, condition=condition.format(row=row)))

@@ -20,7 +20,7 @@ from dppa.sheets.limits import MEGABYTE, Limits
 T = TypeVar("T")
 THREADS = 2
 SAMPLE_BYTES = 256 * 1024
-FEWEST_FOR_BLOCKS = SAMPLE_BYTES  # characters
+FEWEST_FOR_BLOCKS = 2 * MEGABYTE  # A smaller file is read before pandas would have loaded.
 FIRST_BLOCK_BYTES, BLOCK_BYTES = 16 * 1024, 2 * MEGABYTE  # The first has the titles, so it is seldom plain.
 _BYTEWISE_ENCODINGS = ("utf-8", "utf-8-sig", "cp1258")
 SAMPLE_ROWS = 200
@@ -45,6 +45,8 @@ _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[\t;,|]*\s*', re.IGNORECASE)
 def read_delimited(stream: IO[bytes], place: Place, limits: Limits) -> Grid:
     encoding = _encoding(stream, place, limits)
     stream.seek(0)
+    is_large = len(stream.read(FEWEST_FOR_BLOCKS)) >= FEWEST_FOR_BLOCKS
+    stream.seek(0)
     text = io.TextIOWrapper(stream, encoding, newline="")
     try:
         sample = text.read(SAMPLE_BYTES)
@@ -61,7 +63,7 @@ def read_delimited(stream: IO[bytes], place: Place, limits: Limits) -> Grid:
             separator=SEPARATORS.get(separator, f'"{separator}"'),
         )
         builder = GridBuilder(place, kind, limits, separator)
-        if len(sample) >= FEWEST_FOR_BLOCKS and encoding in _BYTEWISE_ENCODINGS and separator in SEPARATORS:
+        if is_large and encoding in _BYTEWISE_ENCODINGS and separator in SEPARATORS:
             _add_blocks(builder, stream, encoding, separator)
         else:
             builder.add_rows(_rows(text, separator, place, limits))
