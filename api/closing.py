@@ -93,7 +93,7 @@ class Periods(Resource):
         close_month(self.own, values["month"], self.user)
         return self._period(values["month"])
 
-    @operation(query=AgeingFile, file="application/octet-stream", detail=False)
+    @operation(query=AgeingFile, file=tuple(FORMATS.values()), detail=False)
     def ageing(self, asked: Values) -> HttpResponse:
         return ageing_file(self.own, asked["month"], asked["file"])
 

@@ -182,7 +182,7 @@ class Accounts(Listed):
         query=body_of(
             PaperPeriodForm, "AccountPaper", paper=s.ChoiceField(list(PAPERS)), file=s.ChoiceField(list(FORMATS))
         ),
-        file="application/octet-stream",
+        file=tuple(FORMATS.values()),
     )
     def paper(self, account: Account, asked: Values) -> HttpResponse:
         return paper_file(PAPERS[asked["paper"]](account, checked(PaperPeriodForm(), asked).days), asked["file"])

@@ -107,7 +107,7 @@ class Receipts(Readable):
         clearing.match_receipt(receipt, account, self.user, amount=amount, items=items, as_deposit=data["as_deposit"])
         return self.get_object()
 
-    @operation(audiences.HANDLE_MONEY, body=body_of(ReasonForm, "SettingAside"), gives=ReceivedMoney)
+    @operation(audiences.HANDLE_MONEY, body=body_of(ReasonForm, "ReceiptSetAside"), gives=ReceivedMoney)
     def set_aside(self, receipt: Receipt, values: Values) -> Receipt:
         """It is no customer's money."""
         clearing.set_aside(receipt, self.user, **checked(ReasonForm(), values).cleaned_data)

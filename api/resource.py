@@ -111,7 +111,7 @@ class _Operation:
     body: type[Input] | None
     query: type[Input] | None
     gives: Any
-    file: str
+    file: str | tuple[str, ...]
     takes_key: bool  # A write that is sent again with the same key is done once.
 
     def respond(self, work: Method, view: Resource, request: Request) -> Any:
@@ -136,7 +136,8 @@ class _Operation:
 
     def _answers(self) -> dict[Any, Any]:
         if self.file:
-            return {(self.status, self.file): OpenApiTypes.BINARY}
+            media_types = (self.file,) if isinstance(self.file, str) else self.file
+            return {(self.status, media_type): OpenApiTypes.BINARY for media_type in media_types}
         if isinstance(self.gives, list):
             return {self.status: self.gives[0](many=True)}
         return {self.status: self.gives}
@@ -148,7 +149,7 @@ def operation(
     body: type[Input] | None = None,
     query: type[Input] | None = None,
     gives: Any = None,
-    file: str = "",
+    file: str | tuple[str, ...] = "",
     status: int = 0,
     method: str = "",
     detail: bool = True,
@@ -156,7 +157,7 @@ def operation(
     """Declares an operation once, for the router, the gate and the schema.
 
     With no audience, it is a read for its resource's. Its method gets the object, where the address names one, and
-    then the checked body or query. It returns what `gives` serialises, or for a `file` of that media type, a response.
+    then the checked body or query. It returns what `gives` serialises, or for a `file` of those media types, a response.
     """
     audience = needs if isinstance(needs, Audience) else Audience(kinds, needs)
     writes = audience.right is not Right.READ

@@ -1,4 +1,4 @@
-"""Shortcuts to a test's starting point on SQLite. On PostgreSQL, as in CI, every test takes the long way."""
+"""Shortcuts to a test's starting point."""
 
 import hashlib
 import os
@@ -61,19 +61,18 @@ def migrate_and_keep(kept):
 def built_once(name, build):
     """Calls `build` in the first test, and gives later ones the rows and files that it left."""
     is_begun = Organisation.objects.exists()  # by another of the test's fixtures
-    if connection.vendor != "sqlite" or is_begun:
+    if is_begun:
         build()
         return
-    if name not in BUILT:
+    key = (name, connection.settings_dict["NAME"])
+    if key not in BUILT:
         build()
-        BUILT[name] = (all_rows(), all_files())
+        BUILT[key] = (all_rows(), all_files())
         return
-    rows, files = BUILT[name]
+    rows, files = BUILT[key]
     with transaction.atomic():  # Foreign keys are checked at its end.
         for table in sorted(rows, key=lambda table: table != "billing_journalline"):  # An entry seals its lines.
-            values = rows[table]
-            marks = ", ".join("?" * len(values[0]))
-            connection.connection.executemany(f"INSERT INTO {table} VALUES ({marks})", values)
+            put_rows(table, rows[table])
     for path, content in files.items():
         (settings.MEDIA_ROOT / path).parent.mkdir(parents=True, exist_ok=True)
         (settings.MEDIA_ROOT / path).write_bytes(content)
@@ -85,12 +84,29 @@ def all_rows():
         if model._meta.app_label in ("auth", "contenttypes"):  # Migrating fills these.
             continue
         table = model._meta.db_table
-        # The plus sign keeps Django from converting a value by its column's type.
-        columns = [f'+"{name}"' for _, name, *_ in connection.connection.execute(f"PRAGMA table_info({table})")]
-        values = connection.connection.execute(f"SELECT {', '.join(columns)} FROM {table}").fetchall()
+        values = rows_of(table)
         if values:
             rows[table] = values
     return rows
+
+
+def rows_of(table):
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor, cursor.copy(f"COPY {table} TO STDOUT") as copy:
+            return b"".join(copy)
+    # The plus sign keeps Django from converting a value by its column's type.
+    columns = [f'+"{name}"' for _, name, *_ in connection.connection.execute(f"PRAGMA table_info({table})")]
+    return connection.connection.execute(f"SELECT {', '.join(columns)} FROM {table}").fetchall()
+
+
+def put_rows(table, values):
+    """PostgreSQL's sequences are never set back, so later rows get later keys."""
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor, cursor.copy(f"COPY {table} FROM STDIN") as copy:
+            copy.write(values)
+        return
+    marks = ", ".join("?" * len(values[0]))
+    connection.connection.executemany(f"INSERT INTO {table} VALUES ({marks})", values)
 
 
 def all_files():

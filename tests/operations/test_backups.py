@@ -256,7 +256,7 @@ def test_another_programs_database_is_not_dumped_or_replaced(move_to, refused_ba
 
 
 @on_both
-@pytest.mark.parametrize("table", ["billing_payment", "contracts_site_meters", "django_migrations"])
+@pytest.mark.parametrize("table", ["billing_guarantee", "contracts_site_meters", "django_migrations"])
 def test_a_missing_table_is_named(move_to, refused_backup, table):
     move_to("full")
     execute(f"DROP TABLE {table}")
