@@ -157,7 +157,7 @@ def operation(
     """Declares an operation once, for the router, the gate and the schema.
 
     With no audience, it is a read for its resource's. Its method gets the object, where the address names one, and
-    then the checked body or query. It returns what `gives` serialises, or for a `file` of those media types, a response.
+    then the checked body or query. It returns what `gives` serialises, or a response of a type that `file` names.
     """
     audience = needs if isinstance(needs, Audience) else Audience(kinds, needs)
     writes = audience.right is not Right.READ
