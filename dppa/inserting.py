@@ -82,12 +82,18 @@ def update_all(rows: Sequence[Model], names: Sequence[str]) -> None:
     meta = rows[0]._meta
     connection = connections[DEFAULT_DB_ALIAS]
     fields = [field for field in meta.concrete_fields if field.name in names]
-    assignments = ", ".join(f"{connection.ops.quote_name(str(field.column))} = %s" for field in fields)
-    values = zip(*(_prepared(field, rows, connection) for field in fields), (row.pk for row in rows), strict=True)
+    table = connection.ops.quote_name(meta.db_table)
+    quoted = [connection.ops.quote_name(str(field.column)) for field in fields]
+    columns = [*(_prepared(field, rows, connection) for field in fields), [row.pk for row in rows]]
     with connection.cursor() as cursor:
-        cursor.executemany(
-            f"UPDATE {connection.ops.quote_name(meta.db_table)} SET {assignments} WHERE id = %s", [*values]
-        )
+        if connection.vendor != "postgresql":
+            assignments = ", ".join(f"{name} = %s" for name in quoted)
+            cursor.executemany(f"UPDATE {table} SET {assignments} WHERE id = %s", list(zip(*columns, strict=True)))
+            return
+        assignments = ", ".join(f"{name} = given.{name}" for name in quoted)
+        arrays = ", ".join(f"%s::{field.db_type(connection)}[]" for field in fields)
+        given = f"unnest({arrays}, %s::bigint[]) AS given({', '.join(quoted)}, id)"
+        cursor.execute(f"UPDATE {table} SET {assignments} FROM {given} WHERE {table}.id = given.id", columns)
 
 
 def new_keys(model: type[Model]) -> Iterator[int]:

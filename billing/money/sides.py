@@ -44,7 +44,8 @@ def side_of(account: Account, reader: Organisation, day: date) -> Side:
 
 
 def longest_due_first(accounts: QuerySet[Account]) -> QuerySet[Account]:
-    return accounts.select_related("issuer", "party").order_by(F("first_due").asc(nulls_last=True), "pk")
+    """The organisations are fetched afterwards: a join would widen every account before they are sorted."""
+    return accounts.prefetch_related("issuer", "party").order_by(F("first_due").asc(nulls_last=True), "pk")
 
 
 def open_sides(accounts: QuerySet[Account], reader: Organisation, day: date) -> list[Side]:
