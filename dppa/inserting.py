@@ -134,7 +134,8 @@ def _defaults(model: type[Model]) -> tuple[dict[str, object], dict[str, Callable
 
 def _from_sequence(model: type[Model], how_many: int) -> list[int]:
     with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
-        numbering = "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)"
+        # The inner SELECT looks the sequence up once, and not for each row.
+        numbering = "SELECT nextval((SELECT pg_get_serial_sequence(%s, 'id')::regclass)) FROM generate_series(1, %s)"
         cursor.execute(numbering, [model._meta.db_table, how_many])
         return [key for [key] in cursor.fetchall()]
 

@@ -22,6 +22,7 @@ from dppa.sheets.limits import COMMAND_LIMITS, UPLOAD_LIMITS
 from dppa.sheets.options import Options, Report
 from dppa.sheets.records import Schema
 from dppa.sheets.sources import SourceFile
+from dppa.versions.bulk import prefer_indexes
 from dppa.versions.ledger import on_trial, sole_writer
 from dppa.versions.originals import keep
 
@@ -65,6 +66,7 @@ def import_receipts(
     statements = read_statements(file, options, report, UPLOAD_LIMITS if by else COMMAND_LIMITS)
     _refuse_days_to_come(statements)
     with on_trial() if preview else sole_writer():
+        prefer_indexes()
         pairs = rows_for(statements, holder)
         arrivals = {}
         if any(row.pk is None for _, row in pairs):

@@ -109,6 +109,8 @@ def _imported(holders: Sequence[int], day: date, apart: timedelta = _APART) -> Q
 
 def _offers(entered: QuerySet[Receipt]) -> dict[int, list[tuple[Pair, list[Receipt]]]]:
     """By amount: each receipt, and each set of them that may be the parts of one transfer."""
+    if not entered.exists():  # the usual case, in which the journal need not be searched
+        return {}
     entries = JournalEntry.objects.standing().filter(receipt__in=entered).exclude(account=None).order_by("pk")
     pairs = {key: (issuer, party) for key, issuer, party in entries.values_list("receipt", "issuer", "account__party")}
     by_day: dict[tuple[Pair, date], list[Receipt]] = defaultdict(list)

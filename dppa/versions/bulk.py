@@ -39,7 +39,7 @@ def study_on_sqlite(model: type[Model]) -> None:
 
 def prefer_indexes() -> None:
     """For this transaction. At its default cost, for spinning disks, PostgreSQL reads whole tables for each batch."""
-    _on_postgresql("SET LOCAL random_page_cost = 1.1")
+    _on_postgresql("SET LOCAL random_page_cost = 1.1; SET LOCAL jit = off")  # Compiling costs more than a batch takes.
 
 
 def _on_postgresql(statement: str) -> None:
