@@ -6,7 +6,7 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from rest_framework import serializers as s
 
-from api.fields import Dong, Input, Kwh, MonthField, Months, Number, OneMonth, Text, Texts
+from api.fields import Dong, Input, Kwh, MonthField, Months, Number, OneMonth, Text, Texts, assume_rates_field
 from api.forms import body_of, checked
 from api.resource import Listed, Resource, operation
 from billing.analysis.changes import LIMITS, Changes
@@ -44,6 +44,11 @@ class Printed(s.Serializer):
 class Claim(OneMonth):
     kind, party = s.ChoiceField([Kind.BILL.value, Kind.FORWARD.value, Kind.SPOT.value]), s.CharField(max_length=64)
     billed = type("Billed", (Input,), {name: Number(required=False) for name in NAMES})()
+    assume_rates = assume_rates_field()
+
+
+class AssumedRate(s.Serializer):
+    name, value, document = s.CharField(), Number(), s.CharField()
 
 
 class ComparedItem(s.Serializer):
@@ -58,6 +63,7 @@ class LikelyCause(s.Serializer):
 class CheckResult(Printed):
     month, kind, party, verdict = MonthField(), s.CharField(), s.CharField(), s.ChoiceField([v.value for v in Verdict])
     items, causes = ComparedItem(many=True), LikelyCause(many=True)
+    assumed_rates = AssumedRate(many=True)
 
 
 class Checks(Resource):
@@ -72,7 +78,8 @@ class Checks(Resource):
         if faults := [fault for name, value in values["billed"].items() if (fault := FIGURE.fault(name, value))]:
             raise InputError(*faults)
         billed = {name: figure_of(name, value) for name, value in values["billed"].items()}
-        return check_json(subject.check(values["month"], billed), get_language())
+        found = subject.check(values["month"], billed, assume_rates=values.get("assume_rates", False))
+        return check_json(found, get_language())
 
 
 OtherTerms = type(
@@ -81,6 +88,7 @@ OtherTerms = type(
     {
         "base": s.ChoiceField(list(BASES), help_text="A forward contract to change, a site to add one to, or a study."),
         "id": s.IntegerField(),
+        "assume_rates": assume_rates_field(),
         "plant": s.CharField(required=False, max_length=64),
         "quantity": s.ChoiceField([rule.value for rule in QuantityRule], required=False),
         **{name: Number(required=False) for name in LIMITS},
@@ -107,6 +115,7 @@ class SimulationResult(Printed):
 
     notice, months, left_out = s.CharField(), SimulatedCost(many=True), LeftOut(many=True)
     total, actual = SimulatedCost(), SimulatedCost(allow_null=True)
+    assumed_rates = AssumedRate(many=True)
     break_even_price, cheapest_share_percent, cheapest_saving = (
         Number(allow_null=True),
         Number(allow_null=True),
@@ -125,9 +134,9 @@ class Simulations(Resource):
             raise Http404
         values["rates"] = {RateName(name): value for name, value in values.get("rates", {}).items()}
         values["quantity"] = QuantityRule(values["quantity"]) if "quantity" in values else None
-        return simulation_json(
-            replay.simulate(months, Changes(**values)), get_language(), contract_only=replay.as_generator
-        )
+        assume_rates = values.pop("assume_rates", False)
+        simulation = replay.simulate(months, Changes(**values), assume_rates=assume_rates)
+        return simulation_json(simulation, get_language(), contract_only=replay.as_generator)
 
 
 class UploadedYear(s.ModelSerializer):

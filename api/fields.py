@@ -163,3 +163,10 @@ class IdFilter(filters.Filter):
 
 class Monthly(filters.FilterSet):
     month, since, until = MonthFilter(), MonthFilter("gte"), MonthFilter("lte")
+
+
+def assume_rates_field() -> serializers.BooleanField:
+    return serializers.BooleanField(
+        required=False,
+        help_text="A trial: where a rate is missing, take the newest published one. It cannot be issued.",
+    )

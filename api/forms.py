@@ -27,10 +27,17 @@ class PriceStep(serializers.RegexField):
 
 
 def body_of(
-    form: type[forms.BaseForm], name: str, /, *, optional: Collection[str] = (), **further: serializers.Field
+    form: type[forms.BaseForm],
+    name: str,
+    /,
+    *,
+    optional: Collection[str] = (),
+    without: Collection[str] = (),
+    **further: serializers.Field,
 ) -> type[Input]:
     """It checks types alone. The form checks everything else."""
-    fields = {key: _field(field, field.required and key not in optional) for key, field in form.base_fields.items()}  # type: ignore[attr-defined]
+    wanted = {key: field for key, field in form.base_fields.items() if key not in without}  # type: ignore[attr-defined]
+    fields = {key: _field(field, field.required and key not in optional) for key, field in wanted.items()}
     return type(name, (Input,), fields | further)
 
 

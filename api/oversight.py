@@ -11,11 +11,11 @@ from api.parties import Named
 from api.resource import Listed, Resource, operation
 from billing.changes.drafting import is_grave
 from contracts.decisions import record_decision
-from contracts.forms import CalendarDayForm, DecisionForm, PlanLimitForm
+from contracts.forms import CalendarDayForm, DecisionForm, DeclarationForm, PlanLimitForm
 from contracts.models import Decision, Listing
 from contracts.plants import set_plan_limit
 from contracts.registration.eligibility import plan_use
-from contracts.threshold import decide_listing, list_customer, standings
+from contracts.threshold import decide_listing, declare_purchases, list_customer, standings
 from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
 from dppa.language.messages import InputError, msg
@@ -81,10 +81,20 @@ class ListedCustomer(s.ModelSerializer):
 class Standing(s.Serializer):
     customer, distributor, average_kwh = Named(), Named(), Kwh(source="average_wh")
     missing, verdict = s.IntegerField(), s.CharField()
+    declared_kwh = s.IntegerField(help_text="For the 12 months. The average includes it.")
 
 
 class NewListing(Year):
     customer, distributor = s.IntegerField(), s.IntegerField()
+
+
+Declaration = body_of(
+    DeclarationForm,
+    "Declaration",
+    year=s.IntegerField(min_value=FIRST_YEAR, max_value=LAST_YEAR),
+    customer=s.IntegerField(),
+    distributor=s.IntegerField(),
+)
 
 
 class Outcome(Input):
@@ -105,6 +115,12 @@ class Listings(Listed):
     @operation(audiences.LIST_CUSTOMERS, body=NewListing, gives=ListedCustomer)
     def create(self, values: Values) -> Listing:
         return list_customer(by=self.user, **values)
+
+    @operation(audiences.LIST_CUSTOMERS, body=Declaration, detail=False)
+    def declare(self, values: Values) -> None:
+        """Purchases through meters that are not in this service. It takes the place of an earlier figure."""
+        declared = checked(DeclarationForm(), values).cleaned_data
+        declare_purchases(values["year"], values["customer"], values["distributor"], self.user, **declared)
 
     @operation(audiences.DECIDE_LISTINGS, body=Outcome, gives=ListedCustomer)
     def decide(self, listing: Listing, values: Values) -> Listing:

@@ -2,17 +2,20 @@
 
 from typing import Any
 
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
 from api.fields import Input, Names, Number, Text
 from api.forms import body_of, checked
 from api.resource import Readable, operation
-from contracts.forms import AuthorisationForm, LastDayForm, PlantForm
+from contracts.allocations import allocate, allotments_of
+from contracts.forms import LastDayForm, PlantForm
 from contracts.models import Plant, Site, ZoneSupply
 from contracts.plants import save_plant
 from contracts.tenure import as_last_held
 from contracts.views.pictures import share_picture
-from contracts.zones import answer_authorisation, ask_authorisation, end_supply
+from contracts.zone_forms import AllocationForm, AuthorisationForm, RequestForm, TenantForm
+from contracts.zones import add_tenant, answer_authorisation, ask_authorisation, ask_retailer, end_supply
 from dppa.accounts import audiences
 from dppa.settlement.periods import ONE_DAY
 
@@ -97,12 +100,25 @@ class Sites(Readable):
     filterset_fields = ("code",)
 
 
+class TenantsShare(s.Serializer):
+    percent, days = Number(), Period()
+
+
 class Supply(s.ModelSerializer):
     retailer, customer, fee, days = Named(), Named(), Number(), Period()
+    voltage_kv, retailer_kv, retailer_mva = (Number(allow_null=True) for _ in range(3))
+    allocations = s.SerializerMethodField()
 
     class Meta:
         model = ZoneSupply
-        fields = ("id", "retailer", "customer", "meter_code", "fee", "days", "status")
+        fields = (
+            *("id", "retailer", "customer", "meter_code", "fee", "days", "status", "wire", "is_tenant", "allocations"),
+            *("fee_is_gap", "purpose", "voltage_kv", "retailer_kv", "retailer_mva"),
+        )
+
+    @extend_schema_field(TenantsShare(many=True))
+    def get_allocations(self, supply: ZoneSupply) -> Any:
+        return TenantsShare(allotments_of(supply), many=True).data
 
 
 class Consent(Input):
@@ -111,7 +127,7 @@ class Consent(Input):
 
 class ZoneSupplies(Readable):
     audience = audiences.SEE_ZONES
-    queryset = ZoneSupply.objects.select_related("retailer", "customer")
+    queryset = ZoneSupply.objects.select_related("retailer", "customer").prefetch_related("allocations")
     serializer_class = Supply
 
     @operation(
@@ -119,6 +135,24 @@ class ZoneSupplies(Readable):
     )
     def create(self, values: Values) -> ZoneSupply:
         return ask_authorisation(self.user, **checked(AuthorisationForm(self.own), values).cleaned_data)
+
+    @operation(audiences.ASK_AUTHORISATIONS, body=body_of(TenantForm, "Tenant"), gives=Supply, status=201, detail=False)
+    def tenant(self, values: Values) -> ZoneSupply:
+        """For a retailer that buys in its own right."""
+        return add_tenant(self.user, **checked(TenantForm(self.own), values).cleaned_data)
+
+    @operation(
+        audiences.ASK_ZONE_RETAILERS, body=body_of(RequestForm, "ZoneAsk"), gives=Supply, status=201, detail=False
+    )
+    def ask(self, values: Values) -> ZoneSupply:
+        """A customer asks its retailer to agree the fee on a wire, or to buy for it."""
+        return ask_retailer(self.user, **checked(RequestForm(self.own), values).cleaned_data)
+
+    @operation(audiences.ASK_AUTHORISATIONS, body=body_of(AllocationForm, "TenantAllocation"), gives=Supply)
+    def allocate(self, supply: ZoneSupply, values: Values) -> ZoneSupply:
+        form = checked(AllocationForm(), values)
+        allocate(supply, form.cleaned_data["percent"], form.days, self.user, document=form.cleaned_data["document"])
+        return self.get_object()
 
     @operation(audiences.ACT_ON_ZONE_SUPPLIES, body=Consent, gives=Supply)
     def answer(self, supply: ZoneSupply, values: Values) -> ZoneSupply:

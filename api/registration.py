@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db import transaction
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema_field
@@ -18,7 +17,8 @@ from contracts.registration.eligibility import eligibility
 from contracts.registration.forms import ApplicationForm, StepForm
 from contracts.registration.machine import open_steps, take_step
 from contracts.registration.roles import role_of
-from contracts.registration.transitions import DATE_LABELS, TRANSITIONS
+from contracts.registration.three_steps import ALL_TRANSITIONS, transition_for
+from contracts.registration.transitions import DATE_LABELS
 from contracts.views.deeds import attachment_download
 from dppa.accounts import audiences
 
@@ -28,10 +28,22 @@ Values = dict[str, Any]
 class ApplicationSummary(s.ModelSerializer):
     number, applicant, plant = Text(source="*"), Named(), Named(allow_null=True)
     voltage_kv, zone_mva, zone_fee, share_percent = (Number(allow_null=True) for _ in range(4))
+    retailer_kv, retailer_mva = Number(allow_null=True), Number(allow_null=True)
+    has_three_steps = s.BooleanField(help_text="Otherwise it has the seven of before Decree 243.")
 
     class Meta:
         model = Application
-        fields: tuple[str, ...] = ("id", "number", "state", "stage", "applicant", "site", "contract", *dossier.ANSWERS)
+        fields: tuple[str, ...] = (
+            "id",
+            "number",
+            "state",
+            "stage",
+            "applicant",
+            "site",
+            "contract",
+            *dossier.ANSWERS,
+            "has_three_steps",
+        )
 
     def to_representation(self, application: Application) -> Values:
         shown = super().to_representation(application)
@@ -60,8 +72,16 @@ class ApplicationDetail(ApplicationSummary):
     steps = TakenStep(many=True)
     open_steps, tests, checklist = s.SerializerMethodField(), s.SerializerMethodField(), s.SerializerMethodField()
 
+    contract_copies = s.SerializerMethodField()
+
     class Meta(ApplicationSummary.Meta):
-        fields = (*ApplicationSummary.Meta.fields, "steps", "open_steps", "tests", "checklist")
+        fields = (*ApplicationSummary.Meta.fields, "steps", "open_steps", "tests", "checklist", "contract_copies")
+
+    def get_contract_copies(self, application: Application) -> list[int]:
+        """For the operator, the attachments that are the filed contracts' signed copies."""
+        if not self.context["view"].own.is_operator:
+            return []
+        return [deed.copy_id for deed in dossier.filed_deeds(application)]
 
     def get_open_steps(self, application: Application) -> list[str]:
         return [transition.action for transition in open_steps(application, self.context["view"].own)]
@@ -88,7 +108,7 @@ NewStep = type(
     "Step",
     (Input,),
     {
-        "action": s.ChoiceField(list(TRANSITIONS)),
+        "action": s.ChoiceField(list(ALL_TRANSITIONS)),
         "stage": s.IntegerField(min_value=0, max_value=10**6, help_text="The application's, as you last read it."),
         "remark": s.CharField(required=False, allow_blank=True),
         "file": s.FileField(required=False, help_text="The market registration, with a generator's `declare`."),
@@ -124,16 +144,15 @@ class Applications(Readable):
         """Answers that are left out stay as they are."""
         return self._save(draft, values)
 
-    @operation(audiences.APPLY, body=Enclosure, gives=ApplicationDetail)
+    @operation(audiences.ACT_ON_CONTRACTS, body=Enclosure, gives=ApplicationDetail)
     def attachments(self, draft: Application, values: Values) -> Application:
-        with transaction.atomic():
-            dossier.save_draft(draft, self.user)  # which refuses anyone but its applicant, and one that is submitted
-            dossier.attach(draft, dossier.SLOTS[values["slot"]], values["file"], self.user)
+        """By the applicant to a draft. In three steps, by the buyer or the generator until the dossier is filed."""
+        dossier.enclose(draft, dossier.SLOTS[values["slot"]], values["file"], self.user)
         return draft
 
     @operation(audiences.ACT_ON_CONTRACTS, body=NewStep, gives=ApplicationDetail)
     def steps(self, application: Application, values: Values) -> Application:
-        form = checked(StepForm(TRANSITIONS[values["action"]], role_of(application, self.own)), values)
+        form = checked(StepForm(transition_for(application, values["action"]), role_of(application, self.own)), values)
         return take_step(application.pk, values["action"], self.user, stage=values["stage"], answer=form.answer)
 
     def _save(self, draft: Application, values: Values) -> Application:

@@ -8,7 +8,19 @@ from django.shortcuts import get_object_or_404
 from django_filters import rest_framework as filters
 from rest_framework import serializers as s
 
-from api.fields import Dong, HalfHour, IdFilter, Input, Kwh, MonthField, Monthly, Number, OneMonth, Text
+from api.fields import (
+    Dong,
+    HalfHour,
+    IdFilter,
+    Input,
+    Kwh,
+    MonthField,
+    Monthly,
+    Number,
+    OneMonth,
+    Text,
+    assume_rates_field,
+)
 from api.figures import Statement
 from api.jobs import JobState
 from api.oversight import Year
@@ -31,6 +43,10 @@ class MonthOfSite(OneMonth):
     site = s.IntegerField(required=False, help_text="This site alone, as after a correction.")
 
 
+class NewRun(MonthOfSite):
+    assume_rates = assume_rates_field()
+
+
 def site_of(values: Values, own: Organisation) -> Site | None:
     return get_object_or_404(Site.objects.visible_to(own), pk=values["site"]) if "site" in values else None
 
@@ -49,10 +65,11 @@ class Runs(Readable):
     serializer_class = RunFacts
     filterset_class = Monthly
 
-    @operation(audiences.RUN_MONTHS, body=MonthOfSite, gives=JobState, status=202)
+    @operation(audiences.RUN_MONTHS, body=NewRun, gives=JobState, status=202)
     def create(self, values: Values) -> Job:
         ways = {"rules": settings.DPPA_RULES, "rounding": settings.DPPA_ROUNDING}
-        return start_run(values["month"], self.user, **ways, site=site_of(values, self.own))
+        site = site_of(values, self.own)
+        return start_run(values["month"], self.user, **ways, site=site, assume_rates=values.get("assume_rates", False))
 
     @operation(audiences.RUN_MONTHS, body=Year, gives=[JobState], status=202, detail=False)
     def year(self, values: Values) -> list[Job]:
@@ -115,6 +132,7 @@ class GivenNumber(s.Serializer):
     symbol, name = s.CharField(source="given.symbol"), Text(source="given.label")
     value, unit = Number(source="given.value"), s.CharField(source="given.unit")
     imports = s.ListField(child=s.IntegerField())
+    taken_from = HalfHour(source="given.lent_by", allow_null=True, help_text="Set where the market was suspended.")
 
 
 class FormulaStep(s.Serializer):

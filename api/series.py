@@ -18,7 +18,8 @@ from billing.intake.forms import RateForm
 from billing.intake.idle import set_aside
 from billing.intake.importing import import_files
 from billing.intake.permissions import refuse_kind
-from billing.intake.rate_entry import enter_rate
+from billing.intake.rate_entry import enter_rate, propose_rate
+from billing.intake.rate_proposals import api_needs_second_user, needs_second_user
 from billing.intake.rate_rows import rate_rows
 from dppa.accounts import audiences
 from dppa.accounts.models import User
@@ -209,7 +210,9 @@ class DatedRate(s.Serializer):
 
 
 class Entered(s.Serializer):
-    version = s.IntegerField(allow_null=True, help_text="Null where the same value is in force already.")
+    version = s.IntegerField(
+        allow_null=True, help_text="Null where it is in force already, or waits for a second user."
+    )
 
 
 class Rates(Resource):
@@ -222,5 +225,10 @@ class Rates(Resource):
 
     @operation(audiences.ENTER_RATES, body=body_of(RateForm, "Rate"), gives=Entered)
     def create(self, values: Values) -> Values:
-        version = enter_rate(checked(RateForm(self.own), values).rate, self.user)
+        """It acts at once, unless this installation asks a second user of programs too: see `rate-proposals`."""
+        rate = checked(RateForm(self.own), values).rate
+        if api_needs_second_user() and needs_second_user([rate]):
+            propose_rate(rate, self.user)
+            return {"version": None}
+        version = enter_rate(rate, self.user)
         return {"version": version and version.number}

@@ -66,6 +66,7 @@ RESOURCES = {
     "bids": wholesale.BidSets,
     "market": wholesale.Calculations,
     "rates": series.Rates,
+    "rate-proposals": yearly.RateProposals,
     "loss-rates": yearly.Losses,
     "yearly-rates": yearly.YearlyRates,
     "work": work.WorkList,

@@ -10,11 +10,13 @@ from api.fields import Input, Number, Text, Texts
 from api.forms import body_of, checked
 from api.parties import Named
 from api.resource import Listed, Resource, operation
-from billing.models import LossRates
+from billing.intake.rate_proposals import api_needs_second_user, propose_rates
+from billing.models import LossRates, RateProposal
 from billing.yearly.calculating import workings
+from billing.yearly.confirming import answer_rates
 from billing.yearly.entering import IMPORTERS, enter_figures, submit_losses
-from billing.yearly.forms import FigureForm, InputsForm, LossesForm, PublicationForm
-from billing.yearly.publishing import publish
+from billing.yearly.forms import FigureForm, InputsForm, LossesForm, OffsetForm, PublicationForm
+from billing.yearly.publishing import propose_publication, publish, put_in_force
 from billing.yearly.workbooks import working_xlsx
 from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
@@ -107,5 +109,43 @@ class YearlyRates(Resource):
 
     @operation(audiences.PUBLISH_YEARLY_RATES, body=Publication, gives=PublishedRates, detail=False)
     def publish(self, values: Values) -> Values:
+        if api_needs_second_user():
+            propose_publication(self.user, **values)
+            return {"version": None}
         version = publish(self.user, **values)
         return {"version": version.number if version else None}
+
+    @operation(audiences.PUBLISH_YEARLY_RATES, body=body_of(OffsetForm, "Offset"), gives=PublishedRates, detail=False)
+    def offset(self, values: Values) -> Values:
+        """A P_CL that was worked out elsewhere, with the dates of EVN's notice."""
+        rate = checked(OffsetForm(), values).rate
+        if api_needs_second_user():
+            propose_rates(self.user, [rate], document=rate.source.document)
+            return {"version": None}
+        version = put_in_force([rate], self.user, document=rate.source.document)
+        return {"version": version.number if version else None}
+
+
+class ProposedRates(s.ModelSerializer):
+    author, answered_by, notes = Text(), Text(allow_null=True), Texts()
+
+    class Meta:
+        model = RateProposal
+        fields = ("id", "status", "document", "notes", "author", "at", "answered_by", "answered_at", "refusal")
+
+
+class RateAnswer(Input):
+    refusal = s.CharField(required=False, max_length=500, help_text="The reason, to decline it or take it back.")
+
+
+class RateProposals(Listed):
+    """Rates for everyone that wait for a second user."""
+
+    audience = audiences.SEE_RATE_PROPOSALS
+    queryset = RateProposal.objects.select_related("author", "answered_by")
+    serializer_class = ProposedRates
+
+    @operation(audiences.CONFIRM_RATES, body=RateAnswer, gives=ProposedRates)
+    def answer(self, proposal: RateProposal, values: Values) -> RateProposal:
+        answer_rates(proposal, self.user, **values)
+        return proposal

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from typing import assert_never
 
 import msgspec
+from django.db.models import Q
 
 from billing.models import Draft, Part
 from contracts.models import Plant, Site, ZoneSupply
-from contracts.terms import zone_code
 from contracts.wires.limits import wires_named
+from contracts.zone_terms import zone_code
 from dppa.accounts.models import Organisation
 from dppa.accounts.organisations import the_operator
 from dppa.settlement.history import Sides
@@ -54,9 +55,10 @@ class _Directory:
         self._plants = {row["code"]: row for row in plants.values("code", "pk", "owner")}
         self._sites = {row["code"]: row for row in sites.values("code", "pk", "owner")}
         self._contracts = {contract.code: contract for contract in terms.contracts}
-        supplies = ZoneSupply.objects.filter(site__in=sites)
+        wires = wires_named([wire.code for wire in terms.wires])
+        supplies = ZoneSupply.objects.filter(Q(site__in=sites) | Q(wire__in=wires))
         self._supplies = {zone_code(supply): supply for supply in supplies}
-        self._wires = {wire.code: wire for wire in wires_named([wire.code for wire in terms.wires])}
+        self._wires = {wire.code: wire for wire in wires}
 
     def address(self, draft: Draft, kind: Kind, sides: Sides) -> None:
         match kind:
@@ -81,6 +83,8 @@ class _Directory:
             case Kind.ZONE:
                 supply = self._supplies[draft.party]
                 draft.site_id = supply.site_id
+                if not supply.site_id:
+                    draft.wire_id = supply.wire_id
                 if supply.is_direct:  # The site is the customer's.
                     draft.issuer_id = supply.retailer_id
                     draft.recipient_id = _key_of(sides.owner, supply.customer_id)

@@ -10,7 +10,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from billing.documents.issuing import approve, refuse_approver
-from billing.intake.uploads import confirm_upload
+from billing.intake.rate_proposals import api_needs_second_user
+from billing.intake.uploads import confirm_upload, propose_upload
 from billing.models import Document, Job, Upload
 from billing.runs import finish_run, plan_run, settle_part, waiting_parts
 from contracts.models import Site
@@ -25,8 +26,11 @@ from dppa.versions.ledger import sole_writer
 MOST_TRIES = 3  # without progress in between
 
 
-def start_run(month: Month, user: User, *, rules: str, rounding: str, site: Site | None = None) -> Job:
-    return _start(user, kind=Job.Kind.RUN, month=month.first_day, rules=rules, rounding=rounding, site=site)
+def start_run(
+    month: Month, user: User, *, rules: str, rounding: str, site: Site | None = None, assume_rates: bool = False
+) -> Job:
+    ways = {"rules": rules, "rounding": rounding, "assume_rates": assume_rates}
+    return _start(user, None, kind=Job.Kind.RUN, month=month.first_day, site=site, **ways)
 
 
 def start_issue(month: Month, user: User, *, reviewed: str, site: Site | None = None) -> Job:
@@ -121,6 +125,7 @@ def _run(job: Job, unfinished: QuerySet[Job]) -> None:
                 user=job.started_by,
                 site=job.site,
                 organisation=job.organisation,
+                assume_rates=job.assume_rates,
             )
             unfinished.update(run=run)
     job.refresh_from_db()
@@ -155,7 +160,9 @@ def _import(job: Job, unfinished: QuerySet[Job]) -> None:
             upload = Upload.objects.filter(pk=job.upload_id or 0).first()
             if not upload:
                 raise InputError(msg("This upload has already been confirmed or discarded."))
-            version, _ = confirm_upload(upload, job.started_by, previewed=job.fingerprint)
+            version = None
+            if not (api_needs_second_user() and propose_upload(upload, job.started_by, previewed=job.fingerprint)):
+                version, _ = confirm_upload(upload, job.started_by, previewed=job.fingerprint)
             unfinished.update(finished=True, percent=100, result={"version": version.number} if version else {})
 
 

@@ -65,7 +65,7 @@ KINDS = {
     Kind.WIRE: KindFacts(
         figures=WireStatement,
         series="DR",
-        has_half_hours=False,
+        has_half_hours=True,
         has_einvoice=True,
         carries_debt=True,
         is_supply=True,
@@ -75,7 +75,7 @@ KINDS = {
     Kind.SURPLUS: KindFacts(
         figures=WireStatement,
         series="DD",
-        has_half_hours=False,
+        has_half_hours=True,
         has_einvoice=True,
         carries_debt=True,
         is_supply=False,

@@ -9,7 +9,7 @@ from django.db.models import Min, Q, QuerySet
 from django.utils import timezone
 
 from billing.drafting import drafts_of
-from billing.inputs import part_inputs, terms_now, wire_terms_now
+from billing.inputs import part_inputs, terms_now, wire_terms_now, with_assumed_rates
 from billing.models import Draft, Figures, Job, Part, Run
 from contracts.models import Plant, Site, SiteRow, WireContract
 from contracts.models.trading import overlapping
@@ -46,6 +46,7 @@ def plan_run(
     user: User | None,
     site: Site | None = None,
     organisation: Organisation | None = None,
+    assume_rates: bool = False,
 ) -> Run:
     """A distributor settles its sites, the operator all plants, and no one, everyone. By default it is the user's."""
     with sole_writer() as version:  # so that the terms and the series are from the same moment
@@ -62,6 +63,8 @@ def plan_run(
         prefer_indexes()
 
         def add(terms: Terms, *, settles_plants: bool) -> None:
+            if assume_rates:
+                terms = with_assumed_rates(terms)
             if terms.codes:
                 run.parts.create(terms=msgspec.to_builtins(terms), settles_plants=settles_plants)
 
@@ -154,7 +157,7 @@ def _covered(run: Run) -> Q:
 
 
 def _wires(run: Run) -> QuerySet[WireContract]:
-    """A generator settles its own."""
+    """A seller settles its own."""
     if run.site_id:
         return WireContract.objects.none()
     wires = WireContract.objects.ever_agreed()

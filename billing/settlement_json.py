@@ -1,16 +1,18 @@
 """A settlement as the JSON that `settle` and `run` print. Its keys are a public interface."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import datetime
 from decimal import Decimal
 from typing import Any, assert_never
 
 import msgspec
 
+from dppa.settlement.assuming import Assumed
 from dppa.settlement.exact import kwh
 from dppa.settlement.history import Sides
 from dppa.settlement.periods import Days
-from dppa.settlement.results import Bill, Component, ForwardStatement, Kind, Line, Settlement, SpotStatement
+from dppa.settlement.results import Bill, Component, Doubt, ForwardStatement, Kind, Line, Settlement, SpotStatement
 
 Json = dict[str, Any]
 
@@ -43,7 +45,9 @@ def _members(settlement: Settlement, language: str) -> Json:
                 "site": zone.site,
                 "kwh": energy_text(zone.energy_wh),
                 **{name: getattr(zone, name) for name in ("passed_on", "fee", "vat", "total")},
+                "allocated_kwh": None if zone.allocated_wh is None else energy_text(zone.allocated_wh),
                 **days_json(zone.days),
+                **_doubt(zone.doubt),
             }
             for zone in settlement.zones
         ],
@@ -55,6 +59,7 @@ def _members(settlement: Settlement, language: str) -> Json:
                 "unpaid_kwh": energy_text(wire.unpaid_wh),
                 **{name: getattr(wire, name) for name in ("subtotal", "vat", "total")},
                 **days_json(wire.days),
+                **_doubt(wire.doubt),
             }
             for wire in sorted(settlement.wires, key=lambda wire: wire.code)
         ],
@@ -97,6 +102,27 @@ def sides_json(kind: Kind, sides: Sides) -> Json:
             assert_never(kind)
 
 
+def assumed_json(assumed: Iterable[Assumed]) -> list[Json]:
+    return [{"name": one.name.value, "value": decimal_text(one.value), "document": one.document} for one in assumed]
+
+
+def _doubt(doubt: Doubt) -> Json:
+    """Each key is there only where it has something to say."""
+    found: Json = {}
+    if doubt.loans:
+        found["borrowed_prices"] = [
+            {"from": _moment(loan.span.start), "to": _moment(loan.span.end), "taken_from": _moment(loan.lender.start)}
+            for loan in doubt.loans
+        ]
+    if doubt.assumed:
+        found["assumed_rates"] = assumed_json(doubt.assumed)
+    return found
+
+
+def _moment(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%d %H:%M}"
+
+
 def _bill(bill: Bill) -> Json:
     return {
         "site": bill.site,
@@ -113,6 +139,7 @@ def _bill(bill: Bill) -> Json:
         "provisional_intervals": bill.doubt.provisional_intervals,
         **days_json(bill.days),
         **sides_json(Kind.BILL, bill.sides),
+        **_doubt(bill.doubt),
         "lines": [_line(line) for line in bill.lines],
     }
 
@@ -134,9 +161,12 @@ def _spot(statement: SpotStatement) -> Json:
         "generated_kwh": energy_text(statement.generated_wh),
         "spot_revenue": statement.revenue,
         "suspended_kwh": energy_text(statement.suspended_wh),
+        "fallback_kwh": energy_text(statement.fallback_wh),
+        "fallback_revenue": statement.fallback_revenue,
         "estimated_kwh": energy_text(statement.estimated_wh),
         **days_json(statement.days),
         **sides_json(Kind.SPOT, statement.sides),
+        **_doubt(statement.doubt),
     }
 
 
@@ -151,4 +181,5 @@ def _forward(statement: ForwardStatement) -> Json:
         "site": statement.site,
         **days_json(statement.days),
         **sides_json(Kind.FORWARD, statement.sides),
+        **_doubt(statement.doubt),
     }

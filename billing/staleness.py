@@ -7,6 +7,7 @@ from billing.documents.review import review
 from billing.inputs import touched
 from billing.models import Draft, Run
 from contracts.models import Site, TermsChange
+from contracts.terms import halts_of
 from dppa.accounts.models import Organisation
 from dppa.language.messages import in_every_language
 from dppa.settlement.dependencies import CAUSE_LABELS
@@ -37,14 +38,19 @@ def stale_months(organisation: Organisation) -> dict[Month, Causes]:
         later = (c for c in changes if c.at > run.started_at and c.days.overlap(month.days))
         found[month] = distinct([*found.get(month, []), *(c.cause for c in later if _outlived(c, run))])
         # Only a month that some newer version has touched is worth comparing party by party.
-        if Version.objects.filter(number__gt=run.version, changes_terms=True).exists() or touched(
-            month, run.version, now
-        ):
+        has_new_terms = Version.objects.filter(number__gt=run.version, changes_terms=True).exists()
+        if has_new_terms or touched(month, run.version, now) or _may_borrow_otherwise(run):
             behind.add(month)
     for month in behind:
         changed = (CAUSE_LABELS[cause] for item in review(month, organisation).stale for cause in item.stale)
         found[month] = distinct([*found[month], *map(in_every_language, changed)])
     return {month: causes for month, causes in found.items() if causes}
+
+
+def _may_borrow_otherwise(run: Run) -> bool:
+    """A decision on the market in an earlier month can change the week whose prices this one takes."""
+    decided = TermsChange.objects.filter(plant=None, site=None, at__gt=run.started_at, end__lte=run.month)
+    return decided.exists() and bool(halts_of(run.billing_month).where.any())
 
 
 def _outlived(change: TermsChange, run: Run) -> bool:

@@ -1,12 +1,13 @@
 """The rows and remarks of a bill or a statement, as the terminal and the portal both show them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import assert_never
 
 from billing.models import Figures
 from dppa.language.messages import Message, msg
+from dppa.settlement.assuming import Assumed
 from dppa.settlement.exact import kwh
 from dppa.settlement.rates import BAND_LABELS, Source, Standing
 from dppa.settlement.results import (
@@ -31,11 +32,12 @@ class StatementRow:
     symbol: str = ""
     sources: tuple[Source, ...] = ()
     emphasis: str = ""  # "subtotal" or "total"
+    is_metered: bool = False  # a wire's line
 
     @property
     def by_half_hour(self) -> bool:
-        """The decree gives a symbol to just those rows that are summed by half-hour."""
-        return bool(self.symbol)
+        """The decree gives a symbol to just those rows of the grid's documents that are summed by half-hour."""
+        return bool(self.symbol) or self.is_metered
 
 
 def rows_of(figures: Figures) -> list[StatementRow]:
@@ -56,7 +58,9 @@ def rows_of(figures: Figures) -> list[StatementRow]:
 
 
 def cautions(figures: Figures) -> Iterator[Message]:
-    """Why the amount may still change."""
+    """Why the amount may still change, and which prices are not the half-hour's own."""
+    if figures.doubt.assumed:
+        yield assumption(figures.doubt.assumed)
     estimated = figures.doubt.estimated_intervals
     provisional = figures.doubt.provisional_intervals
     if estimated:
@@ -67,6 +71,15 @@ def cautions(figures: Figures) -> Iterator[Message]:
         yield msg("Of the metered energy, {energy} kWh is estimated.", energy=kwh(figures.estimated_wh))
     if provisional:
         yield msg("Half-hours with provisional spot prices: {count}.", count=provisional)
+    for loan in figures.doubt.loans:
+        yield msg("The market was suspended: {loan} (art. 27.2).", loan=loan.describe())
+
+
+def assumption(assumed: Sequence[Assumed]) -> Message:
+    return msg(
+        "A trial. These rates are not known for the period, and are assumed at their newest published values: {rates}.",
+        rates=[one.describe() for one in assumed],
+    )
 
 
 def footnotes(figures: Figures) -> Iterator[Message]:
@@ -75,11 +88,23 @@ def footnotes(figures: Figures) -> Iterator[Message]:
             yield from _bill_footnotes(figures)
         case SpotStatement():
             yield msg("Before VAT. The plant invoices EVN on the strength of this statement.")
+            if figures.fallback_wh:
+                yield msg(
+                    "The fallback price is last year's average market energy price, and at most the source's ceiling "
+                    "(art. 27.1.b). That amount is no part of the total."
+                )
+                yield _UNVERIFIED
         case ForwardStatement():
             yield msg("The prices shown are weighted averages; the amounts are summed by half-hour.")
         case ZoneStatement():
             if figures.passed_on is not None:
                 yield msg("The retailer's bill and forward differences, before VAT, are passed on by metered energy.")
+            if figures.gap_lines:
+                yield msg("The network fee is the customer's retail price less the zone's wholesale price (art. 23).")
+            if any(_is_unverified(source) for line in figures.gap_lines for source in line.sources):
+                yield _UNVERIFIED
+            if figures.allocated_wh is not None:
+                yield msg("The decree sets no price for allocated renewable energy, so it moves no money here.")
         case WireStatement():
             if any(line.at_ceiling or line.cap_percent for line in figures.lines):
                 yield _UNVERIFIED
@@ -101,8 +126,12 @@ def _bill_footnotes(bill: Bill) -> Iterator[Message]:
         yield msg("The rate of C_DN is a weighted average, K_PP included; its amount is summed by half-hour.")
     if any(source.provisional for source in sources):
         yield msg("A rate on this bill is provisional. The bill is settled again when the final one is known.")
-    if any(source.standing in (Standing.SECONDARY, Standing.INFERRED) for source in sources):
+    if any(map(_is_unverified, sources)):
         yield _UNVERIFIED
+
+
+def _is_unverified(source: Source) -> bool:
+    return source.standing in (Standing.SECONDARY, Standing.INFERRED)
 
 
 def _bill_rows(bill: Bill) -> Iterator[StatementRow]:
@@ -116,9 +145,15 @@ def _bill_rows(bill: Bill) -> Iterator[StatementRow]:
 def _spot_rows(statement: SpotStatement) -> Iterator[StatementRow]:
     label = msg("Energy sold at the spot price FMP")
     yield StatementRow(label, statement.revenue, statement.generated_wh, statement.average_price, "R_g")
-    if statement.suspended_wh:
-        yield StatementRow(msg("Energy during suspension, paid as agreed with EVN"), None, statement.suspended_wh)
+    unpriced_wh = statement.suspended_wh - statement.fallback_wh
+    if unpriced_wh:
+        yield StatementRow(msg("Energy during suspension, paid as agreed with EVN"), None, unpriced_wh)
     yield StatementRow(msg("Total"), statement.total, emphasis="total")
+    if statement.fallback_wh:
+        label = msg("Apart from the total: energy during suspension, at the fallback price")
+        if statement.fallback_revenue is None:
+            label = msg("Apart from the total: energy during suspension, whose fallback price is not known")
+        yield StatementRow(label, statement.fallback_revenue, statement.fallback_wh, statement.fallback_price)
 
 
 def _forward_rows(statement: ForwardStatement) -> Iterator[StatementRow]:
@@ -142,7 +177,18 @@ def _zone_rows(statement: ZoneStatement) -> Iterator[StatementRow]:
         yield StatementRow(
             msg("Energy at the zone retailer's cost"), passed_on, energy, average_price(passed_on, energy)
         )
-    yield StatementRow(msg("Use of the zone's network"), statement.fee, energy, statement.fee_rate)
+    if statement.allocated_wh is not None:
+        yield StatementRow(msg("Renewable energy allocated by the zone retailer"), None, statement.allocated_wh)
+    for line in statement.gap_lines:
+        label = msg(
+            "Use of the zone's network, {band}: {retail} − {wholesale}",
+            band=BAND_LABELS[line.band],
+            retail=line.retail,
+            wholesale=line.wholesale,
+        )
+        yield StatementRow(label, line.amount, line.energy_wh, line.rate, sources=line.sources)
+    if not statement.gap_lines:
+        yield StatementRow(msg("Use of the zone's network"), statement.fee, energy, statement.fee_rate)
     yield from _taxed_rows(statement)
 
 
@@ -159,7 +205,7 @@ def _wire_rows(statement: WireStatement) -> Iterator[StatementRow]:
             )
         if line.at_ceiling:
             parts.append(msg("at the price ceiling"))
-        yield StatementRow(msg("{names}", names=parts), line.amount, line.energy_wh, line.rate)
+        yield StatementRow(msg("{names}", names=parts), line.amount, line.energy_wh, line.rate, is_metered=True)
     if statement.unpaid_wh:
         yield StatementRow(msg("Surplus over the limit, not paid for"), None, statement.unpaid_wh)
     yield from _taxed_rows(statement)

@@ -80,7 +80,7 @@ def _parts(settlement: Settlement, known: Mapping[str, str], language: str) -> P
             Kind.FORWARD, f"{forward.contract}, {forward.plant} – {forward.site}", forward, who_pays(forward)
         )
     for zone in settlement.zones:
-        yield from document(Kind.ZONE, f"{zone.code}, {named(zone.site, zone.sides)}", zone)
+        yield from document(Kind.ZONE, f"{zone.code}, {named(zone.site, zone.sides)}" if zone.site else zone.code, zone)
     for wire in settlement.wires:
         yield from document(wire.kind, wire.code, wire)
     for hold in settlement.held:

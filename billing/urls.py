@@ -3,10 +3,12 @@ from django.urls import path
 from billing import views
 from billing.documents import views as documents
 from billing.home.views import home
+from billing.intake.views.rates import new_limit
 from billing.money import views as money
 from billing.spot import views as spot
 
 urlpatterns = [
+    path("wires/limits/new/", new_limit, name="new-wire-limit"),
     path("", home, name="home"),
     path("bills/", views.drafts, name="drafts"),
     path("bills/<int:pk>/", views.draft, name="draft"),

@@ -17,15 +17,15 @@ from billing.models import Document, Draft, Job, Run, same_chain
 from billing.months import billed_months, months_with_data
 from billing.staleness import outdated, stale_months
 from billing.statements import cautions, footnotes, rows_of, who_pays
-from contracts.models import SiteRow
+from contracts.models import Site, SiteRow
 from contracts.tenure import row_on
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
-from dppa.accounts.models import Organisation
+from dppa.accounts.models import Organisation, User
 from dppa.language.messages import msg, some
 from dppa.metering.models import Meter
 from dppa.metering.register import meters_of
-from dppa.portal.forms import MonthsForm
+from dppa.portal.forms import AssumeRatesField, MonthsForm
 from dppa.portal.language import get_language
 from dppa.portal.lists import Columns, list_page, searched
 from dppa.portal.pages import chosen_months, form_page, page_of, say
@@ -44,6 +44,15 @@ COLUMNS: Columns = {
     msg("Total (VND)"): "total",
     msg("Issued"): "issued_total",
 }
+
+
+class _RunForm(MonthsForm):
+    assume_rates = AssumeRatesField()
+
+    def start(self, user: User, site: Site | None) -> list[Job]:
+        ways = {"rules": settings.DPPA_RULES, "rounding": settings.DPPA_ROUNDING}
+        assume_rates = self.cleaned_data["assume_rates"]
+        return [start_run(month, user, **ways, site=site, assume_rates=assume_rates) for month in self.months]
 
 
 @page_for(audiences.SEE_DRAFTS)
@@ -89,10 +98,9 @@ def draft(request: MemberRequest, pk: int) -> HttpResponse:
 @page_for(audiences.SEE_RUNS, posts=audiences.RUN_MONTHS)
 def runs(request: MemberRequest) -> HttpResponse:
     organisation = request.organisation
-    form = MonthsForm(months_with_data(organisation), request.POST or None)
+    form = _RunForm(months_with_data(organisation), request.POST or None)
     if form.is_valid():
-        ways = {"rules": settings.DPPA_RULES, "rounding": settings.DPPA_ROUNDING}
-        jobs = [start_run(month, request.user, **ways, site=chosen_site(request)) for month in form.months]
+        jobs = form.start(request.user, chosen_site(request))
         if len(jobs) == 1:
             return redirect("job", jobs[0].pk)
         messages.success(request, say(msg("Being run: {months}.", months=some(map(str, form.months)))))
@@ -118,10 +126,9 @@ def runs(request: MemberRequest) -> HttpResponse:
 
 @form_for(audiences.RUN_WIRES)
 def run_wires(request: MemberRequest) -> HttpResponse:
-    form = MonthsForm(months_with_data(request.organisation), request.POST or None)
+    form = _RunForm(months_with_data(request.organisation), request.POST or None)
     if form.is_valid():
-        ways = {"rules": settings.DPPA_RULES, "rounding": settings.DPPA_ROUNDING}
-        jobs = [start_run(month, request.user, **ways, site=None) for month in form.months]
+        jobs = form.start(request.user, None)
         return redirect("job", jobs[-1].pk)
     return form_page(request, form, gettext("Bill a month"), button=gettext("Calculate"), back="wires")
 

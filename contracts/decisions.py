@@ -3,6 +3,8 @@
 from datetime import date, datetime, time
 from typing import assert_never
 
+from dateutil.relativedelta import relativedelta
+from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.urls import reverse
 
@@ -28,16 +30,18 @@ from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
 from dppa.clock import aware, today, wall_clock
 from dppa.language.messages import InputError, Message, msg
-from dppa.settlement.periods import FOREVER, INTERVAL, Days, Span, midnight
+from dppa.settlement.periods import FOREVER, INTERVAL, ONE_DAY, Days, Span, midnight
+from dppa.settlement.rules import AMENDED, is_amended_on
 from dppa.versions.ledger import sole_writer
 from dppa.versions.models import span_of
 
 Kind, Ground = Decision.Kind, Decision.Ground
 GROUNDS = {
-    Kind.SUSPEND: (Ground.MARKET_HALTED, Ground.CONTRACT, Ground.THRESHOLD, Ground.ABUSE),
+    Kind.SUSPEND: (Ground.MARKET_HALTED, Ground.CONTRACT, Ground.BUYER_LEFT, Ground.THRESHOLD, Ground.ABUSE),
     Kind.RESUME: (Ground.MENDED,),
     Kind.TERMINATE: (Ground.VOLUNTARY, Ground.ABUSE),
 }
+MONTHS_WITHOUT_BUYER = 12
 _TITLES = {
     Kind.SUSPEND: msg("Suspension"),
     Kind.RESUME: msg("Resumption"),
@@ -64,6 +68,7 @@ def record_decision(
             raise InputError(msg("That ground does not go with this kind of decision (art. 27)."))
         if until and (kind != Kind.SUSPEND or until <= effective):
             raise InputError(msg("Only a suspension has an end, and it must come after the start."))
+        _refuse_unfit_ground(ground, party, effective, until)
         refuse_if_terminated(plant, site, on=effective.date())
         decision = Decision.objects.create(
             kind=kind,
@@ -115,6 +120,27 @@ def refuse_if_terminated(plant: Plant | None, site: Site | None, *, on: date | N
         )
 
 
+def _refuse_unfit_ground(ground: str, party: Party | None, effective: datetime, until: datetime | None) -> None:
+    is_amended = is_amended_on(effective.date(), settings.DPPA_RULES)
+    if ground == Ground.MARKET_HALTED and party and is_amended:
+        raise InputError(
+            msg("A halted market no longer suspends one party (art. 27.1.a). Record it for the whole market.")
+        )
+    if ground != Ground.BUYER_LEFT:
+        return
+    if not (isinstance(party, Plant) and is_amended):
+        raise InputError(msg("That ground is for a plant, from {day} on (art. 27.3.b).", day=AMENDED))
+    latest_end = effective + relativedelta(months=MONTHS_WITHOUT_BUYER)
+    if until is None or until > latest_end:
+        raise InputError(
+            msg(
+                "On that ground a plant is paid the fallback price for 12 months at most (art. 27.3.b). "
+                "Give a last day no later than {day}.",
+                day=latest_end.date() - ONE_DAY,
+            )
+        )
+
+
 def _carry_out(decision: Decision, source: FactSource) -> datetime | None:
     """Returns the end of the time that it changed, or None where that has no end."""
     kind = Decision.Kind(decision.kind)
@@ -154,6 +180,8 @@ def _resume(decision: Decision, source: FactSource) -> datetime | None:
     running = own.exclude(end__lte=decision.effective).exclude(start__gt=decision.effective).first()
     if not running:
         raise InputError(msg("There is no suspension at that time to end."))
+    if running.terminated:
+        raise InputError(msg("A case gave this as a termination, which cannot be resumed. Correct the case."))
     span = span_of(decision.effective, running.end)
     record(source, [suspension(decision.plant or decision.site, span, suspended=False)])
     return running.end

@@ -10,10 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from contracts.models import Decision, PlanLimit, Plant, Site
 from contracts.party_kinds import kind_of
 from contracts.plants import FACTS
-from dppa.accounts.forms import TaxCodeField
-from dppa.accounts.models import Organisation
+from contracts.zone_forms import AuthorisationForm as AuthorisationForm  # a released name
 from dppa.portal.forms import DayField, Form, ModelForm, NumberField, PeriodForm, labelled, set_choices
-from dppa.settlement.exact import MOST_PRICE
 from dppa.settlement.parties import MARKET, TECHNOLOGY_LABELS
 from dppa.settlement.periods import ONE_DAY, midnight
 
@@ -68,20 +66,15 @@ class DecisionForm(Form):
         }
 
 
-class AuthorisationForm(Form):
-    tax_code = TaxCodeField()
-    meter_code = forms.RegexField(r"^\S+$", label=_("The customer's meter"), max_length=64, strip=True)
-    monthly_kwh = NumberField(label=_("Its average consumption (kWh a month)"), least=0, places=0)
-    fee = NumberField(label=_("Network fee (VND/kWh)"), least=0, most=MOST_PRICE, places=8)
-    start = DayField(label=_("First day"))
-    site = forms.ModelChoiceField(Site.objects.none(), label=_("Site"), empty_label=None)
-
-    def __init__(self, retailer: Organisation, *args: Any) -> None:
-        super().__init__(*args)
-        sites = Site.objects.live().filter(owner=retailer)
-        self.fields["site"].queryset = sites  # type: ignore[attr-defined]
-        if not sites:
-            del self.fields["site"]
+class DeclarationForm(Form):
+    kwh = NumberField(
+        label=_("Other purchases in the 12 months (kWh)"),
+        help_text=_("From renewable generators and zone retailers, through meters that are not in this service."),
+        least=0,
+        most=10**12,
+        places=0,
+    )
+    document = forms.CharField(label=_("Source document"), max_length=200)
 
 
 class LastDayForm(Form):

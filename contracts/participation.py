@@ -1,4 +1,4 @@
-"""Who may take part, and how long each step may take, as dated data. Articles are those of Decree 57/2025."""
+"""Who may take part, and how long each step may take, as dated data. Articles are of Decree 57, as amended."""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -38,13 +38,14 @@ WIRE_NEEDS_CERTIFICATE = [Provision(True, "25", rules=DRAFT_2025.name), Provisio
 PURPOSES: list[Provision[tuple[Purpose, ...]]] = [
     Provision((Purpose.MANUFACTURING,), "2", rules=DRAFT_2025.name),
     Provision((Purpose.MANUFACTURING, Purpose.EV_CHARGING), "2", _BEFORE),
-    Provision((Purpose.MANUFACTURING, Purpose.EV_CHARGING, Purpose.DATA_CENTRE), "2", _AFTER, verified=False),
+    Provision((Purpose.MANUFACTURING, Purpose.EV_CHARGING, Purpose.DATA_CENTRE), "2", _AFTER),
 ]
 ZONE_NEEDS_AUTHORISATION = [
     Provision(True, "2", rules=DRAFT_2025.name),
     Provision(True, "2", _BEFORE),
-    Provision(False, "2", _AFTER, verified=False),
+    Provision(False, "2", _AFTER),
 ]
+EXCLUDED_ZONES = Provision(("urban", "free_trade"), "2")  # for a dossier of three steps
 LEAST_COMMITTED_PERCENT = [Provision(50, "17", rules=DRAFT_2025.name), Provision(0, "17")]
 
 # In working days, by the state that waits. The decree sets none for the other steps.
@@ -52,5 +53,6 @@ DEADLINES = {
     "review": [Provision(5, "26")],
     "confirming": [Provision(5, "26")],
     "replying": [Provision(5, "26")],
+    "filed": [Provision(5, "26")],
     "signing": [Provision(7, "22")],  # binds the distributor alone
 }

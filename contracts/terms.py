@@ -10,9 +10,12 @@ from django.db.models import Q, QuerySet
 
 from contracts import models
 from contracts.history.names import former_names, names_during
+from contracts.zone_terms import zone_code as zone_code  # a released name
+from contracts.zone_terms import zone_customers
 from dppa.clock import wall_clock
 from dppa.metering.models import MeterUse
 from dppa.metering.register import notes_on
+from dppa.settlement.halts import Halts
 from dppa.settlement.history import R, rows_by_code
 from dppa.settlement.inputs import Terms
 from dppa.settlement.parties import (
@@ -27,9 +30,8 @@ from dppa.settlement.parties import (
     Site,
     Suspension,
     Technology,
-    ZoneCustomer,
 )
-from dppa.settlement.periods import Days
+from dppa.settlement.periods import Days, Month
 from dppa.versions.models import span_of
 
 _BY_CODE = attrgetter("code")
@@ -54,17 +56,17 @@ def stored_terms(plants: QuerySet[models.Plant], sites: QuerySet[models.Site]) -
         plants=_plants(plants),
         sites=_sites(sites),
         contracts=contract_terms(contracts),
-        suspensions=tuple(map(suspension_terms, suspensions.select_related("plant", "site").order_by("pk"))),
-        zone_customers=tuple(
-            ZoneCustomer(code=zone_code(s), site=s.site.code, meter=s.meter_code or None, fee=s.fee, days=s.days)
-            for s in supplies.select_related("site").order_by("pk")
-            if s.site
-        ),
+        suspensions=_suspensions(suspensions),
+        zone_customers=zone_customers(supplies),
     )
 
 
-def zone_code(supply: models.ZoneSupply) -> str:
-    return f"KCN-{supply.pk:05}"
+def market_suspensions() -> tuple[Suspension, ...]:
+    return _suspensions(models.Suspension.objects.filter(plant=None, site=None))
+
+
+def halts_of(month: Month) -> Halts:
+    return Halts(month, market_suspensions())
 
 
 def all_terms() -> Terms:
@@ -100,10 +102,19 @@ def in_date_order(periods: tuple[ContractPeriod, ...]) -> tuple[ContractPeriod, 
 def suspension_terms(suspension: models.Suspension) -> Suspension:
     start, end = (wall_clock(moment) if moment else None for moment in (suspension.start, suspension.end))
     if suspension.plant:
-        return Suspension(suspension.plant.code, start, end, PartyKind.PLANT)
+        return Suspension(suspension.plant.code, start, end, PartyKind.PLANT, suspension.terminated)
     if suspension.site:
-        return Suspension(suspension.site.code, start, end, PartyKind.SITE)
-    return Suspension(MARKET, start, end)
+        return Suspension(suspension.site.code, start, end, PartyKind.SITE, suspension.terminated)
+    return Suspension(MARKET, start, end, terminated=suspension.terminated)
+
+
+def _suspensions(rows: QuerySet[models.Suspension]) -> tuple[Suspension, ...]:
+    """The market's termination is stored as a suspension with no end. Only its decision tells the two apart."""
+    stored = tuple(map(suspension_terms, rows.select_related("plant", "site").order_by("pk")))
+    if not any(suspension.party == MARKET for suspension in stored):
+        return stored
+    ends = models.Decision.objects.standing().filter(kind=models.Decision.Kind.TERMINATE, plant=None, site=None)
+    return (*stored, *(Suspension(MARKET, wall_clock(end.effective), None, terminated=True) for end in ends))
 
 
 def _plants(plants: QuerySet[models.Plant]) -> tuple[Plant, ...]:

@@ -1,5 +1,7 @@
 """The November review of customers' consumption (art. 5, 27). The software lists; a person decides."""
 
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -8,7 +10,7 @@ from django.urls import reverse
 
 from contracts.decisions import record_decision
 from contracts.inbox import Duty, assign
-from contracts.models import Decision, Listing, Site, SiteRow
+from contracts.models import Decision, DeclaredPurchase, Listing, Site, SiteRow, WireContract, ZoneSupply
 from contracts.models.trading import overlapping
 from contracts.participation import LEAST_MONTHLY_KWH, in_force
 from dppa.accounts import audiences
@@ -22,8 +24,10 @@ from dppa.metering.models import MeterUse
 from dppa.metering.readings import readings_of
 from dppa.metering.register import registered
 from dppa.settlement.exact import WH_PER_KWH
-from dppa.settlement.parties import PartyKind
-from dppa.settlement.periods import Days, Month
+from dppa.settlement.history import mask_of
+from dppa.settlement.parties import PartyKind, Sale
+from dppa.settlement.periods import ALWAYS, Days, Month, Span
+from dppa.settlement.rules import is_amended_on
 from dppa.settlement.series import Series
 from dppa.versions.ledger import latest_version, sole_writer
 
@@ -33,7 +37,7 @@ LISTED_BY, DECIDED_BY = 10, 30  # days of November
 
 @dataclass
 class Standing:
-    """One customer's purchases from one distributor, from last November through October."""
+    """One customer's purchases under one distributor, from last November through October."""
 
     customer: Organisation
     distributor: Organisation
@@ -41,6 +45,7 @@ class Standing:
     long_enough: bool = False
     total_wh: int = 0
     missing: int = 0
+    declared_kwh: int = 0  # part of the total
 
     @property
     def average_wh(self) -> int:
@@ -74,19 +79,37 @@ def standings(distributor: Organisation, year: int) -> list[Standing]:
         if first.first_day in row.days and (row.site_id, _key(row)) in still_supplied:
             found[_key(row)].long_enough = True
 
-    mains = MeterUse.objects.filter(distributor.holds("custodian"), kind=PartyKind.SITE, main=None)
-    uses = [use for use in registered(mains) if (use.owner, use.custodian) in found]
+    is_amended = is_amended_on(november, settings.DPPA_RULES)
+    counted = _counted_meters(distributor, found, is_amended=is_amended)
     version = latest_version()
     for month in (first.plus(n) for n in range(MONTHS)):
-        readings = readings_of({use.meter for use in uses}, month, version)
-        for use in uses:
-            supplied = month.mask(use.span)
-            standing = found[use.owner, use.custodian]
-            series = readings.get(use.meter) or Series.empty(month)
+        readings = readings_of({meter for _, meter in counted}, month, version)
+        for (key, meter), spans in counted.items():
+            supplied = mask_of(spans, month)
+            series = readings.get(meter) or Series.empty(month)
             usable = supplied & series.present & ~series.negative
-            standing.total_wh += int(series.values[usable].sum())
-            standing.missing += int((supplied & ~usable).sum())
+            found[key].total_wh += int(series.values[usable].sum())
+            found[key].missing += int((supplied & ~usable).sum())
+    declared = DeclaredPurchase.objects.filter(distributor.holds("distributor"), year=year).order_by("pk")
+    for key, kwh in {(row.customer_id, row.distributor_id): row.kwh for row in declared}.items():
+        if key in found:
+            found[key].declared_kwh = kwh
+            found[key].total_wh += kwh * WH_PER_KWH
     return list(found.values())
+
+
+def declare_purchases(year: int, customer: int, distributor: int, by: User, *, kwh: int, document: str) -> None:
+    """What the customer bought from generators and zone retailers through meters that are not here (art. 5.2.b)."""
+    with sole_writer():
+        if not is_amended_on(date(year, 11, 1), settings.DPPA_RULES):
+            raise InputError(msg("Other purchases count from the review of November 2026 on (art. 5.2.b)."))
+        reviewed = {(one.customer.pk, one.distributor.pk) for one in standings(by.member_of, year)}
+        if (customer, distributor) not in reviewed:
+            raise InputError(msg("That customer is not in your review of this year."))
+        about = {"year": year, "customer_id": customer, "distributor_id": distributor}
+        declared = DeclaredPurchase.objects.create(**about, kwh=kwh, document=document, recorded_by=by)
+        after = {"year": year, "kwh": kwh, "document": document}
+        audit(by, "declare purchases", f"customer {declared.customer.code}", after=after)
 
 
 def list_customer(year: int, customer: int, distributor: int, by: User) -> Listing:
@@ -157,3 +180,33 @@ def _suspend_for_next_year(listing: Listing, by: User) -> None:
 
 def _key(row: SiteRow) -> tuple[int, int]:
     return row.owner_id, row.distributor_id
+
+
+def _counted_meters(
+    distributor: Organisation, reviewed: Collection[tuple[int, int]], *, is_amended: bool
+) -> dict[tuple[tuple[int, int], str], list[Span]]:
+    """When each meter counts for each customer and distributor. One that changed its use still counts once."""
+    mains = MeterUse.objects.filter(distributor.holds("custodian"), kind=PartyKind.SITE, main=None)
+    uses = [((use.owner, use.custodian), use.meter, use.span) for use in registered(mains)]
+    if is_amended:
+        uses += _other_purchases(distributor)
+    counted: dict[tuple[tuple[int, int], str], list[Span]] = defaultdict(list)
+    for key, meter, span in uses:
+        if key in reviewed:
+            counted[key, meter].append(span)
+    return counted
+
+
+def _other_purchases(distributor: Organisation) -> Iterator[tuple[tuple[int, int], str, Span]]:
+    """Over private wires, and from zone retailers, in this distributor's area (art. 5.2.b, 5.3)."""
+    wires = WireContract.objects.agreed().filter(distributor.holds("distributor"), sale=Sale.SUPPLY)
+    for wire in wires:
+        yield (wire.buyer_id, wire.distributor_id), wire.meter_code, Span.of(wire.days)
+    for supply in ZoneSupply.objects.agreed().exclude(meter_code="").select_related("wire"):
+        areas = [(row.distributor_id, row.span) for row in SiteRow.objects.filter(site=supply.site_id)]
+        if supply.wire and not areas:
+            areas = [(supply.wire.distributor_id, ALWAYS)]
+        for area, span in areas:
+            supplied = span.overlap(Span.of(supply.days))
+            if supplied:
+                yield (supply.customer_id, area), supply.meter_code, supplied

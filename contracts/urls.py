@@ -1,6 +1,6 @@
 from django.urls import path
 
-from contracts.views import applications, deeds, oversight, parties, wires
+from contracts.views import applications, deeds, oversight, parties, wires, zones
 
 urlpatterns = [
     path("inbox/", applications.inbox, name="inbox"),
@@ -23,17 +23,22 @@ urlpatterns = [
     path("wires/", wires.wires, name="wires"),
     path("wires/new/", wires.new_wire, name="new-wire"),
     path("wires/<int:pk>/", wires.answer, name="answer-wire"),
+    path("wires/<int:pk>/contract/", wires.wire, name="wire"),
+    path("wires/<int:pk>/cap/", wires.cap, name="wire-cap"),
     path("wires/<int:pk>/end/", wires.end, name="end-wire"),
     path("wires/limits/", wires.limits, name="wire-limits"),
     path("wires/limits/<year:year>/", wires.limits, name="wire-limits"),
-    path("wires/limits/new/", wires.new_limit, name="new-wire-limit"),
     path("zones/", parties.zones, name="zones"),
     path("zones/new/", parties.new_authorisation, name="new-authorisation"),
+    path("zones/tenant/", zones.new_tenant, name="new-tenant"),
+    path("zones/request/", zones.new_request, name="new-zone-request"),
+    path("zones/<int:pk>/allocate/", zones.new_allocation, name="new-allocation"),
     path("zones/<int:pk>/", parties.answer_supply, name="answer-supply"),
     path("zones/<int:pk>/end/", parties.close_supply, name="end-supply"),
     path("decisions/", oversight.decisions, name="decisions"),
     path("threshold/", oversight.threshold, name="threshold"),
     path("threshold/<int:year>/", oversight.threshold, name="threshold"),
+    path("threshold/<int:year>/declare/", oversight.declare, name="declare-purchases"),
     path("plan/", oversight.plan, name="plan"),
     path("calendar/", oversight.calendar, name="calendar"),
     path("calendar/<int:year>/", oversight.calendar, name="calendar"),

@@ -51,7 +51,7 @@ DPPA_HOME = Path(env.str("DPPA_HOME", "") or user_data_dir("dppa", appauthor=Fal
 DPPA_RULES = _one_of("DPPA_RULES", RULES)
 DPPA_ROUNDING = _one_of("DPPA_ROUNDING", ROUNDINGS)
 DPPA_PAYMENT_DAYS = env.int("DPPA_PAYMENT_DAYS", 15)
-# In the portal, a termination, a backdated decision, an annulment and a replacement take a second user.
+# In the portal, a termination, a backdated decision, an annulment, a replacement and a rate for all take two users.
 DPPA_SECOND_USER = env.bool("DPPA_SECOND_USER", True)
 DPPA_API_DECIDES_AT_ONCE = env.bool("DPPA_API_DECIDES_AT_ONCE", True)  # as POST /decisions/ always has
 DPPA_DEMO = env.bool("DPPA_DEMO", False)

@@ -26,7 +26,9 @@ def covers(days, moment):
 
 
 class Reference:
-    def __init__(self, inputs, *, losses_on_charges, whole_kwh):
+    def __init__(self, inputs, *, prices, losses_on_charges, whole_kwh):
+        """`prices` are each month's, as given. Only the draft has losses on its charges, and it borrows no price."""
+        self.prices = {(month.year, month.number): own for month, own in prices.items()}
         self.inputs, self.terms = inputs, inputs.terms
         self.losses_on_charges, self.whole_kwh = losses_on_charges, whole_kwh
         first = datetime(inputs.month.year, inputs.month.number, 1)
@@ -59,7 +61,15 @@ class Reference:
         return nearest(value) if self.whole_kwh else down(value)
 
     def suspended(self, code, at):
-        return any(s.party in (code, "market") and s.start <= at < s.end for s in self.terms.suspensions)
+        running = [s for s in self.terms.suspensions if s.start <= at < s.end]
+        stops_all = [s for s in running if s.party == "market" and (s.terminated or self.losses_on_charges)]
+        return bool(stops_all) or any(s.party == code for s in running)
+
+    def price(self, name, at, places):
+        while any(s.party == "market" and s.start <= at < s.end for s in self.terms.suspensions):
+            at -= timedelta(days=7)
+        n = (at.day - 1) * 48 + at.hour * 2 + at.minute // 30
+        return self.value(getattr(self.prices[at.year, at.month], name), n, places)
 
     def rate(self, name, site, at):
         rates = [rate for rate in self.terms.rates if rate.name == name and covers(rate.days, at)]
@@ -82,7 +92,7 @@ class Reference:
             output = max(0, self.energy(plant, n))
             if not self.suspended(plant.code, at):
                 sold += output
-                revenue += output * self.value(self.inputs.prices.fmp, n, 8)
+                revenue += output * self.price("fmp", at, 8)
         result["plants"][plant.code] = (sold, nearest(revenue))
 
     def live(self, site, at):
@@ -117,8 +127,7 @@ class Reference:
                 result["forwards"][code] = (sum(q for q, _ in intervals), nearest(sum(q * gap for q, gap in intervals)))
 
     def market(self, site, n, at, load, live, lines, forwards):
-        prices = self.inputs.prices
-        fmp, k, cfmp = self.value(prices.fmp, n, 8), self.value(prices.k, n, 6), self.value(prices.cfmp, n, 8)
+        fmp, k, cfmp = self.price("fmp", at, 8), self.price("k", at, 6), self.price("cfmp", at, 8)
         kpp = self.rate("kpp_hv" if site.voltage_kv >= 110 else "kpp_mv", site, at)
         shares = [max(0, self.energy(plant, n)) * Fraction(period.share_percent) / 100 for _, plant, period in live]
         delivered = [self.allocated(share / (k * kpp)) for share in shares]

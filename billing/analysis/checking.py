@@ -134,6 +134,7 @@ class Held(InputError):
 
 def check(inputs: MonthInputs, kind: Kind, party: str, billed: Items, *, rules: Rules, rounding: Rounding) -> Check:
     _refuse_unfit(kind, party, billed)
+    inputs = inputs.under(rules)
     terms = replace(_terms_behind(inputs.terms, kind, party), zone_customers=())
     trial = _of_likeliest_document(Trial(replace(inputs, terms=terms), rules, rounding), kind, party, billed)
     figures = trial.outcome(kind, party)

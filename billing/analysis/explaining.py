@@ -17,8 +17,8 @@ from contracts.models import ForwardContract
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message, msg
 from dppa.portal.charts import Chart, HeatMap, Trace, heat_map, series_chart
-from dppa.settlement.detail import bill_detail, forward_detail
-from dppa.settlement.exact import ENERGY_PLACES, PRICE_PLACES, Integers
+from dppa.settlement.detail import bill_detail, forward_detail, sold_over_wire
+from dppa.settlement.exact import ENERGY_PLACES, PRICE_PLACES, Integers, scaled
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.periods import INTERVALS_PER_DAY, Mask
 from dppa.settlement.results import Bill, ForwardStatement, SpotStatement, WireStatement, ZoneStatement
@@ -53,7 +53,9 @@ class Explained:
 
     def rounding_difference(self, line: int) -> Decimal:
         """Between the days as they are shown, and the line, which is rounded once."""
-        return (self.workings[line].row.amount or 0) - sum((part.amount for _, part in self.days(line)), Decimal(0))
+        working = self.workings[line]
+        parts = [*(part for _, part in self.days(line)), *filter(None, [working.over_limit])]
+        return (working.row.amount or 0) - sum((part.amount for part in parts), Decimal(0))
 
     def half_hours(self, line: int, window: slice) -> list[tuple[int, datetime, Part]]:
         working = self.workings[line]
@@ -67,6 +69,8 @@ class Explained:
         return self._chart(self._energy_traces(), window, ENERGY_PLACES, msg("kWh in each half-hour"))
 
     def price_chart(self, window: slice) -> Chart:
+        if isinstance(self.figures, WireStatement):  # The spot market plays no part in it.
+            return self._chart([self._wire_prices()], window, PRICE_PLACES, msg("VND/kWh"))
         traces = [Trace(msg("FMP, for sellers"), self.inputs.prices.fmp.values), *self._contract_prices()]
         return self._chart(traces, window, PRICE_PLACES, msg("VND/kWh"))
 
@@ -88,11 +92,23 @@ class Explained:
                 label = msg("Energy sold")
             case ForwardStatement():
                 label = msg("Committed quantity")
-            case ZoneStatement() | WireStatement():
+            case WireStatement():
+                detail = sold_over_wire(self.inputs, self.figures.code, *self.ways)
+                traces = [Trace(msg("Metered energy"), _only(detail.sold.wh, detail.sold.active))]
+                if detail.output:
+                    traces.append(Trace(msg("Whole output"), _only(detail.output.wh, detail.output.active), "other"))
+                return traces
+            case ZoneStatement():
                 raise ValueError(f"{self.draft} has no half-hours.")
             case _:
                 assert_never(self.figures)
         return [Trace(label, _only(self.workings[0].wh, self.workings[0].where))]
+
+    def _wire_prices(self) -> Trace:
+        prices = np.full(self.inputs.month.intervals, MISSING)
+        for working in self.workings.values():
+            prices[working.where] = scaled(working.factor, PRICE_PLACES)
+        return Trace(msg("Price"), prices)
 
     def _contract_prices(self) -> Iterator[Trace]:
         """A distributor reads the bill too, and never learns a contract's price."""

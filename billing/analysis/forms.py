@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.analysis.changes import LIMITS, Changes
 from billing.analysis.replays import Replay
-from dppa.portal.forms import Form, MonthsForm, NumberField, labelled, set_choices
+from dppa.portal.forms import AssumeRatesField, Form, MonthsForm, NumberField, labelled, set_choices
 from dppa.portal.pages import say
 from dppa.settlement.parties import LOWEST_SITE_KV, PURPOSE_LABELS, QUANTITY_LABELS, QuantityRule
 from dppa.settlement.rates import RATE_LABELS, RateName
@@ -28,6 +28,7 @@ class ChangesForm(MonthsForm):
     spot_percent = NumberField(label=_("Move spot prices by (%)"), places=2, required=False)
     retail_percent = NumberField(label=_("Move retail prices by (%)"), places=2, required=False)
     voltage_kv = NumberField(label=_("Tariff of another voltage (kV)"), places=3, required=False)
+    assume_rates = AssumeRatesField()
 
     def __init__(self, replay: Replay, data: Any) -> None:
         months = replay.months

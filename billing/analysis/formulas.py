@@ -3,20 +3,21 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from typing import assert_never
 
 from billing.analysis.workings import PART_PLACES
 from dppa.language.messages import Message, msg
-from dppa.settlement.detail import bill_detail, forward_detail, spot_detail
+from dppa.settlement.detail import bill_detail, forward_detail, sold_over_wire, spot_detail
 from dppa.settlement.exact import SHARE_PLACES, kwh, rounded, unscaled
 from dppa.settlement.flows import Flows, Link
 from dppa.settlement.history import row_at, rows_by_code
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.parties import QUANTITY_LABELS, Plant, QuantityRule
 from dppa.settlement.prices import CHANNEL_PLACES
-from dppa.settlement.rates import RATE_LABELS, RETAIL_RATES, Rate, RateName
+from dppa.settlement.rates import BAND_LABELS, RATE_LABELS, RETAIL_RATES, Rate, RateName
 from dppa.settlement.results import (
     COMPONENT_LABELS,
     Bill,
@@ -24,6 +25,7 @@ from dppa.settlement.results import (
     Figures,
     ForwardStatement,
     SpotStatement,
+    WireLine,
     WireStatement,
     ZoneStatement,
 )
@@ -42,7 +44,7 @@ MATCHING_ARTICLE = ARTICLES[Component.C_BL]
 
 @dataclass(frozen=True)
 class Given:
-    """A number that goes in. One of the last five fields says where it comes from."""
+    """A number that goes in. The fields after `unit` say where it comes from."""
 
     symbol: str
     label: Message
@@ -53,6 +55,7 @@ class Given:
     rate: Rate | None = None
     contract: str = ""
     schedule_channel: str = ""
+    lent_by: datetime | None = None  # the earlier half-hour whose price it is
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,15 @@ class HalfHour:
 
     def sheet(self, figures: Figures) -> Sheet | None:
         """None where the statement does not cover this half-hour."""
+        sheet = self._sheet(figures)
+        lender = self.inputs.halts.lender_of(self.index)
+        if sheet and lender and any(given.price_channel for given in sheet.given):
+            sheet.notes.append(
+                msg("The market was suspended, so the prices are those of {moment} (art. 27.2).", moment=lender)
+            )
+        return sheet
+
+    def _sheet(self, figures: Figures) -> Sheet | None:
         match figures:
             case Bill():
                 return self._bill(figures.site)
@@ -94,7 +106,9 @@ class HalfHour:
                 return self._spot(figures.plant)
             case ForwardStatement():
                 return self._forward(figures)
-            case ZoneStatement() | WireStatement():
+            case WireStatement():
+                return self._wire(figures.code)
+            case ZoneStatement():
                 return None
             case _:
                 assert_never(figures)
@@ -200,17 +214,47 @@ class HalfHour:
         )
         return sheet
 
+    def _wire(self, code: str) -> Sheet | None:
+        detail = sold_over_wire(self.inputs, code, self.rules, self.rounding)
+        line = next((line for line, where in detail.lines if where[self.index]), None)
+        if not line:
+            return None
+        sheet = Sheet()
+        energy = Given("Q", msg("Metered energy"), kwh(detail.sold.wh[self.index]), ENERGY, (detail.wire.meter,))
+        values = [sheet.take(energy), sheet.take(Given("P", _wire_price_label(line), line.rate, PRICE))]
+        amount = _product(values)
+        sheet.steps.append(Step("C", msg("Amount"), "Q × P", _joined(values, "×"), amount, MONEY, msg("Art. 6")))
+        if line.cap_percent:
+            sheet.notes.append(
+                msg(
+                    "Over the line's days together, surplus is paid for up to {percent}% of the output.",
+                    percent=line.cap_percent,
+                )
+            )
+        return sheet
+
     def _price(self, channel: str) -> Given:
         value = unscaled(self.inputs.prices.channels[channel].values[self.index], CHANNEL_PLACES[channel])
+        lender = self.inputs.halts.lender_of(self.index)
         if channel == "k":
-            return Given("k", msg("Transmission loss factor"), value, price_channel=channel)
+            return Given("k", msg("Transmission loss factor"), value, price_channel=channel, lent_by=lender)
         label = msg("FMP, for sellers") if channel == "fmp" else msg("CFMP, for buyers")
-        return Given(channel.upper(), label, value, PRICE, price_channel=channel)
+        return Given(channel.upper(), label, value, PRICE, price_channel=channel, lent_by=lender)
 
     def _rate(self, symbol: str, timeline: Timeline, *, unit: str = PRICE) -> Given:
         rate = timeline.at(self.index)
         assert rate  # The statement would have been held without it.
         return Given(symbol, RATE_LABELS[rate.name], rate.value, unit, rate=rate)
+
+
+def _wire_price_label(line: WireLine) -> Message:
+    if line.at_ceiling:
+        return msg("The price ceiling")
+    if line.cap_percent:
+        return msg("Last year's average market energy price")
+    if line.band:
+        return msg("{component}, {band}", component=msg("Contract price"), band=BAND_LABELS[line.band])
+    return msg("Contract price")
 
 
 def _output(plant: Plant, wh: int) -> Given:

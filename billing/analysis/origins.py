@@ -10,6 +10,7 @@ from contracts.models import ForwardContract, ScheduleBlock
 from dppa.accounts.models import Organisation
 from dppa.market.models import EnteredRate, PriceBlock
 from dppa.metering.models import ReadingBlock
+from dppa.settlement.periods import Month
 from dppa.settlement.series import Quality
 from dppa.versions.models import Version, VersionedQuerySet
 
@@ -26,11 +27,16 @@ class Origin:
 def origins_of(given: Given, run: Run, index: int, organisation: Organisation) -> Iterator[Origin]:
     """Nothing for a published rate or a contract's own term."""
 
+    month = run.billing_month
+    if given.lent_by:
+        month = Month.of(given.lent_by)
+        index = month.between(given.lent_by, None).start
+
     def is_own(version: Version) -> bool:
         return Version.objects.visible_to(organisation).filter(pk=version.pk).exists()
 
     def latest(blocks: "VersionedQuerySet[Any]", meter: str = "") -> Iterator[Origin]:
-        standing = blocks.filter(month=run.month).as_of(run.version).select_related("version__author").reverse()
+        standing = blocks.filter(month=month.first_day).as_of(run.version).select_related("version__author").reverse()
         if block := next((block for block in standing if block.series.stated[index]), None):
             flags = Quality(int(block.series.flags[index]))
             yield Origin(

@@ -1,12 +1,14 @@
 """Replaying a site's months on other terms. All amounts are before VAT."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 
 from billing.analysis.changes import Changes, changed
 from billing.analysis.costs import Cost
+from billing.inputs import with_assumed_rates
 from dppa.language.messages import InputError, Message, msg, some
+from dppa.settlement.assuming import Assumed, each_once
 from dppa.settlement.engine import settle
 from dppa.settlement.findings import Fault
 from dppa.settlement.inputs import MonthInputs
@@ -17,10 +19,12 @@ from dppa.settlement.rates import RATE_LABELS, RateName, Source, Standing
 from dppa.settlement.results import Kind, Settlement
 from dppa.settlement.rules import Rounding, Rules
 
+_NO_PRICES = msg("Some spot prices are missing. An uploaded year can bring its own.")
 _LACKING = {
     Fault.MISSING_READING: msg("Some of the site's readings are missing."),
     Fault.PLANT_READING: msg("Some of the plant's readings are missing."),
-    Fault.MISSING_PRICE: msg("Some spot prices are missing. An uploaded year can bring its own."),
+    Fault.MISSING_PRICE: _NO_PRICES,
+    Fault.MISSING_EARLIER_PRICE: _NO_PRICES,
 }
 NOTICE = msg("This is a simulation on past data. It is not a bill, an offer or a forecast.")
 
@@ -38,6 +42,7 @@ class Simulation:
     left_out: Sequence[tuple[Month, list[Message]]]
     cost_by_share: Mapping[Decimal, int] = field(default_factory=dict)
     estimated: bool = False
+    assumed: Sequence[Assumed] = ()
 
     @property
     def total(self) -> Cost:
@@ -76,12 +81,16 @@ class Planner:
     rules: Rules
     rounding: Rounding
     discreet: bool = False  # The reasons for leaving a month out name the site's meters.
+    assume_rates: bool = False
 
     def simulate(self, months: Iterable[MonthInputs], changes: Changes, *, shares: bool = True) -> Simulation:
         """A month that lacks input is left out of every total, and named."""
         replayed, left_out, usable, estimated = [], [], [], False
+        assumed: list[Assumed] = []
         for whole in months:
             terms = narrowed(whole.terms, sites=[self.site], plants=[changes.plant] if changes.plant else [])
+            if self.assume_rates:
+                terms = with_assumed_rates(terms)
             inputs = replace(whole, terms=replace(terms, zone_customers=()))
             other, code = changed(inputs, self.contract, changes)
             settlement = self._settle(other)
@@ -90,14 +99,15 @@ class Planner:
                     Replayed(inputs.month, cost, _costs(self._settle(inputs), {self.site: code}).get(self.site))
                 )
                 usable.append((other, code))
-                estimated |= any(any(astuple(bill.doubt)) for bill in settlement.bills)
+                estimated |= any(bill.doubt.is_uncertain for bill in settlement.bills)
+                assumed += [one for bill in settlement.bills for one in bill.doubt.assumed]
             else:
                 left_out.append(
                     (inputs.month, [msg("Some input is missing.")] if self.discreet else _reasons(settlement))
                 )
         if not replayed:
             raise _nothing_to_replay(left_out)
-        return Simulation(replayed, left_out, self._scan(usable) if shares else {}, estimated)
+        return Simulation(replayed, left_out, self._scan(usable) if shares else {}, estimated, each_once(assumed))
 
     def _settle(self, inputs: MonthInputs) -> Settlement:
         return settle(inputs, rules=self.rules, rounding=self.rounding)
@@ -137,8 +147,11 @@ def _copies(inputs: MonthInputs, code: str, shares: Sequence[Decimal]) -> MonthI
         terms,
         sites=tuple(replace(row, code=str(share)) for share in shares for row in terms.sites),
         contracts=tuple(contracts),
+        # The site's suspension must stop every copy, as only the market's termination does.
         suspensions=tuple(
-            replace(s, party=MARKET, kind=None) if s.party == site.code and s.kind in (None, site.kind) else s
+            replace(s, party=MARKET, kind=None, terminated=True)
+            if s.party == site.code and s.kind in (None, site.kind)
+            else s
             for s in terms.suspensions
         ),
         rates=tuple(replace(rate, site=None, source=Source("", Standing.ENTERED)) for rate in ranked),
@@ -167,7 +180,11 @@ def _reasons(settlement: Settlement) -> list[Message]:
     findings = [reason for hold in settlement.held if hold.kind is not Kind.SPOT for reason in hold.reasons]
     rates = [RATE_LABELS[RateName(f.subject)] for f in findings if f.fault is Fault.MISSING_RATE]
     reasons = [
-        msg("These rates are not published: {rates}. Assume a value for each.", rates=list(dict.fromkeys(rates)))
+        msg(
+            "These rates are not published: {rates}. Assume a value for each, "
+            "or take the newest published ones (--assume-rates).",
+            rates=list(dict.fromkeys(rates)),
+        )
     ]
     reasons = reasons if rates else []
     for finding in (finding for finding in findings if finding.fault is not Fault.MISSING_RATE):

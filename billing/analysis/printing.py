@@ -3,7 +3,8 @@
 from billing.analysis.checking import Check, Comparison
 from billing.analysis.costs import Cost
 from billing.analysis.planning import NOTICE, Simulation
-from billing.settlement_json import Json, decimal_text, energy_text
+from billing.settlement_json import Json, assumed_json, decimal_text, energy_text
+from billing.statements import assumption
 from billing.terminal import Parts, figure_table
 from dppa.language.messages import Message, msg
 from dppa.settlement.exact import kwh
@@ -31,6 +32,7 @@ def check_json(check: Check, language: str) -> Json:
         "kind": check.kind.value,
         "party": check.party,
         "verdict": check.verdict.value,
+        "assumed_rates": assumed_json(check.figures.doubt.assumed),
         "items": [
             {"item": row.name} | {key: figure(row, getattr(row, key)) for key in ("billed", "recomputed", "gap")}
             for row in check.rows
@@ -48,6 +50,8 @@ def check_parts(check: Check, language: str) -> Parts:
         for row in check.rows
     ]
     yield figure_table([msg("Item"), msg("Billed"), msg("Recomputed"), msg("Gap")], rows, language)
+    if check.figures.doubt.assumed:
+        yield assumption(check.figures.doubt.assumed)
     yield check.summary
     yield from (f"- {one.text(language)}" for one in check.explanations)
 
@@ -59,6 +63,7 @@ def simulation_json(simulation: Simulation, language: str, *, contract_only: boo
     break_even = simulation.total.average_spot_price if contract_only else simulation.break_even_price
     return {
         "notice": NOTICE.render(language),
+        "assumed_rates": assumed_json(simulation.assumed),
         "months": [{"month": str(month.month), **shown(month.simulated)} for month in simulation.months],
         "total": shown(simulation.total),
         "actual": shown(simulation.actual) if simulation.actual else None,
@@ -74,6 +79,8 @@ def simulation_json(simulation: Simulation, language: str, *, contract_only: boo
 
 def simulation_parts(simulation: Simulation, language: str) -> Parts:
     yield NOTICE
+    if simulation.assumed:
+        yield assumption(simulation.assumed)
     total = simulation.total
     costs: list[tuple[Message | str, Cost]] = [(str(month.month), month.simulated) for month in simulation.months]
     costs += [(msg("Total"), total), *([(msg("On the actual terms"), simulation.actual)] if simulation.actual else [])]

@@ -79,7 +79,7 @@ class Replay:
                 assert_never(self.base)
         return months_with_readings(meters_of(kind_of(party), [party.code]))
 
-    def simulate(self, months: Sequence[Month], changes: Changes) -> Simulation:
+    def simulate(self, months: Sequence[Month], changes: Changes, *, assume_rates: bool = False) -> Simulation:
         self._refuse(months, changes)
         base = self.base
         contract = None
@@ -99,7 +99,14 @@ class Replay:
                 assert_never(base)
         rules = RULES[settings.DPPA_RULES]
         rounding = ROUNDINGS[settings.DPPA_ROUNDING]
-        planner = Planner(site=site, contract=contract, rules=rules, rounding=rounding, discreet=self.as_generator)
+        planner = Planner(
+            site=site,
+            contract=contract,
+            rules=rules,
+            rounding=rounding,
+            discreet=self.as_generator,
+            assume_rates=assume_rates,
+        )
         return planner.simulate(inputs, changes, shares=not self.as_generator)
 
     def _refuse(self, months: Sequence[Month], changes: Changes) -> None:

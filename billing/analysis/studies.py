@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 
 from django.db import transaction
 
 from billing.models import Study, StudyBlock
+from contracts.terms import market_suspensions
 from dppa.accounts.models import Organisation
 from dppa.language.messages import InputError, in_every_language, msg, some
 from dppa.market.prices import stored_prices
@@ -89,13 +91,12 @@ def study_inputs(study: Study, month: Month) -> MonthInputs:
     )
     # Neither a plant's technology nor its capacity moves any amount.
     plant = Plant(code=PLANT, name="", technology=Technology.SOLAR, capacity_mw=Decimal(1), meters=(StudyBlock.OUTPUT,))
-    own_prices = study.blocks.filter(channel="fmp").exists()
-    return MonthInputs(
-        month=month,
-        terms=Terms(plants=(plant,), sites=(site,), rates=rates_for(month, version), hours=published_hours()),
-        prices=SpotPrices.of(series, month) if own_prices else stored_prices(month, version),
-        readings=series,
-    )
+    terms = Terms(plants=(plant,), sites=(site,), rates=rates_for(month, version), hours=published_hours())
+    if study.blocks.filter(channel="fmp").exists():
+        return MonthInputs(month=month, terms=terms, prices=SpotPrices.of(series, month), readings=series)
+    terms = replace(terms, suspensions=market_suspensions())
+    inputs = MonthInputs(month=month, terms=terms, prices=stored_prices(month, version), readings=series)
+    return inputs.with_borrowed_prices(partial(stored_prices, version=version))
 
 
 def _one_meter(file: SourceFile, options: Options, report: Report) -> Monthly:

@@ -6,7 +6,7 @@ from typing import assert_never
 from django.conf import settings
 
 from billing.analysis.checking import Check, Items, check
-from billing.inputs import stored_inputs
+from billing.inputs import assuming_rates, stored_inputs
 from contracts.models import ForwardContract, Plant, Site
 from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
@@ -34,9 +34,9 @@ class Checkable:
     def label(self) -> Message:
         return msg("{title}: {name}", title=KIND_LABELS[self.kind], name=f"{self.name} ({self.party})")
 
-    def check(self, month: Month, billed: Items) -> Check:
+    def check(self, month: Month, billed: Items, *, assume_rates: bool = False) -> Check:
         sites, plants = ([self.site.code], []) if self.site else ([], [self.party])
-        inputs = stored_inputs(month, sites=sites, plants=plants, reader=self.reader)
+        inputs = assuming_rates(stored_inputs(month, sites=sites, plants=plants, reader=self.reader), assume_rates)
         rules, rounding = RULES[settings.DPPA_RULES], ROUNDINGS[settings.DPPA_ROUNDING]
         return check(inputs, self.kind, self.party, billed, rules=rules, rounding=rounding)
 

@@ -29,6 +29,7 @@ class Factor(StrEnum):
     PRICE = "price"
     RATES = "rates"
     CONTRACT = "contract"
+    AVERAGE = "average_price"
     FURTHER = "further"
     ROUNDING = "rounding"
 
@@ -39,6 +40,7 @@ _TEXTS = {
     Factor.PRICE: (msg("Spot price"), msg("The spot price in the half-hours that count.")),
     Factor.RATES: (msg("Rates"), msg("K_PP, the two charges, retail prices and VAT.")),
     Factor.CONTRACT: (msg("Contract price"), msg("The agreed price, and VAT where it applies.")),
+    Factor.AVERAGE: (msg("Average price"), msg("Another split between the time bands, another price, or VAT.")),
     Factor.FURTHER: (msg("Further lines"), msg("The register difference and reactive power.")),
     Factor.ROUNDING: (msg("Rounding difference"), msg("Each line and each part is rounded on its own.")),
 }
@@ -80,7 +82,9 @@ def _exact_effects(earlier: Figures, later: Figures) -> dict[Factor, Fraction]:
             return _spot_effects(earlier, later) if isinstance(earlier, SpotStatement) else {}
         case ForwardStatement():
             return _forward_effects(earlier, later) if isinstance(earlier, ForwardStatement) else {}
-        case ZoneStatement() | WireStatement():
+        case WireStatement():
+            return _wire_effects(earlier, later) if isinstance(earlier, WireStatement) else {}
+        case ZoneStatement():
             return {}
         case _:
             assert_never(later)
@@ -96,6 +100,18 @@ def _spot_effects(earlier: SpotStatement, later: SpotStatement) -> dict[Factor, 
         later.generated_wh * after["spot"],
     ]
     return _steps([Factor.VOLUME, Factor.PRICE], stages)
+
+
+def _wire_effects(earlier: WireStatement, later: WireStatement) -> dict[Factor, Fraction]:
+    def paid_wh(statement: WireStatement) -> int:
+        return statement.energy_wh - statement.unpaid_wh
+
+    def units(statement: WireStatement) -> Units:
+        return _per_wh(paid_wh(statement), total=statement.total)
+
+    before, after = _either(units(earlier), units(later))
+    stages = [paid_wh(earlier) * before["total"], paid_wh(later) * before["total"], paid_wh(later) * after["total"]]
+    return _steps([Factor.VOLUME, Factor.AVERAGE], stages)
 
 
 def _bill_effects(earlier: Bill, later: Bill) -> dict[Factor, Fraction]:

@@ -8,7 +8,7 @@ from typing import assert_never
 import numpy as np
 
 from billing.statements import StatementRow, rows_of
-from dppa.settlement.detail import bill_detail, forward_detail, spot_detail
+from dppa.settlement.detail import bill_detail, forward_detail, sold_over_wire, spot_detail
 from dppa.settlement.exact import DONG, PRICE_UNIT, WH_PER_KWH, Integers, rounded, sum_products
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.line_items import LineItem
@@ -46,6 +46,17 @@ class Working:
     factor: Decimal = Decimal(1)
     sign: int = 1
 
+    @property
+    def over_limit(self) -> Part | None:
+        """The metered surplus that its row does not pay for, as a negative part."""
+        if not self.row.is_metered:
+            return None
+        unpaid_wh = int(self.wh[self.where].sum()) - (self.row.energy_wh or 0)
+        if not unpaid_wh:
+            return None
+        amount = -Fraction(unpaid_wh, WH_PER_KWH) * Fraction(self.factor)
+        return Part(-unpaid_wh, self.factor, rounded(amount, PART_PLACES))
+
     def part(self, window: slice) -> Part:
         wh, prices = (self.wh * self.where)[window], self.prices[window]
         energy = int(wh.sum())
@@ -73,10 +84,19 @@ def workings(figures: Figures, inputs: MonthInputs, rules: Rules, rounding: Roun
             return {0: Working(rows_of(figures)[0], sold.where, sold.wh, inputs.prices.fmp.filled())}
         case ForwardStatement():
             return _forward_workings(figures, inputs, rounding)
-        case ZoneStatement() | WireStatement():
+        case WireStatement():
+            return _wire_workings(figures, inputs, rules, rounding)
+        case ZoneStatement():
             return {}
         case _:
             assert_never(figures)
+
+
+def _wire_workings(figures: WireStatement, inputs: MonthInputs, rules: Rules, rounding: Rounding) -> dict[int, Working]:
+    rows = rows_of(figures)
+    detail = sold_over_wire(inputs, figures.code, rules, rounding)
+    one = np.full(inputs.month.intervals, PRICE_UNIT)
+    return {n: Working(rows[n], where, detail.sold.wh, one, line.rate) for n, (line, where) in enumerate(detail.lines)}
 
 
 def _forward_workings(figures: ForwardStatement, inputs: MonthInputs, rounding: Rounding) -> dict[int, Working]:

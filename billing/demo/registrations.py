@@ -2,6 +2,7 @@
 
 from datetime import date, timedelta
 from decimal import Decimal
+from typing import Any
 
 import typst
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -9,10 +10,9 @@ from stdnum.vn import mst
 
 from contracts.deeds.signing import answer_deed, record_deed
 from contracts.deeds.subjects import Subject
-from contracts.deeds.terms import ForwardTerms, Pricing
+from contracts.deeds.terms import AgreementTerms, ForwardTerms, Pricing
 from contracts.models import Application, ForwardContract, PlanLimit, Plant, Site
 from contracts.registration.dossier import attach, required_slots, save_draft
-from contracts.registration.effects import Answer
 from contracts.registration.machine import take_step
 from contracts.share_changes import propose_share
 from contracts.zones import answer_authorisation, ask_authorisation
@@ -23,20 +23,13 @@ from dppa.settlement.parties import QuantityRule
 from dppa.settlement.periods import Days, Month
 
 Users = dict[str, User]
-# Who takes each step, as far as the contracts.
-STEPS = (
-    ("submit", "customer"),
-    ("consent", "generator"),
-    ("forward", "operator"),
-    ("confirm", "evn"),
-    ("confirm", "distributor"),
-    ("reply", "operator"),
-)
+# Who takes each step. The contracts are signed between the second and the third.
+STEPS = (("submit", "customer"), ("consent", "generator"), ("file", "customer"))
 # The site, its plant and share, and how many steps it has taken.
 APPLICATIONS = (
-    ("Nhà máy sợi Ví Dụ", "MT-VIDU", 4, 6),
-    ("Nhà máy nhuộm Ví Dụ", "GIO-VIDU", 4, 4),
-    ("Kho vận Ví Dụ", "MT-VIDU", 3, 2),
+    ("Nhà máy sợi Ví Dụ", "MT-VIDU", 4, 2),
+    ("Nhà máy nhuộm Ví Dụ", "GIO-VIDU", 4, 3),
+    ("Kho vận Ví Dụ", "MT-VIDU", 3, 3),
     ("Xưởng thêu Ví Dụ", "GIO-VIDU", 2, 1),
     ("Nhà máy dệt kim Ví Dụ", "MT-VIDU", 30, 0),
 )
@@ -68,8 +61,9 @@ def fill_registrations(users: Users) -> None:
     for name, plant, share, steps in APPLICATIONS:
         application = _draft(users, name, Plant.objects.get(code=plant), share, start)
         for action, role in STEPS[:steps]:
-            answer = Answer(dates=dict.fromkeys(("ready", "spot", "switch", "start"), start))
-            application = take_step(application.pk, action, users[role], stage=application.stage, answer=answer)
+            if action == "file":
+                _sign_contracts(users, application, start)
+            application = take_step(application.pk, action, users[role], stage=application.stage)
     _sign_expiring_contract(users)
     propose_share(ForwardContract.objects.get(code="KH-03"), Decimal(6), Days(start), users["customer"])
     _ask_for_zone(users, start)
@@ -107,6 +101,21 @@ def _draft(users: Users, name: str, plant: Plant, share: int, start: date) -> Ap
     for slot in required_slots(application):
         attach(application, slot, _paper(slot.key), customer)
     return application
+
+
+def _sign_contracts(users: Users, application: Application, start: date) -> None:
+    """The plant's spot contract is live already."""
+    assert application.site and application.contract
+    meters = (f"PB1{application.pk:02}",)
+    agreement = AgreementTerms(meters=meters, registered_kw=Decimal(2000), registered_kwh=None, payment_days=10)
+    forward = ForwardTerms(pricing=Pricing.FIXED, price=Decimal(1700), quantity=QuantityRule.MATCHED, payment_days=15)
+    days = Days(start, start.replace(year=start.year + 10))
+    deeds = ((application.site, agreement, "distributor"), (application.contract, forward, "generator"))
+    for about, terms, other in deeds:
+        number = f"{application.pk:02}/{about.code} (giả định)"
+        paper: dict[str, Any] = {"number": number, "signed_on": today(), "copy": _paper("hop-dong")}
+        answer_deed(record_deed(Subject(about), users[other], days=days, terms=terms, **paper), users["customer"])
+    application.refresh_from_db()
 
 
 def _sign_expiring_contract(users: Users) -> None:

@@ -6,6 +6,7 @@ Each formula also carries its exact value, for readers that do not calculate.
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 from typing import Any, assert_never
 
@@ -14,9 +15,9 @@ import numpy as np
 from billing.inputs import draft_inputs, inputs_behind
 from billing.kinds import facts_of
 from billing.models import Document
-from billing.statements import StatementRow, rows_of
+from billing.statements import StatementRow, cautions, rows_of
 from dppa.language.messages import Message, msg
-from dppa.settlement.detail import Traded, bill_detail, forward_detail, spot_detail
+from dppa.settlement.detail import Traded, bill_detail, forward_detail, sold_over_wire, spot_detail
 from dppa.settlement.exact import PRICE_PLACES, kwh, unscaled
 from dppa.settlement.flows import Flows
 from dppa.settlement.inputs import MonthInputs
@@ -34,6 +35,7 @@ from dppa.settlement.results import (
 )
 from dppa.settlement.rules import ROUNDINGS, RULES, Rounding, Rules
 from dppa.settlement.series import Series
+from dppa.settlement.wires import WireDetail
 from dppa.sheets.writing import workbook
 
 DETAIL = "48"  # The sheet's name is the same in both languages, because formulas name it.
@@ -69,7 +71,7 @@ def annex_xlsx(document: Document, language: str) -> bytes:
 def annex_of(document: Document, inputs: MonthInputs, rules: Rules, rounding: Rounding, language: str) -> bytes:
     figures = document.result
     assert figures
-    inputs = inputs_behind(inputs, Kind(document.kind), document.party, figures)
+    inputs = inputs_behind(inputs.under(rules), Kind(document.kind), document.party, figures)
     match figures:
         case Bill():
             detail = _bill_half_hours(inputs, *bill_detail(inputs, figures.site, rules, rounding))
@@ -80,7 +82,10 @@ def annex_of(document: Document, inputs: MonthInputs, rules: Rules, rounding: Ro
         case ForwardStatement():
             detail = _traded_half_hours(inputs, forward_detail(inputs, figures.site, figures.contract, rounding))
             formulas = _forward_formulas(figures)
-        case ZoneStatement() | WireStatement():
+        case WireStatement():
+            detail = _wire_half_hours(inputs, sold_over_wire(inputs, figures.code, rules, rounding))
+            formulas = _wire_formulas(figures)
+        case ZoneStatement():
             raise ValueError(f"{document.number} has no half-hours, and so no annex.")
         case _:
             assert_never(figures)
@@ -91,6 +96,10 @@ def annex_of(document: Document, inputs: MonthInputs, rules: Rules, rounding: Ro
         [msg("Item"), msg("Quantity (kWh)"), msg("Rate (VND/kWh)"), msg("Amount (VND)")],
         *(_summary_row(row, *pair) for row, pair in zip(rows, formulas, strict=True)),
     ]
+    for caution in cautions(figures):
+        summary += [[], [caution]]
+    if figures.doubt.loans:
+        _add_lenders(detail, inputs)
     target = io.BytesIO()
     with workbook(target) as book:
         _write(book, msg("Total").render(language), summary, language, heading=FIRST_ROW - 2, first_width=60)
@@ -148,6 +157,31 @@ def _traded_half_hours(inputs: MonthInputs, traded: Traded) -> Rows:
     return rows
 
 
+def _wire_half_hours(inputs: MonthInputs, detail: WireDetail) -> Rows:
+    """Each half-hour names the summary's row that pays for it."""
+    headings = [msg("Starts at"), "kWh", msg("Time bands"), msg("Rate (VND/kWh)"), msg("Amount (VND)"), msg("Row")]
+    rows: Rows = [[*headings, *([msg("Whole output (kWh)")] if detail.output else [])]]
+    for n in np.flatnonzero(detail.sold.active).tolist():
+        place, line = next((place, line) for place, (line, where) in enumerate(detail.lines) if where[n])
+        band = next(band for band, where in detail.rates.bands.items() if where[n])
+        energy = kwh(detail.sold.wh[n])
+        amount = Formula("B#*D#", energy * line.rate)
+        rows.append([inputs.month.start_of(n), energy, BAND_LABELS[band], line.rate, amount, FIRST_ROW + place])
+        if detail.output:
+            rows[-1].append(kwh(detail.output.wh[n]))
+    return rows
+
+
+def _add_lenders(detail: Rows, inputs: MonthInputs) -> None:
+    """A last column, with the earlier half-hour whose prices each one took."""
+    headings, *rows = detail
+    headings.append(msg("Prices taken from"))
+    for row in rows:
+        assert isinstance(row[0], datetime)
+        lender = inputs.halts.lender_of(inputs.month.between(row[0], None).start)
+        row.append(lender and msg("{moment}", moment=lender))
+
+
 def _dong(formula: str) -> str:
     """The inner rounding keeps a float's last bit from deciding an exact half."""
     return f"ROUND(ROUND({formula},5),0)"
@@ -168,9 +202,25 @@ def _bill_formulas(bill: Bill, language: str) -> _Formulas:
 
 def _spot_formulas(statement: SpotStatement) -> _Formulas:
     formulas: _Formulas = [(_column_sum("B"), _dong(_column_sum("D")))]
-    if statement.suspended_wh:
+    if statement.suspended_wh > statement.fallback_wh:
         formulas.append((None, None))
-    return [*formulas, (None, _ROWS_ABOVE)]
+    formulas.append((None, _ROWS_ABOVE))
+    if statement.fallback_wh:
+        formulas.append((None, None))
+    return formulas
+
+
+def _wire_formulas(statement: WireStatement) -> _Formulas:
+    formulas: _Formulas = []
+    for line in statement.lines:
+        energy = f"SUMIF({_column('F')},#,{_column('B')})"
+        if line.cap_percent:
+            output = f"SUMIF({_column('F')},#,{_column('G')})"
+            energy = f"MIN({energy},ROUNDDOWN(ROUND({output}*{line.cap_percent}/100,6),3))"
+        formulas.append((energy, _dong("B#*C#")))
+    if statement.unpaid_wh:
+        formulas.append((f"{_column_sum('B')}-SUM(B{FIRST_ROW}:B^)", None))
+    return [*formulas, (None, _ROWS_ABOVE), *_total_formulas(statement.vat_percent)]
 
 
 def _forward_formulas(statement: ForwardStatement) -> _Formulas:
@@ -219,7 +269,7 @@ def _write(
     sheet, bold = book.add_worksheet(name), book.add_format({"bold": True, "text_wrap": True, "bottom": 1})
     figure = book.add_format({"num_format": "#,##0.000"})
     sheet.set_column(0, 0, first_width, book.add_format({"num_format": "dd/mm/yyyy hh:mm", "align": "left"}))
-    sheet.set_column(1, 14, 18, figure)
+    sheet.set_column(1, 15, 18, figure)
     if heading:
         sheet.set_column(3, 3, 20, book.add_format({"num_format": "#,##0"}))
     sheet.freeze_panes(heading + 1, 1)

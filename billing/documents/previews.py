@@ -25,6 +25,7 @@ from dppa.settlement.results import (
     ZoneStatement,
 )
 from dppa.settlement.rules import ROUNDINGS, RULES
+from dppa.settlement.wires import sells_to_distributor
 from dppa.sheets.cases.case import Case
 
 
@@ -38,7 +39,8 @@ class _Heading:
 class _Headings:
     """What each of a case's documents is about, who would issue it, and to whom."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, rules: str) -> None:
+        self._rules = rules
         self._owners = {}
         for row in case.parties:
             party, details = row.value
@@ -59,6 +61,8 @@ class _Headings:
             case WireStatement(code=code):
                 wire = self._wires[code]
                 buyer = _named(wire.buyer or "EVN", wire.buyer_tax_code)
+                if sells_to_distributor(wire.sale, wire.signed_on, self._rules):
+                    buyer = _named(POWER_CORPORATIONS.get(wire.distributor, wire.distributor))
                 return _Heading(wire.name, _named(wire.seller, wire.seller_tax_code), buyer)
             case ZoneStatement():
                 raise ValueError("A case does not hold a zone's customers.")
@@ -72,7 +76,7 @@ class _Headings:
 
 def previews(case: Case, settlement: Settlement) -> list[Document]:
     """Each one's `number` is the name of its files."""
-    headings = _Headings(case)
+    headings = _Headings(case, settlement.rules)
     stems_used = Counter[str]()
     entries = Counter((kind, party) for kind, party, _ in settlement.entries)
     documents = []

@@ -48,7 +48,7 @@ class Item:
 
     @property
     def is_held(self) -> bool:
-        return bool(self.draft and self.draft.is_held)
+        return bool(self.draft and (self.draft.is_held or self.draft.is_trial))
 
     @cached_property
     def amounts(self) -> Amounts:
@@ -184,7 +184,7 @@ def _order_of_issue(item: Item) -> tuple[str, str, date, int]:
 
 
 def _set_aside_others_runs(items: Sequence[Item], month: Month) -> None:
-    """A distributor's run makes these, so one that is behind must not keep the issuer from the rest."""
+    """Another's run makes these, so one that is behind must not keep the issuer from the rest."""
     behind = []
     for item in items:
         if item.stale and item.draft and not facts_of(item.kind).issuer_runs_it:
@@ -196,6 +196,8 @@ def _set_aside_others_runs(items: Sequence[Item], month: Month) -> None:
         runners = {bill.site_id: bill.issuer for bill in bills.select_related("issuer").order_by("pk")}
         for item, draft in batch:
             item.waits_for = runners.get(draft.site_id)
+            if draft.wire and draft.wire.seller_id != draft.issuer_id:
+                item.waits_for = draft.wire.seller
 
 
 def _share_organisations(rows: Sequence[Draft | Document]) -> None:
@@ -266,7 +268,7 @@ def _has_subject(part: Part, draft: Draft) -> bool:
         return any(site.code == draft.site.code for site in terms.sites)
     if draft.plant:
         return part.settles_plants and any(plant.code == draft.party for plant in terms.plants)
-    return any(wire.code == draft.party for wire in terms.wires)
+    return any(draft.wire and wire.code == draft.wire.code for wire in terms.wires)
 
 
 def original_draft(original: Document) -> Draft:
@@ -279,7 +281,9 @@ def _run_that_dropped(original: Document, runs: dict[int, Run]) -> Run:
     """The latest run that covered the party, and found nothing to settle for it."""
     source = original_draft(original)
     bills = Draft.objects.filter(month=original.month, kind=Kind.BILL, site=source.site_id)
-    runners = {bill.issuer for bill in bills.select_related("issuer")} if source.site_id else {original.issuer}
+    runners = {source.wire.seller if source.wire else original.issuer}
+    if source.site_id:
+        runners = {bill.issuer for bill in bills.select_related("issuer")}
     may_run_it = {None, *(runner.pk for runner in runners), *(runner.parent_id for runner in runners)}
     covering = []
     for run in runs.values():

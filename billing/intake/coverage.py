@@ -8,7 +8,7 @@ import numpy as np
 from django.db.models import QuerySet
 
 from contracts.models import Plant, Site, ZoneSupply
-from contracts.terms import zone_code
+from contracts.zone_terms import zone_code
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message, msg
 from dppa.metering.custody import Custody
@@ -104,7 +104,7 @@ def meter_months(
     every_use = [use for uses in in_month.values() for use in uses]
     parties = _parties(every_use)
     backups = _backups(meters, whole_month)
-    awaiting_a_site = {zone_code(supply) for supply in ZoneSupply.objects.filter(site=None)}
+    awaiting_a_site = {zone_code(supply) for supply in ZoneSupply.objects.filter(site=None, wire=None)}
     over = elapsed(month, now)
 
     months = []

@@ -9,7 +9,8 @@ from django.core.files.uploadedfile import UploadedFile as IncomingFile
 from billing.intake.files import ReadFile, read_file
 from billing.intake.importing import Plan, import_files, plan_import
 from billing.intake.permissions import refuse_kind
-from billing.models import Upload, UploadedFile
+from billing.intake.rate_proposals import needs_second_user, propose_rates
+from billing.models import RateProposal, Upload, UploadedFile
 from contracts.models import ForwardContract
 from contracts.tenure import owners_during
 from dppa.accounts.audit import audit
@@ -68,6 +69,23 @@ def confirm_upload(upload: Upload, user: User, *, previewed: str) -> tuple[Versi
         outcome = import_files(upload.kind, files, user, provisional=upload.provisional, previewed=previewed)
         discard_files(upload, list(upload.files.all()))
     return outcome
+
+
+def propose_upload(upload: Upload, user: User, *, previewed: str) -> RateProposal | None:
+    """A table with rates for everyone goes to a second user, whole. Any other upload is left to `confirm_upload`."""
+    if upload.kind != Version.Kind.RATES:
+        return None
+    files = [read for _, read in read_upload(upload)]
+    with sole_writer() as latest:
+        plan = plan_import(files, latest)
+        if not needs_second_user(plan.rates):
+            return None
+        if previewed != plan.fingerprint:
+            raise InputError(msg("The data has changed since this preview. Check it again, then confirm."))
+        names = ", ".join(read.file.name for read in files)
+        proposal = propose_rates(user, plan.rates, document=names[:200], files=[read.file for read in files])
+        discard_files(upload, list(upload.files.all()))
+    return proposal
 
 
 def _ask_counterparty(upload: Upload, files: Sequence[ReadFile]) -> Plan:

@@ -12,6 +12,7 @@ from billing.intake.coverage import MeterMonth, elapsed, meter_months, with_part
 from billing.intake.idle import unclaimed_time
 from billing.models import Acknowledgement
 from contracts.models import Plant
+from contracts.terms import halts_of
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
 from dppa.language.messages import Message, msg
@@ -158,6 +159,7 @@ def _idle_items(meters: Sequence[MeterMonth], month: Month) -> Iterator[WorkItem
 
 def _price_items(month: Month, version: int, now: datetime) -> Iterator[WorkItem]:
     prices = stored_prices(month, version)
-    yield from _item(NO_PRICE, month, prices.incomplete & elapsed(month, now), prices.fmp.values)
+    is_wanted = elapsed(month, now) & ~halts_of(month).where  # A suspended market has no prices of its own.
+    yield from _item(NO_PRICE, month, prices.incomplete & is_wanted, prices.fmp.values)
     yield from _item(CFMP, month, prices.inconsistent, prices.cfmp.values)
     yield from _item(CAP, month, above_cap(prices, month), prices.fmp.values)

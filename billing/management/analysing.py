@@ -6,12 +6,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from billing.inputs import stored_inputs
+from billing.inputs import assuming_rates, case_inputs, stored_inputs
 from billing.management.settling import SettlingCommand
 from contracts.terms import all_terms
 from dppa.commands import add_reader_arguments, prepare_database
-from dppa.market.published import published_hours, published_rates
 from dppa.settlement.inputs import MonthInputs, Terms
+from dppa.settlement.narrowing import with_terms
 from dppa.settlement.periods import Month
 from dppa.sheets.cases.case import Case
 from dppa.sheets.numbers import parse_number
@@ -20,6 +20,7 @@ from dppa.sheets.numbers import parse_number
 class AnalysingCommand(SettlingCommand):
     uses_database = False
     case: Case | None = None
+    _assume_rates = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("case", type=Path, nargs="?", help="a folder or workbook; default: the stored data")
@@ -27,6 +28,7 @@ class AnalysingCommand(SettlingCommand):
         add_reader_arguments(parser)
 
     def open_source(self, months: Sequence[Month], options: dict[str, Any]) -> Terms:
+        self._assume_rates = options["assume_rates"]
         if options["case"]:
             self.case = self.read_case(months, options)
             return self.case.terms
@@ -35,8 +37,10 @@ class AnalysingCommand(SettlingCommand):
 
     def inputs(self, month: Month, *, sites: Collection[str], plants: Collection[str]) -> MonthInputs:
         if self.case:
-            return self.case.inputs(month, published=published_rates(), hours=published_hours())
-        return stored_inputs(month, sites=sites, plants=plants)
+            inputs = with_terms(case_inputs(self.case, month), wires=())
+        else:
+            inputs = stored_inputs(month, sites=sites, plants=plants)
+        return assuming_rates(inputs, self._assume_rates)
 
 
 def number_argument(text: str) -> Decimal:

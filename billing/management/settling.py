@@ -34,6 +34,11 @@ class SettlingCommand(DppaCommand):
         parser.add_argument(
             "--rounding", choices=ROUNDINGS, default=settings.DPPA_ROUNDING, help="default: %(default)s"
         )
+        parser.add_argument(
+            "--assume-rates",
+            action="store_true",
+            help="where a rate is missing, take the newest published one; the results name it, and cannot be issued",
+        )
         parser.add_argument("--json", action="store_true", help="print JSON instead of tables")
 
     def read_case(self, months: Sequence[Month], options: dict[str, Any]) -> Case:

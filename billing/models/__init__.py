@@ -13,6 +13,7 @@ from billing.models.intake import Acknowledgement, Upload, UploadedFile
 from billing.models.ledger import Account, Allocation, Booking, Closing, Heading, JournalEntry, JournalLine, OpenItem
 from billing.models.money import Confirmation, DayStatement, Dispute, Payment, ReminderCheck
 from billing.models.proposals import Consent, Proposal, Workbook
+from billing.models.rates import RateProposal, RateProposalFile
 from billing.models.reports import ReportText, SentReport
 from billing.models.runs import CHAIN, Draft, Figures, Job, Part, Run, same_chain
 from billing.models.studies import Study, StudyBlock
@@ -54,6 +55,8 @@ __all__ = [
     "Preparation",
     "Proposal",
     "RateFigure",
+    "RateProposal",
+    "RateProposalFile",
     "Receipt",
     "ReminderCheck",
     "ReportText",

@@ -14,7 +14,7 @@ from billing.kinds import KINDS, facts_of
 from contracts.models import Plant, Site, WireContract
 from dppa.accounts.models import Organisation
 from dppa.language.messages import Message
-from dppa.settlement.findings import Finding
+from dppa.settlement.findings import Fault, Finding
 from dppa.settlement.inputs import Terms
 from dppa.settlement.periods import Days, Month
 from dppa.settlement.results import (
@@ -86,7 +86,8 @@ class Part(models.Model):
 
     @cached_property
     def pinned_terms(self) -> Terms:
-        return msgspec.convert(self.terms, Terms)
+        """Terms that do not say were pinned before the product followed Decree 243's text."""
+        return msgspec.convert({"follows_amendment": False, **self.terms}, Terms)
 
 
 class DraftQuerySet(MonthlyQuerySet["Draft"]):
@@ -181,6 +182,11 @@ class Draft(models.Model):
         return self.total is None
 
     @property
+    def is_trial(self) -> bool:
+        """It rests on assumed rates, and cannot be issued."""
+        return bool(self.figures and self.figures["doubt"].get("assumed"))
+
+    @property
     def has_half_hours(self) -> bool:
         return not self.is_held and facts_of(self.kind).has_half_hours
 
@@ -190,6 +196,10 @@ class Draft(models.Model):
 
     @property
     def reasons(self) -> list[Finding]:
+        """Why it cannot be issued."""
+        if self.is_trial and self.result:
+            names = dict.fromkeys(assumed.name for assumed in self.result.doubt.assumed)
+            return [Finding(Fault.ASSUMED_RATE, name.value) for name in names]
         return msgspec.convert(self.holds, list[Finding])
 
 
@@ -217,6 +227,7 @@ class Job(models.Model):
     month = models.DateField(null=True)
     rules = models.CharField(max_length=20)
     rounding = models.CharField(max_length=10)
+    assume_rates = models.BooleanField(default=False)
     percent = models.PositiveSmallIntegerField(default=0)
     heard_at = models.DateTimeField(default=timezone.now)
     tries = models.PositiveSmallIntegerField(default=0)  # since it last made progress

@@ -3,24 +3,28 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
+from typing import Any
 
-from django.db.models import Min, Q
+from django.db.models import Min, Q, QuerySet
 
 from billing.models import Document, SentReport
 from billing.reports.catalogue import forms_of
-from billing.reports.issued import taking_part
+from billing.reports.report import DAYS_AFTER_SIGNING as DAYS_AFTER_SIGNING  # a released name
 from billing.reports.report import Report
 from billing.reports.wires import supplies_of
 from contracts.inbox import Duty, assign
-from contracts.models import WireContract
+from contracts.models import SiteRow, WireContract
+from contracts.models.trading import overlapping
 from dppa.accounts.models import Organisation
 from dppa.clock import wall_clock
 from dppa.language.messages import Message, msg
-from dppa.settlement.periods import ONE_DAY, Month
+from dppa.settlement.periods import Days, Month
 from dppa.settlement.results import Kind
 
-WARNING_DAYS, DAYS_AFTER_SIGNING = 7, 10
+WARNING_DAYS = 7
 _Of, _GRID = Organisation.Kind, (Kind.BILL, Kind.SPOT)
+_BUYERS = (_Of.CUSTOMER, _Of.ZONE_RETAILER)
+_ON_WIRES = ("wire-month", "wire-year", "wire-december")
 STATES = {
     "sent": msg("Sent"),
     "late": msg("Sent late"),
@@ -50,12 +54,12 @@ class Due:
 
 
 def duties(author: Organisation, year: int, today: date) -> list[Due]:
-    """Those that fall due in the year. "Before the 20th" makes the 19th the last day."""
+    """Those that fall due in the year."""
     sent = SentReport.objects.visible_to(author).order_by("-pk").values_list("form", "period", "sent_at")
     first_sent = {(form, period): at for form, period, at in sent}
     found = [
-        Due(report, last_day, first_sent.get((report.key, report.period.first_day)), today)
-        for report, last_day in _deadlines(author, year, today)
+        Due(report, report.last_day, first_sent.get((report.key, report.period.first_day)), today)
+        for report in _reports_due(author, year, today)
     ]
     return sorted(found, key=lambda due: (due.last_day, due.report.key))
 
@@ -65,27 +69,42 @@ def remind_of_duties(today: date) -> None:
     billers = Organisation.objects.filter(pk__in=Document.objects.filter(kind__in=_GRID, sequence=1).values("issuer"))
     national = Q(kind__in=(_Of.OPERATOR, _Of.EVN)) if billers.exists() else Q(pk=0)
     local = Q(kind=_Of.DISTRIBUTOR) & (Q(pk__in=billers) | Q(pk__in=billers.values("parent")))
-    wired = Q(kind=_Of.CUSTOMER, pk__in=WireContract.objects.agreed().values("buyer"))
-    for author in Organisation.objects.filter(national | local | wired):
+    wires = WireContract.objects.agreed()
+    wired = Q(kind__in=_BUYERS, pk__in=wires.values("buyer")) | Q(pk__in=wires.values("distributor"))
+    zones = Q(kind=_Of.ZONE_RETAILER, pk__in=SiteRow.objects.values("owner"))
+    for author in Organisation.objects.filter(national | local | wired | zones):
         for year in {today.year, (today + timedelta(WARNING_DAYS)).year}:
             for due in (due for due in duties(author, year, today) if due.state == "soon"):
                 assign(due.report.topic, [Duty(author, due.report.name, due.report.path, due_on=due.last_day)])
 
 
-def _deadlines(author: Organisation, year: int, today: date) -> Iterator[tuple[Report, date]]:
-    is_customer, wires = author.kind == _Of.CUSTOMER, supplies_of(author)
-    since = None if is_customer else _first_billed(author) or today
+def _reports_due(author: Organisation, year: int, today: date) -> Iterator[Report]:
+    since = _first_billed(author) or today
+    signing_months = {Month.of(day) for day in supplies_of(author).values_list("signed_on", flat=True)}
     for key, form in forms_of(author).items():
-        if not form.due:
-            signed = {Month.of(day): day for day in wires.order_by("-signed_on").values_list("signed_on", flat=True)}
-            ends = {month: day + timedelta(DAYS_AFTER_SIGNING) for month, day in signed.items()}
-            yield from ((Report(author, key, month), end) for month, end in ends.items() if end.year == year)
-            continue
-        periods = (month.plus(-form.due[0]) for month in Month(year, 1).through(Month(year, 12)))
+        periods = sorted(signing_months)
+        if form.due:
+            periods = [month.plus(-form.due[0]) for month in Month(year, 1).through(Month(year, 12))]
         for period in filter(form.begins_in, periods):
-            last_day, months = form.due_before(period) - ONE_DAY, period.through(period.plus(form.months - 1))
-            if last_day >= since if since else any(taking_part(wires, month).exists() for month in months):
-                yield Report(author, key, period), last_day
+            report = Report(author, key, period)
+            if report.last_day.year == year and report.is_owed and _has_something_to_tell(report, since):
+                yield report
+
+
+def _has_something_to_tell(report: Report, since: date) -> bool:
+    """A report on wires, or a buyer's, is due only where there was trade in the months that it covers."""
+    author = report.author
+    if not report.form.due:
+        return True
+    traded: QuerySet[Any]
+    if report.key in _ON_WIRES:
+        traded = supplies_of(author)
+    elif author.kind in _BUYERS:
+        traded = SiteRow.objects.filter(owner=author)
+    else:
+        return report.last_day >= since
+    covered = Days(report.period.first_day, Month.of(report.last_day).first_day)
+    return traded.filter(overlapping(covered)).exists()
 
 
 def _first_billed(author: Organisation) -> date | None:

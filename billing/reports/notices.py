@@ -1,6 +1,7 @@
 """The yearly lists and figures, for which the decree gives no form (art. 19, 20, 22)."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 
@@ -30,7 +31,12 @@ def ineligible(reader: Organisation, months: Sequence[Month], *, decided: bool =
     """The published list has only those whom the operator has decided to suspend."""
     listed = Listing.objects.visible_to(reader).filter(year=months[0].year).select_related("customer", "distributor")
     rows = [
-        (one.customer.name, one.customer.tax_code, one.distributor.name, *(() if decided else (kwh(one.average_wh),)))
+        (
+            _named(one.customer),
+            one.customer.tax_code,
+            one.distributor.name,
+            *(() if decided else (kwh(one.average_wh),)),
+        )
         for one in listed.order_by("pk")
         if one.suspended or (one.suspended is None and not decided)
     ]
@@ -57,6 +63,18 @@ def losses(reader: Organisation, months: Sequence[Month]) -> Content:
         periods=months[0].year,
     )
     return Content([Section(msg("Loss rates"), table=table)], [] if own else [lacking])
+
+
+def two_years_losses(reader: Organisation, months: Sequence[Month]) -> Content:
+    """Art. 22.4 now asks for the year before this one, but next year's K_PP still needs this one (art. 16.3)."""
+    sections: list[Section] = []
+    gaps: list[Message] = []
+    for first in (months[0].plus(-12), months[0]):
+        content = losses(reader, [first])
+        title = msg("Loss rates of {year}", year=first.year)
+        sections += [Section(title, table=one.table and replace(one.table, name=title)) for one in content.sections]
+        gaps += content.gaps
+    return Content(sections, gaps)
 
 
 def rates(reader: Organisation, months: Sequence[Month]) -> Content:
@@ -87,6 +105,12 @@ def prices(reader: Organisation, months: Sequence[Month]) -> Content:
         periods=some(map(str, wanting)),
     )
     return Content([section], [lacking] if wanting else [], partial(_half_hours, stored))
+
+
+def _named(listed: Organisation) -> Message | str:
+    if listed.kind == Organisation.Kind.ZONE_RETAILER:
+        return msg("{name} (zone retailer)", name=listed.name)
+    return listed.name
 
 
 def _half_hours(stored: dict[Month, SpotPrices]) -> Iterator[Tab]:

@@ -1,17 +1,20 @@
 """One organisation's report for one period: its content, its files, and recording it as sent."""
 
 from dataclasses import dataclass
+from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
 from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
 from django.db import transaction
+from django.db.models import Min
 from django.http import Http404
 from django.urls import reverse
 
 from billing.models import ReportText, SentReport
 from billing.reports.catalogue import FORMS, PROVINCE, Form, forms_of
 from billing.reports.content import Content
+from billing.reports.wires import supplies_of
 from billing.reports.word import Letterhead, report_docx
 from contracts.attachments import store_attachment
 from contracts.inbox import assign
@@ -19,8 +22,10 @@ from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
 from dppa.language.messages import Message, msg
 from dppa.portal.pages import CALCULABLE_YEARS
-from dppa.settlement.periods import Month
+from dppa.settlement.periods import ONE_DAY, Month
 from dppa.sheets.writing import Tab, tables_xlsx
+
+DAYS_AFTER_SIGNING = 10
 
 
 @dataclass(frozen=True)
@@ -29,9 +34,28 @@ class Report:
     key: str
     period: Month
 
+    @cached_property
+    def last_day(self) -> date:
+        """One that is due before the 20th has the 19th. Form 01 runs from the month's first signing."""
+        form = FORMS[self.key]
+        if form.due:
+            return form.due_before(self.period) - ONE_DAY
+        signed = supplies_of(self.author).filter(signed_on__range=(self.period.first_day, self.period.days.last))
+        first = signed.aggregate(first=Min("signed_on"))["first"] or self.period.first_day
+        return first + timedelta(DAYS_AFTER_SIGNING)
+
     @property
     def form(self) -> Form:
-        return FORMS[self.key]
+        return FORMS[self.key].in_force(self.last_day) or FORMS[self.key]
+
+    @property
+    def is_owed(self) -> bool:
+        form = FORMS[self.key].in_force(self.last_day)
+        return form is not None and self.author.kind in form.authors
+
+    @property
+    def recipients(self) -> tuple[Message, ...]:
+        return self.form.recipients(self.author)
 
     @property
     def name(self) -> Message:
@@ -59,7 +83,9 @@ class Report:
 
     def word(self) -> SimpleUploadedFile:
         is_local = self.form.number and self.author.kind == Organisation.Kind.DISTRIBUTOR
-        head = Letterhead(self.author, self.name, self.form.number, [*self.form.to, *([PROVINCE] if is_local else [])])
+        head = Letterhead(
+            self.author, self.name, self.form.number, [*self.recipients, *([PROVINCE] if is_local else [])]
+        )
         return SimpleUploadedFile(f"{self.key}-{self.period}.docx", report_docx(head, self.content, self.text))
 
     def excel(self) -> SimpleUploadedFile:
@@ -74,7 +100,11 @@ def report_of(author: Organisation, key: str, period: Month) -> Report:
     form = forms_of(author).get(key)
     if not form or not form.begins_in(period) or period.year not in CALCULABLE_YEARS:
         raise Http404
-    return Report(author, key, period)
+    report = Report(author, key, period)
+    # An earlier release may have recorded one that the amendment has since dropped.
+    if not (report.is_owed or SentReport.objects.filter(**report.about).exists()):
+        raise Http404
+    return report
 
 
 def save_text(report: Report, by: User, **texts: str) -> None:

@@ -28,16 +28,19 @@ MARKET, RETAIL = ("c_dn", "c_dppa", "c_cl"), ("c_bl", "register_difference")
 
 
 class Trade:
-    """As far as the reader may see it: a distributor its own customers, and EVN each corporation's sums."""
+    """As far as the reader may see it: a distributor or a zone retailer its own sites, and EVN each corporation's."""
 
     def __init__(self, reader: Organisation, months: Sequence[Month]) -> None:
         self.reader, self.months = reader, months
-        self.is_local = reader.kind == _Of.DISTRIBUTOR
-        self.documents = Document.objects.filter(reader.holds("issuer")) if self.is_local else Document.objects.all()
-        self.sites = Site.objects.live().visible_to(reader) if self.is_local else Site.objects.live()
-        self._site_rows = (
-            SiteRow.objects.filter(reader.holds("distributor")) if self.is_local else SiteRow.objects.all()
-        )
+        self.is_local = reader.kind in (_Of.DISTRIBUTOR, _Of.ZONE_RETAILER)
+        self.documents = Document.objects.all()
+        self.sites = Site.objects.live()
+        self._site_rows = SiteRow.objects.all()
+        if self.is_local:
+            is_retailer = reader.kind == _Of.ZONE_RETAILER
+            self.documents = self.documents.filter(reader.holds("recipient" if is_retailer else "issuer"))
+            self.sites = self.sites.visible_to(reader)
+            self._site_rows = self._site_rows.filter(reader.holds("owner" if is_retailer else "distributor"))
 
     @cached_property
     def bills(self) -> dict[str, tuple[Document, Counter[str]]]:

@@ -18,7 +18,7 @@ from dppa.language.messages import InputError, msg
 from dppa.settlement.history import rows_by_code
 from dppa.settlement.periods import INTERVALS_PER_DAY, Month, midnight
 from dppa.settlement.plants import output_of
-from dppa.settlement.rules import ROUNDINGS
+from dppa.settlement.rules import ROUNDINGS, RULES
 from dppa.versions.ledger import sole_writer
 
 
@@ -76,6 +76,7 @@ def answer_day(plant: Plant, day: date, by: User, *, objection: str | None) -> N
 def _complete_days(plant: Plant, month: Month) -> dict[date, tuple[list[HalfHour], bool]]:
     """Each one's half-hours, and whether any of its prices is provisional."""
     inputs, rounding = stored_inputs(month, plants=[plant.code]), ROUNDINGS[settings.DPPA_ROUNDING]
+    inputs = inputs.under(RULES[settings.DPPA_RULES])
     output = output_of(rows_by_code(inputs.terms.plants)[plant.code], inputs, rounding)
     lacking = ~output.metered.active | output.metered.unusable | (inputs.prices.fmp.missing & output.trading)
     rows, days = half_hours(inputs, plant.code, rounding), {}

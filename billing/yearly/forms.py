@@ -5,8 +5,10 @@ from django.utils.translation import gettext_lazy as _
 from billing.yearly.entering import PLACES, YEAR, Figures
 from billing.yearly.items import ITEMS, MOST
 from dppa.language.messages import msg
-from dppa.portal.forms import FileForm, Form, NumberField, labelled
+from dppa.portal.forms import DayField, FileForm, Form, NumberField, PeriodForm, labelled
+from dppa.settlement.exact import MOST_PRICE
 from dppa.settlement.periods import Month
+from dppa.settlement.rates import Rate, RateName, Source, Standing
 
 _LABELS = {key: msg("{name} ({unit})", name=item.label, unit=item.unit) for key, item in ITEMS.items()}
 
@@ -51,3 +53,17 @@ class PublicationForm(Form):
     fingerprint = forms.CharField(max_length=64)
     document = forms.CharField(label=_("Document number"), max_length=200)
     provisional = forms.BooleanField(label=_("Provisional"), required=False)
+
+
+class OffsetForm(PeriodForm):
+    """P_CL as EVN's notice gives it."""
+
+    field_order = ["value"]
+    value = NumberField(label=_("Difference offset rate P_CL"), help_text=_("VND/kWh before VAT."), most=MOST_PRICE)
+    last = DayField(label=_("Last day"), help_text=_("A rate is never used past its dates."))
+    document = forms.CharField(label=_("Document number"), max_length=200)
+
+    @property
+    def rate(self) -> Rate:
+        source = Source(self.cleaned_data["document"], Standing.ENTERED)
+        return Rate(name=RateName.OFFSET, value=self.cleaned_data["value"], days=self.days, source=source)

@@ -2,15 +2,19 @@
 
 from django.conf import settings
 from django.contrib import messages
+from django.db.models import F
 from django.http import HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 
-from billing.models import LossRates
+from billing.intake.rate_proposals import propose_rates
+from billing.intake.views.rates import tell_of_proposal
+from billing.models import LossRates, RateProposal
 from billing.yearly.calculating import LOSS_LAG_YEARS, workings
+from billing.yearly.confirming import answer_rates, may_confirm
 from billing.yearly.entering import IMPORTERS, enter_figures, submit_losses
-from billing.yearly.forms import FigureForm, InputsForm, LossesForm, PublicationForm
-from billing.yearly.publishing import publish
+from billing.yearly.forms import FigureForm, InputsForm, LossesForm, OffsetForm, PublicationForm
+from billing.yearly.publishing import propose_publication, publish, put_in_force
 from billing.yearly.workbooks import inputs_xlsx, working_xlsx
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
@@ -19,12 +23,24 @@ from dppa.clock import today
 from dppa.language.messages import MOST_PROBLEMS_SHOWN, msg
 from dppa.market.rates import stored_rates
 from dppa.portal.language import get_language
-from dppa.portal.pages import download, form_page, reported, say, source_file, submitted
-from dppa.settlement.rates import RATE_LABELS
-from dppa.settlement.rules import RULES
+from dppa.portal.pages import (
+    download,
+    form_page,
+    page_of,
+    posted_number,
+    posted_refusal,
+    reported,
+    say,
+    source_file,
+    submitted,
+)
+from dppa.settlement.periods import Days
+from dppa.settlement.rates import RATE_LABELS, RateName
+from dppa.settlement.rules import AMENDED, RULES
 from dppa.sheets.options import Report
 from dppa.sheets.writing import XLSX_TYPE
 from dppa.versions.ledger import latest_version
+from dppa.versions.models import Version
 
 EVN = Organisation.Kind.EVN  # a released name
 DISTRIBUTOR = Organisation.Kind.DISTRIBUTOR  # a released name
@@ -60,7 +76,50 @@ def yearly_rates(request: MemberRequest, year: int | None = None) -> HttpRespons
         )
         for working in found
     ]
-    return render(request, "yearly/rates.html", {"year": year, "rules": rules, "all_rules": RULES, "cards": cards})
+    context = {
+        "year": year,
+        "rules": rules,
+        "all_rules": RULES,
+        "cards": cards,
+        "is_method_replaced": RULES[rules].is_amended and year >= AMENDED.year,
+        "offsets": [
+            rate for rate in entered.values() if rate.name is RateName.OFFSET and rate.days.overlap(Days.of_year(year))
+        ],
+    }
+    return render(request, "yearly/rates.html", context)
+
+
+@form_for(audiences.PUBLISH_YEARLY_RATES)
+def new_offset(request: MemberRequest, year: int) -> HttpResponse:
+    form = OffsetForm(request.POST or None, initial={"last": Days.of_year(year).last})
+
+    def enter() -> None:
+        document = form.cleaned_data["document"]
+        if settings.DPPA_SECOND_USER:
+            tell_of_proposal(request, propose_rates(request.user, [form.rate], document=document))
+        else:
+            _tell_of_publication(request, put_in_force([form.rate], request.user, document=document))
+
+    if submitted(form, enter):
+        return redirect("yearly-rates", year)
+    intro = gettext("Give the dates of EVN's notice. A year may have several, and issued months get an adjustment.")
+    title = gettext("Publish a P_CL that was worked out elsewhere")
+    return form_page(request, form, title, intro=intro, back=f"/yearly/{year}/")
+
+
+@page_for(audiences.SEE_RATE_PROPOSALS, posts=audiences.SEE_RATE_PROPOSALS)
+def rate_proposals(request: MemberRequest) -> HttpResponse:
+    """Answering checks its own audience."""
+    own = RateProposal.objects.visible_to(request.organisation)
+    if request.method == "POST":
+        proposal = get_object_or_404(own, pk=posted_number(request, "proposal"))
+        with reported(request):
+            answer_rates(proposal, request.user, refusal=posted_refusal(request))
+        return redirect("rate-proposals")
+    listed = own.select_related("author", "answered_by").order_by(F("answered_at").desc(nulls_first=True), "-pk")
+    page = page_of(request, listed)
+    rows = [(proposal, may_confirm(proposal, request.user)) for proposal in page]
+    return render(request, "yearly/proposals.html", {"page": page, "rows": rows})
 
 
 @form_for(audiences.ENTER_YEARLY_FIGURES)
@@ -100,7 +159,14 @@ def _publish(request: MemberRequest, year: int, rules: str) -> None:
         messages.error(request, gettext("Give the number of the document that publishes it."))
         return
     with reported(request):
-        if publish(request.user, year=year, rules=rules, **form.cleaned_data):
-            messages.success(request, gettext("It is published, and billing now uses it."))
+        if settings.DPPA_SECOND_USER:
+            tell_of_proposal(request, propose_publication(request.user, year=year, rules=rules, **form.cleaned_data))
         else:
-            messages.info(request, gettext("Nothing changed, so nothing was stored."))
+            _tell_of_publication(request, publish(request.user, year=year, rules=rules, **form.cleaned_data))
+
+
+def _tell_of_publication(request: MemberRequest, version: Version | None) -> None:
+    if version:
+        messages.success(request, gettext("It is published, and billing now uses it."))
+    else:
+        messages.info(request, gettext("Nothing changed, so nothing was stored."))

@@ -47,9 +47,7 @@ def record_deed(
     with sole_writer():
         side = subject.side_of(by.member_of)
         if not side or not subject.is_open_for_deeds:
-            raise InputError(
-                msg("Only its parties record a contract, once the operator has replied to the application.")
-            )
+            raise InputError(msg("Only its parties record a contract, once its application has come to the contracts."))
         if subject.proposal:
             raise InputError(msg("A proposal is already waiting. It must be answered first."))
         _refuse_incomplete(side)

@@ -18,7 +18,7 @@ from dppa.language.messages import Message, msg
 from dppa.settlement.periods import ALWAYS, Days, Span
 
 Kind, State = Deed.Kind, Application.State
-SIGNABLE = (State.SIGNING, State.DECLARING, State.CHECKING)
+SIGNABLE = (State.SIGNING, State.DECLARING, State.CHECKING, State.FILING, State.FILED)
 MODELS: dict[str, type[Plant | Site | ForwardContract]] = {
     Kind.SPOT: Plant,
     Kind.AGREEMENT: Site,

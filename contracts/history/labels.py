@@ -23,6 +23,7 @@ FIELD_LABELS = {
     "share": msg("share"),
     "terms": msg("price or quantity"),
     "suspended": msg("suspension"),
+    "terminated": msg("termination"),
     "rate": msg("value"),
     "values": msg("values"),
     "email": msg("billing contacts"),

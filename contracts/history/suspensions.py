@@ -1,10 +1,10 @@
-"""From facts to suspensions. Their one field is "suspended"."""
+"""From facts to suspensions. Their field is "suspended", and a case may add "terminated"."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from contracts.history.facts import Statement, layers_of
-from contracts.history.layers import Layer, laid, merged
+from contracts.history.layers import Layer, Stretch, laid, merged
 from contracts.models import FactSource, Plant, Site, Suspension, Topic
 from dppa.settlement.parties import MARKET
 from dppa.settlement.periods import Span
@@ -51,6 +51,16 @@ def rebuild_suspensions(topic: Topic, codes: Collection[str]) -> None:
             continue
         Suspension.objects.filter(plant=plant, site=site).delete()
         suspended = [stretch for stretch in laid(resumed(layers[code])) if stretch.values["suspended"]]
-        for stretch in merged(suspended, lambda one: one.newest_source):
+        for stretch in merged(suspended, lambda one: (one.newest_source, _is_terminated(one))):
             decision = FactSource.objects.get(pk=stretch.newest_source).decision
-            Suspension.objects.create(plant=plant, site=site, decision=decision, **moments_of(stretch.span))
+            Suspension.objects.create(
+                plant=plant,
+                site=site,
+                decision=decision,
+                terminated=_is_terminated(stretch),
+                **moments_of(stretch.span),
+            )
+
+
+def _is_terminated(stretch: Stretch) -> bool:
+    return bool(stretch.values.get("terminated"))

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from contracts.models import ZoneSupply
 from contracts.models.deeds import Status
-from contracts.terms import zone_code
+from contracts.zone_terms import zone_code
 from dppa.metering.register import Registered, set_uses
 from dppa.settlement.parties import PartyKind
 from dppa.settlement.periods import BEGINNING, FOREVER, Span

@@ -29,9 +29,10 @@ def store_suspensions(case: Case, report: Report, loading: Loading | None = None
         Topic.MARKET_SUSPENSION: {MARKET} if "suspensions" in case.tables else set(),
     }
     rows: dict[Topic, dict[str, list[Said]]] = {topic: {} for topic in parties}
-    for row in case.suspensions:
+    for row in sorted(case.suspensions, key=lambda row: row.value.terminated):  # A termination wins over the rest.
         topic = _topic_of(row.value, parties[Topic.PLANT_SUSPENSION])
-        rows[topic].setdefault(row.value.party, []).append(Said(row.value.span, {"suspended": True}, row.place))
+        values = {"suspended": True, "terminated": row.value.terminated}
+        rows[topic].setdefault(row.value.party, []).append(Said(row.value.span, values, row.place))
 
     statements = []
     changed = 0

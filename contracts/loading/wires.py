@@ -14,6 +14,7 @@ from contracts.loading.source import Loading
 from contracts.models import WireContract
 from contracts.models.deeds import Status
 from contracts.models.wires import OWN_CODE
+from contracts.wires.amending import CAP_ACTION
 from contracts.wires.recording import register_wire
 from dppa.accounts.audit import audit
 from dppa.accounts.models import AuditEntry, Organisation
@@ -22,16 +23,17 @@ from dppa.language.messages import InputError, Message, msg
 from dppa.metering.models import ReadingBlock
 from dppa.settlement.parties import Sale
 from dppa.settlement.periods import BEGINNING, Days, Month, Span, joined
+from dppa.settlement.wires import sells_to_distributor
 from dppa.sheets.cases.case import Case
 from dppa.sheets.cases.owners import sale_or_rename
 from dppa.sheets.cases.wires import WireRow
 from dppa.sheets.options import Report
 from dppa.sheets.records import Row
 
-_NOT_COLUMNS = ("code", "days", "seller_tax_code", "buyer_tax_code")
+_NOT_COLUMNS = ("code", "days", "seller_tax_code", "buyer_tax_code", "seller_is_zone", "buyer_is_zone")
 _DECIDES_MONEY = {
     *("seller", "buyer", "sale", "source", "region", "meter_code", "output_meter_code"),
-    *("price", "offpeak_price", "peak_price", "new_hours_from"),
+    *("price", "offpeak_price", "peak_price", "new_hours_from", "higher_cap_from"),
 }
 
 
@@ -155,18 +157,32 @@ def _refuse_rewriting(stored: WireContract, fields: set[str], case: Case) -> Non
 def _values(wire: WireRow, stored: WireContract | None, owners: Owners) -> Values:
     values = {name: value for name, value in asdict(wire).items() if name not in _NOT_COLUMNS}
     values["distributor"], _ = distributor_named(wire.distributor)
-    seller = _Named(Organisation.Kind.GENERATOR, wire.seller, wire.seller_tax_code)
+    seller_kind = Organisation.Kind.ZONE_RETAILER if wire.seller_is_zone else Organisation.Kind.GENERATOR
+    seller = _Named(seller_kind, wire.seller, wire.seller_tax_code)
     values["seller"] = _company(seller, wire.code, stored.seller if stored else None, owners)
     if wire.sale is Sale.SURPLUS_TO_EVN:
-        values["buyer"] = the_evn()
+        values["buyer"] = _grid_buyer(wire, stored, values["distributor"])
     else:
-        kind = Organisation.Kind.CUSTOMER if wire.sale is Sale.SUPPLY else Organisation.Kind.ZONE_RETAILER
+        is_customer = wire.sale is Sale.SUPPLY and not wire.buyer_is_zone
+        kind = Organisation.Kind.CUSTOMER if is_customer else Organisation.Kind.ZONE_RETAILER
         values["buyer"] = _company(
             _Named(kind, wire.buyer, wire.buyer_tax_code), wire.code, stored.buyer if stored else None, owners
         )
+    if stored and wire.voltage_kv is None:
+        values["voltage_kv"] = stored.voltage_kv
+    if stored and AuditEntry.objects.filter(action=CAP_ACTION, subject=f"wire {wire.code}").exists():
+        values["higher_cap_from"] = stored.higher_cap_from  # A case never overrides the portal.
     if wire.payment_days is None:
         values["payment_days"] = stored.payment_days if stored else settings.DPPA_PAYMENT_DAYS
     return values
+
+
+def _grid_buyer(wire: WireRow, stored: WireContract | None, distributor: Organisation) -> Organisation:
+    """A stored contract with EVN does not change by itself (243 art. 3.1)."""
+    is_evns = stored is not None and stored.buyer.kind == Organisation.Kind.EVN and stored.signed_on == wire.signed_on
+    if is_evns or not sells_to_distributor(wire.sale, wire.signed_on, settings.DPPA_RULES):
+        return the_evn()
+    return distributor
 
 
 def _company(named: _Named, wire: str, current: Organisation | None, owners: Owners) -> Organisation:

@@ -1,4 +1,4 @@
-from contracts.models.decisions import Decision, Listing, Suspension, TermsChange
+from contracts.models.decisions import Decision, DeclaredPurchase, Listing, Suspension, TermsChange
 from contracts.models.deeds import Attachment, Deed, ShareChange
 from contracts.models.history import Annulment, Contact, Fact, FactSource, Load, Topic
 from contracts.models.inbox import Task
@@ -15,7 +15,7 @@ from contracts.models.trading import (
     SpotContract,
 )
 from contracts.models.wires import WireContract, WireLimit
-from contracts.models.zones import ZoneSupply
+from contracts.models.zones import ZoneAllocation, ZoneSupply
 
 __all__ = [
     "Annulment",
@@ -23,6 +23,7 @@ __all__ = [
     "Attachment",
     "Contact",
     "Decision",
+    "DeclaredPurchase",
     "Deed",
     "DistributorAgreement",
     "Fact",
@@ -47,6 +48,7 @@ __all__ = [
     "Topic",
     "WireContract",
     "WireLimit",
+    "ZoneAllocation",
     "ZoneSupply",
 ]
 

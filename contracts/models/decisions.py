@@ -48,6 +48,7 @@ class Decision(OfParty):
     class Ground(models.TextChoices):
         MARKET_HALTED = "market_halted", _("The spot market is halted")
         CONTRACT = "contract", _("A contract is paused or has expired")
+        BUYER_LEFT = "buyer_left", _("The plant's buyer has terminated")
         THRESHOLD = "threshold", _("Consumption is under the threshold")
         ABUSE = "abuse", _("Abuse of the scheme")
         MENDED = "mended", _("The ground for suspension has ended")
@@ -75,6 +76,7 @@ class Suspension(OfParty):
     start = models.DateTimeField(null=True)
     end = models.DateTimeField(null=True)
     decision = models.ForeignKey(Decision, models.PROTECT, null=True, related_name="+")  # null: from a case
+    terminated = models.BooleanField(default=False)  # as a case says; the portal's terminations are decisions
 
     class Meta:
         constraints = [models.CheckConstraint(condition=Q(plant=None) | Q(site=None), name="suspension_of_one_party")]
@@ -112,6 +114,23 @@ class Listing(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["year", "customer", "distributor"], name="listed_once")]
+
+    def __str__(self) -> str:
+        return f"{self.customer} {self.year}"
+
+
+class DeclaredPurchase(models.Model):
+    """What a customer bought in the reviewed 12 months through meters that are not here. The latest counts."""
+
+    append_only = True
+
+    year = models.PositiveSmallIntegerField()
+    customer = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    distributor = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    kwh = models.PositiveBigIntegerField()
+    document = models.CharField(max_length=200)
+    recorded_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
+    recorded_at = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
         return f"{self.customer} {self.year}"

@@ -3,26 +3,33 @@ from typing import Self
 
 from django.db import models
 from django.db.models import Q
+from django.utils import translation
 from django.utils.translation import gettext_lazy as _
 
-from contracts.models.deeds import Status
-from contracts.models.trading import Dated
+from contracts.models.deeds import Attachment, Status
+from contracts.models.trading import Dated, Plant
 from dppa.accounts.models import Organisation
+from dppa.language.messages import LANGUAGES, Message, msg, stored_text
 from dppa.metering.models import Meter
+from dppa.settlement.limits import AVERAGE_PRICE
 from dppa.settlement.parties import Sale, WireSource
 from dppa.settlement.periods import Days
+from dppa.settlement.rules import AMENDED
 
 OWN_CODE = "DDR-"  # begins the code of a contract that was recorded in the portal
 SOURCES = [
     (WireSource.ROOFTOP.value, _("Rooftop solar")),
     (WireSource.GROUND_SOLAR.value, _("Ground solar")),
     (WireSource.FLOATING_SOLAR.value, _("Floating solar")),
+    (WireSource.GROUND_STORAGE.value, _("Ground solar, with storage")),
+    (WireSource.FLOATING_STORAGE.value, _("Floating solar, with storage")),
     (WireSource.ONSHORE_WIND.value, _("Onshore wind")),
+    (WireSource.BIOMASS.value, _("Biomass")),
     (WireSource.OTHER.value, _("Another renewable source")),
 ]
 SALES = [
-    (Sale.SUPPLY.value, _("Supply to a customer")),
-    (Sale.SURPLUS_TO_EVN.value, _("Surplus to EVN")),
+    (Sale.SUPPLY.value, _("Supply to a customer or a zone retailer")),
+    (Sale.SURPLUS_TO_EVN.value, _("Surplus to the grid")),
     (Sale.SURPLUS_TO_ZONE.value, _("Surplus to a zone retailer")),
 ]
 
@@ -71,6 +78,9 @@ class WireContract(Dated):
     new_hours_from = models.DateField(null=True)
     agreed_kwh = models.BigIntegerField(null=True)  # a month
     consumption_kwh = models.BigIntegerField(null=True)  # the customer's monthly average
+    voltage_kv = models.DecimalField(max_digits=6, decimal_places=3, null=True)  # of its connection
+    higher_cap_from = models.DateField(null=True, default=AMENDED)  # as `Wire` has it
+    copy = models.OneToOneField(Attachment, models.PROTECT, null=True, related_name="wire")  # the signed contract
     payment_days = models.PositiveSmallIntegerField()
     status = models.CharField(max_length=10, choices=Status, default=Status.PROPOSED)
 
@@ -96,19 +106,42 @@ class WireContract(Dated):
     def is_party(self, organisation: Organisation) -> bool:
         return organisation.pk in (self.seller_id, self.buyer_id)
 
+    def shows_copy_to(self, organisation: Organisation) -> bool:
+        """The distributor is owed a copy (art. 25.4)."""
+        return self.is_party(organisation) or (
+            self.status == Status.AGREED and organisation.acts_for(self.distributor_id)
+        )
+
+    @property
+    def has_cap_choice(self) -> bool:
+        """A rooftop's surplus contract that was in force before Decree 243 gets 50% only as agreed (243 art. 3.4)."""
+        return bool(self.output_meter_code) and (self.start is None or self.start < AMENDED)
+
 
 class WireLimit(models.Model):
-    """A year's price ceiling or surplus price that the operator has entered. The latest counts."""
+    """A year's price ceiling or average price that the operator has entered. The latest counts."""
 
     append_only = True
-    SURPLUS_PRICE = "surplus_price"
-    NAMES = [*SOURCES[1:], (SURPLUS_PRICE, _("Rooftop surplus price"))]
+    SURPLUS_PRICE = AVERAGE_PRICE
+    NAMES = [*SOURCES[1:], (SURPLUS_PRICE, _("Last year's average market energy price"))]
 
     year = models.PositiveSmallIntegerField()
     name = models.CharField(max_length=20, choices=NAMES)
     region = models.CharField(max_length=10, choices=Region, blank=True)  # blank: all three
     value = models.DecimalField(max_digits=14, decimal_places=8)
     document = models.CharField(max_length=200)
+    start = models.DateField(null=True)  # null: the year's first day
+    plant = models.ForeignKey(Plant, models.PROTECT, null=True, related_name="+")  # set where it is that plant's alone
 
     def __str__(self) -> str:
         return f"{self.name} {self.year}"
+
+    def describe(self) -> Message:
+        labels = [dict(self.NAMES)[self.name], Region(self.region).label if self.region else _("All regions")]
+        texts = {}
+        for language in LANGUAGES:
+            with translation.override(language):
+                texts[language] = ", ".join(map(str, [*labels, *filter(None, [self.plant])]))
+        whole_year = Days.of_year(self.year)
+        days = Days(self.start or whole_year.start, whole_year.end)
+        return msg("{rate}: {value}, {days}.", rate=stored_text(texts), value=self.value, days=days.describe())

@@ -1,4 +1,4 @@
-"""An application's answers and its checklist of documents (art. 26.1, 26.2)."""
+"""An application's answers and its checklist of documents (art. 26)."""
 
 from dataclasses import dataclass
 
@@ -6,16 +6,23 @@ from django.core.files.uploadedfile import UploadedFile
 from django.forms.models import model_to_dict
 
 from contracts.attachments import store_attachment
-from contracts.models import Application, Attachment, Site, ZoneSupply
+from contracts.deeds.subjects import Subject, subject_of, three_contracts
+from contracts.models import Application, Attachment, Deed, Site, ZoneSupply
+from contracts.models.deeds import Status
 from contracts.registration.roles import Role, parties, role_of
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
 from dppa.language.messages import InputError, Message, msg
 from dppa.settlement.parties import Purpose
+from dppa.settlement.periods import Days
 from dppa.versions.ledger import sole_writer
 
-SITE_ANSWERS = ("site_name", "address", "distributor", "purpose", "voltage_kv", "zone_mva", "zone_retailer", "zone_fee")
-ANSWERS = (*SITE_ANSWERS, "last_year_kwh", "registered_kwh", "plant", "share_percent", "start")
+_OF_SITE = ("site_name", "address", "distributor", "purpose", "voltage_kv", "zone_mva")
+_OF_FEE = ("zone_retailer", "zone_fee", "fee_is_gap", "retailer_kv", "retailer_mva")
+SITE_ANSWERS = (*_OF_SITE, *_OF_FEE)
+LOAD_ANSWERS = ("last_year_kwh", "registered_kwh")
+SHARE_ANSWERS = ("plant", "share_percent", "start", "representative")
+ANSWERS = (*SITE_ANSWERS, "zone_kind", *LOAD_ANSWERS, *SHARE_ANSWERS)
 _TRADERS = (Role.APPLICANT, Role.GENERATOR, Role.OPERATOR)
 _SUPPLIERS = (Role.APPLICANT, Role.OPERATOR, Role.DISTRIBUTOR, Role.ZONE)
 
@@ -38,22 +45,87 @@ ZONE_EXIT = Slot(
 )
 AUTHORISATION = Slot("authorisation", msg("The customers' authorisation, with the network fee"), _SUPPLIERS)
 MARKET = Slot("market", msg("The plant's market registration"), (*_TRADERS, Role.EVN))
-SLOTS = {
-    s.key: s for s in (REQUEST, PRINCIPLE, PLANT_REPORT, CUSTOMER, SHARE, METERING, ZONE_EXIT, AUTHORISATION, MARKET)
-}
+# Those that the three steps add (art. 26.3).
+BUYER_DETAILS = Slot("buyer_details", msg("The buyer's place, load, metering and connection"), _SUPPLIERS)
+PLANT_DETAILS = Slot(
+    "plant_details", msg("The plant's place, capacity, metering and connection"), (*_TRADERS, Role.EVN)
+)
+TECHNICAL = Slot("technical", msg("The statement that the technical conditions are met"), _TRADERS)
+METER_DUTIES = Slot("meter_duties", msg("The metering agreement with the distributor"), _SUPPLIERS)
+SPOT_COPY = Slot("spot_copy", msg("A full copy of the spot contract"), (Role.GENERATOR, Role.OPERATOR, Role.EVN))
+AGREEMENT_COPY = Slot(
+    "agreement_copy", msg("A full copy of the distributor agreement"), (Role.APPLICANT, Role.OPERATOR, Role.DISTRIBUTOR)
+)
+ZONE_END = Slot("zone_end", msg("The agreement to end the zone retailer's contract"), _SUPPLIERS)
+ZONE_FEE = Slot("zone_fee_paper", msg("The agreement on the network fee"), _SUPPLIERS)
+CUSTOMER_CONTRACT = Slot("customer_contract", msg("The amended contract with the authorising customer"), _SUPPLIERS)
+SUPPLY_CONTRACT = Slot("supply_contract", msg("The amended contract with the distributor"), _SUPPLIERS)
+PASSED_ON = Slot("passed_on", msg("The agreement on passed-on costs"), (Role.APPLICANT, Role.OPERATOR))
+ALLOCATION = Slot("allocation", msg("The agreement on allocation to the tenants"), _SUPPLIERS)
+SLOTS = {slot.key: slot for slot in dict(globals()).values() if isinstance(slot, Slot)}
+_BEFORE_FILING = (Application.State.CONSENT, Application.State.SIGNING, Application.State.FILING)
 
 
 def required_slots(application: Application) -> list[Slot]:
-    slots = [REQUEST, PRINCIPLE, PLANT_REPORT, CUSTOMER, SHARE]
-    if application.applicant.kind == Organisation.Kind.ZONE_RETAILER:
-        authorised = ZoneSupply.objects.agreed().filter(retailer=application.applicant).exclude(meter=None).exists()
-        return [*slots, METERING, *([AUTHORISATION] if authorised else [])]
-    return [*slots, METERING, ZONE_EXIT] if application.zone_retailer else slots
+    is_retailer = application.applicant.kind == Organisation.Kind.ZONE_RETAILER
+    is_authorised = is_retailer and _is_authorised(application)
+    if not application.has_three_steps:
+        slots = [REQUEST, PRINCIPLE, PLANT_REPORT, CUSTOMER, SHARE]
+        if is_retailer:
+            return [*slots, METERING, *([AUTHORISATION] if is_authorised else [])]
+        return [*slots, METERING, ZONE_EXIT] if application.zone_retailer else slots
+
+    slots = [REQUEST, BUYER_DETAILS, PLANT_DETAILS, MARKET, SHARE, TECHNICAL, METER_DUTIES]
+    for about, slot in ((application.plant, SPOT_COPY), (application.site, AGREEMENT_COPY)):
+        if about and Subject(about).live_days and not Subject(about).agreed.exists():  # It came from a case.
+            slots.append(slot)
+    if is_authorised:
+        return [*slots, CUSTOMER_CONTRACT, SUPPLY_CONTRACT, ZONE_FEE, PASSED_ON]
+    if is_retailer:
+        return [*slots, SUPPLY_CONTRACT, ALLOCATION]
+    return [*slots, ZONE_END, ZONE_FEE] if application.zone_retailer else slots
+
+
+def slots_open_to(application: Application, organisation: Organisation) -> list[Slot]:
+    """Until a dossier of three steps is filed, the buyer and the generator each add what they may read."""
+    role = role_of(application, organisation)
+    if not (application.has_three_steps and application.state in _BEFORE_FILING):
+        return []
+    if role not in (Role.APPLICANT, Role.GENERATOR):
+        return []
+    return [slot for slot in required_slots(application) if role in slot.readers]
+
+
+def enclose(application: Application, slot: Slot, file: UploadedFile, by: User) -> None:
+    """As `attach`, for whoever may do so now."""
+    with sole_writer():
+        application.refresh_from_db()
+        is_own_draft = application.is_editable and application.applicant == by.organisation
+        if not (is_own_draft or slot in slots_open_to(application, by.member_of)):
+            raise InputError(msg("This application has been submitted, and can no longer be changed."))
+        attach(application, slot, file, by)
+
+
+def filed_deeds(application: Application) -> list[Deed]:
+    """The signed contracts that its last filing put before the operator."""
+    filing = application.steps.filter(action="file").order_by("pk").last()
+    if not filing:
+        return []
+    return [
+        deed for subject in three_contracts(application) for deed in subject.agreed.filter(answered_at__lte=filing.at)
+    ]
+
+
+def is_filed_with(deed: Deed, organisation: Organisation) -> bool:
+    """The operator sees a forward contract's signed copy only as part of a dossier (art. 26.3.b)."""
+    return organisation.is_operator and any(deed in filed_deeds(one) for one in subject_of(deed).applications)
 
 
 def checklist(application: Application) -> list[tuple[Slot, Attachment | None]]:
     current = {file.slot: file for file in application.attachments.filter(superseded=False)} if application.pk else {}
-    slots = [*required_slots(application), *([MARKET] if MARKET.key in current else [])]
+    slots = required_slots(application)
+    if MARKET.key in current and MARKET not in slots:
+        slots.append(MARKET)
     return [(slot, current.get(slot.key)) for slot in slots]
 
 
@@ -101,9 +173,27 @@ def save_draft(application: Application, by: User) -> None:
             stored and (stored.stage != application.stage or not stored.is_editable)
         ):
             raise InputError(msg("This application has been submitted, and can no longer be changed."))
+        if stored:
+            _refuse_other_parties(application, stored)
         application.save()
         # A party that the new answers leave out must not see them.
         application.reached.remove(*application.reached.exclude(pk__in=[p.pk for p in parties(application).values()]))
         before, after = (model_to_dict(state, ANSWERS) if state else None for state in (stored, application))
         if before != after:
             audit(by, "save draft", f"application {application}", before=before, after=after)
+
+
+def _is_authorised(application: Application) -> bool:
+    supplies = ZoneSupply.objects.authorising().filter(retailer=application.applicant)
+    return any(supply.days.overlap(Days(application.start)) for supply in supplies)
+
+
+def _refuse_other_parties(application: Application, stored: Application) -> None:
+    """A contract that one party has signed must not pass to another."""
+    signed_with = ((stored.contract, "plant_id"), (stored.site, "distributor_id"))
+    for about, name in signed_with:
+        is_changed = getattr(application, name) != getattr(stored, name)
+        if about and is_changed and Subject(about).deeds.exclude(status=Status.DECLINED).exists():
+            raise InputError(
+                msg("A contract is signed with this plant or distributor. To change it, withdraw and apply anew.")
+            )

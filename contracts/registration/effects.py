@@ -16,11 +16,12 @@ from contracts.models import Application, FactSource, ForwardContract, Site
 from contracts.plants import unused_party_code
 from contracts.registration.dossier import MARKET, attach, checklist
 from contracts.registration.eligibility import eligibility, plan_use
-from contracts.registration.roles import Role, role_of
+from contracts.registration.roles import Role, parties, role_of
 from contracts.shares import set_share
-from contracts.zones import start_zone_supplies
+from contracts.zones import gap_fault, start_zone_supplies
 from dppa.accounts.models import User
-from dppa.language.messages import InputError, msg
+from dppa.clock import today
+from dppa.language.messages import InputError, Message, msg
 from dppa.settlement.periods import Days
 
 
@@ -33,18 +34,30 @@ class Answer:
     file: UploadedFile | None = None
 
 
+def check_answers(application: Application, by: User, answer: Answer) -> None:
+    _refuse(application, _faults_in_answers(application))
+
+
 def check_dossier(application: Application, by: User, answer: Answer) -> None:
-    problems = [test.failure for test in eligibility(application) if not test.passed]
-    if not (application.site_name and application.address and application.distributor and application.start):
-        problems.append(msg("Give the site's name, address and distributor, and the first day."))
-    if application.zone_retailer and application.zone_fee is None:
-        problems.append(msg("Give the network fee agreed with the zone retailer."))
-    problems += [
-        msg("A document is missing: {name}.", name=slot.label) for slot, file in checklist(application) if not file
-    ]
-    if problems:
-        raise InputError(*problems)
-    refuse_if_terminated(application.plant, application.site, on=application.start)
+    missing = [slot for slot, file in checklist(application) if not file]
+    lacking = [msg("A document is missing: {name}.", name=slot.label) for slot in missing]
+    _refuse(application, [*_faults_in_answers(application), *lacking])
+
+
+def open_contracts(application: Application, by: User, answer: Answer) -> None:
+    """Only the generator's consent links the applicant to its plant."""
+    check_answers(application, by, answer)
+    _make_site_and_contract(application)
+
+
+def announce_filed(application: Application, by: User, answer: Answer) -> None:
+    """Art. 26.2, 26.4.c. The remark is the number of the report to the Ministry."""
+    if answer.dates["start"] < today():
+        raise InputError(msg("The start cannot be before its announcement (art. 26.2). Give today or a later day."))
+    if not answer.remark:
+        raise InputError(msg("Give the number of the report to the Ministry."))
+    go_live(application, by, answer)
+    application.reached.add(*parties(application).values())
 
 
 def approve_share(application: Application, by: User, answer: Answer) -> None:
@@ -61,20 +74,7 @@ def approve_share(application: Application, by: User, answer: Answer) -> None:
                 limit=use.limit.capacity_mw,
             )
         )
-    site = application.site or Site(code=unused_party_code("DD"), owner=application.applicant)
-    if not hasattr(site, "agreement"):
-        site.name = application.site_name
-        site.address = application.address
-        site.purpose = application.purpose
-        site.voltage_kv = application.voltage_kv or 0
-        site.zone_mva = application.zone_mva
-        site.save()
-    contract = application.contract or ForwardContract(code=_unused_contract_code(application))
-    contract.plant = application.plant
-    contract.site = site
-    contract.save()
-    application.site = site
-    application.contract = contract
+    _make_site_and_contract(application)
     _reserve(application, by)
 
 
@@ -109,6 +109,49 @@ def go_live(application: Application, by: User, answer: Answer) -> None:
 def release_share(application: Application, by: User, answer: Answer) -> None:
     if application.contract and application.contract.shares.exists():
         set_share(application.contract, Decimal(0), Days(), by)
+
+
+def _make_site_and_contract(application: Application) -> None:
+    assert application.plant
+    site = application.site or Site(code=unused_party_code("DD"), owner=application.applicant)
+    if not hasattr(site, "agreement"):
+        site.name = application.site_name
+        site.address = application.address
+        site.purpose = application.purpose
+        site.voltage_kv = application.voltage_kv or 0
+        site.zone_mva = application.zone_mva
+        site.save()
+    contract = application.contract or ForwardContract(code=_unused_contract_code(application))
+    contract.plant = application.plant
+    contract.site = site
+    contract.save()
+    application.site = site
+    application.contract = contract
+
+
+def _faults_in_answers(application: Application) -> list[Message]:
+    problems = [test.failure for test in eligibility(application) if not test.passed]
+    if not (application.site_name and application.address and application.distributor and application.start):
+        problems.append(msg("Give the site's name, address and distributor, and the first day."))
+    if application.zone_retailer:
+        problems += filter(None, [_fee_fault(application)])
+    return problems
+
+
+def _fee_fault(application: Application) -> Message | None:
+    if not application.has_zone_fee:
+        return msg("Give the network fee agreed with the zone retailer.")
+    if not application.fee_is_gap:
+        return None
+    if application.zone_fee is not None:
+        return msg("Give an agreed network fee, or choose the price gap, but not both.")
+    return gap_fault(retailer_kv=application.retailer_kv, retailer_mva=application.retailer_mva)
+
+
+def _refuse(application: Application, problems: list[Message]) -> None:
+    if problems:
+        raise InputError(*problems)
+    refuse_if_terminated(application.plant, application.site, on=application.start)
 
 
 def _move_start(application: Application, start: date, by: User, source: FactSource | None = None) -> None:

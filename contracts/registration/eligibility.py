@@ -102,6 +102,8 @@ def _customer_tests(application: Application, day: date, shows_load: bool) -> It
     yield _at_least(msg("Voltage"), _in_force(law.LEAST_SITE_KV, day), application.voltage_kv, msg("kV"))
     if application.purpose == Purpose.ZONE_RETAILER:
         yield _authorisation_test(application, day)
+        if application.has_three_steps:
+            yield _zone_test(application)
     else:
         yield _purpose_test(application, day)
     size = _size_test(application, day)
@@ -112,12 +114,20 @@ def _authorisation_test(application: Application, day: date) -> Test:
     name = msg("Authorising large customers")
     needed = _in_force(law.ZONE_NEEDS_AUTHORISATION, day)
     least_kwh = _in_force(law.LEAST_MONTHLY_KWH, day).value
-    large = ZoneSupply.objects.agreed().filter(retailer=application.applicant, monthly_kwh__gte=least_kwh)
+    large = ZoneSupply.objects.authorising().filter(retailer=application.applicant, monthly_kwh__gte=least_kwh)
     count = sum(day in supply.days for supply in large)
     finding = msg("{count}", count=count)
     if needed.value:
         return Test(name, msg("at least one"), needed, finding, passed=count > 0)
     return Test(name, msg("none: it may join in its own right"), needed, finding, passed=True)
+
+
+def _zone_test(application: Application) -> Test:
+    test = Test(msg("Kind of zone"), msg("not an urban area or a free-trade zone"), law.EXCLUDED_ZONES)
+    if not application.zone_kind:
+        return test
+    finding = msg("{text}", text=application.get_zone_kind_display())
+    return replace(test, finding=finding, passed=application.zone_kind not in law.EXCLUDED_ZONES.value)
 
 
 def _purpose_test(application: Application, day: date) -> Test:

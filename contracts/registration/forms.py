@@ -7,18 +7,21 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts.deeds.forms import DocumentField
 from contracts.models import Application, Plant
-from contracts.registration.dossier import ANSWERS, MARKET, SITE_ANSWERS
+from contracts.registration.dossier import ANSWERS, LOAD_ANSWERS, MARKET, SHARE_ANSWERS, SITE_ANSWERS
 from contracts.registration.effects import Answer
 from contracts.registration.roles import Role
 from contracts.registration.transitions import DATE_LABELS, Transition
+from contracts.zone_forms import gap_choice, retailer_size, retailer_voltage
 from dppa.accounts.models import Organisation
 from dppa.portal.forms import DayField, Form, ModelForm, NumberField, labelled
 from dppa.portal.pages import say
 from dppa.settlement.exact import MOST_PRICE
-from dppa.settlement.parties import PURPOSE_LABELS, Purpose
+from dppa.settlement.parties import CUSTOMER_PURPOSES
 
 _Kind = Organisation.Kind
-_OWN_PURPOSES = {purpose: label for purpose, label in PURPOSE_LABELS.items() if purpose is not Purpose.ZONE_RETAILER}
+_OF_RETAILERS = ("zone_mva", "zone_kind")
+_OF_CUSTOMERS = ("purpose", "zone_retailer", "zone_fee", "fee_is_gap", "retailer_kv", "retailer_mva")
+_OF_THREE_STEPS = ("representative", "zone_kind", "fee_is_gap", "retailer_kv", "retailer_mva")
 
 
 class ApplicationForm(ModelForm):
@@ -29,7 +32,11 @@ class ApplicationForm(ModelForm):
     distributor = forms.ModelChoiceField(
         Organisation.objects.filter(kind=_Kind.DISTRIBUTOR).order_by("name"), label=_("Distributor")
     )
-    purpose = forms.ChoiceField(label=_("Purpose"), choices=labelled(_OWN_PURPOSES, blank=True))
+    purpose = forms.ChoiceField(
+        label=_("Purpose"),
+        choices=labelled(CUSTOMER_PURPOSES, blank=True),
+        help_text=_("Battery swapping counts as vehicle charging."),
+    )
     voltage_kv = NumberField(label=_("Voltage (kV)"), least=0, most=800, places=3)
     zone_mva = NumberField(label=_("The zone's transformers (MVA)"), least=1, most=100_000, places=3)
     zone_retailer = forms.ModelChoiceField(
@@ -38,9 +45,16 @@ class ApplicationForm(ModelForm):
         help_text=_("Only inside an industrial zone. The retailer steps aside, and charges a fee for its network."),
     )
     zone_fee = NumberField(label=_("Network fee (VND/kWh)"), least=0, most=MOST_PRICE, places=8)
+    fee_is_gap = gap_choice()
+    retailer_kv = retailer_voltage()
+    retailer_mva = retailer_size()
+    zone_kind = forms.ChoiceField(label=_("Kind of zone"), choices=[("", "–"), *Application.ZoneKind.choices])
     last_year_kwh = NumberField(
         label=_("Bought in the last 12 months (kWh)"),
-        help_text=_("The total from this distributor. With a shorter history, leave it empty."),
+        help_text=_(
+            "The 12 months before the start, not before filing. Purchases from a zone retailer count. "
+            "With a shorter history, leave it empty."
+        ),
         least=0,
         places=0,
     )
@@ -57,6 +71,11 @@ class ApplicationForm(ModelForm):
     )
     share_percent = NumberField(label=_("Share (%)"), least=0, most=100, places=4)
     start = DayField(label=_("Wished first day"))
+    representative = forms.ChoiceField(
+        label=_("Who files the dossier"),
+        choices=Application.Representative.choices,
+        help_text=_("The generator confirms this, with the share."),
+    )
 
     class Meta:
         model = Application
@@ -65,7 +84,10 @@ class ApplicationForm(ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         is_zone = self.instance.applicant.kind == _Kind.ZONE_RETAILER
-        for name in ("purpose", "zone_retailer", "zone_fee") if is_zone else ("zone_mva",):
+        unasked = {*(_OF_CUSTOMERS if is_zone else _OF_RETAILERS)}
+        if not self.instance.has_three_steps:
+            unasked.update(_OF_THREE_STEPS)
+        for name in unasked:
             del self.fields[name]
         taking_part = hasattr(self.instance.site, "agreement")
         for name, field in self.fields.items():
@@ -73,12 +95,18 @@ class ApplicationForm(ModelForm):
 
     @property
     def sections(self) -> list[tuple[Any, list[forms.BoundField]]]:
+        in_zone = [name for name in _OF_CUSTOMERS if name != "purpose"]
         groups = (
-            (_("The site"), SITE_ANSWERS),
-            (_("Its consumption"), ANSWERS[-5:-3]),
-            (_("The plant and the share"), ANSWERS[-3:]),
+            (_("The site"), [name for name in (*SITE_ANSWERS, "zone_kind") if name not in in_zone]),
+            (_("Its consumption"), LOAD_ANSWERS),
+            (_("The plant and the share"), SHARE_ANSWERS),
         )
         return [(title, [self[name] for name in names if name in self.fields]) for title, names in groups]
+
+    @property
+    def zone_fields(self) -> list[forms.BoundField]:
+        """Few applicants need them, so the page folds them away."""
+        return [self[name] for name in _OF_CUSTOMERS if name != "purpose" and name in self.fields]
 
 
 class StepForm(Form):
@@ -90,7 +118,12 @@ class StepForm(Form):
         if transition.action == "declare" and role is Role.GENERATOR:
             self.fields["file"] = DocumentField(label=say(MARKET.label), required=False)
         label = _("Reason") if transition.needs_reason else _("Remark")
-        self.fields["remark"] = forms.CharField(label=label, max_length=1000, required=transition.needs_reason)
+        is_needed = transition.needs_reason or bool(transition.remark_label)
+        self.fields["remark"] = forms.CharField(
+            label=say(transition.remark_label) if transition.remark_label else label,
+            max_length=1000,
+            required=is_needed,
+        )
 
     @property
     def answer(self) -> Answer:

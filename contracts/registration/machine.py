@@ -1,7 +1,7 @@
 """Taking a step. One that is out of order, by the wrong party or sent twice changes nothing, and says why."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, timedelta
 
 from django.conf import settings
 from django.urls import reverse
@@ -12,7 +12,9 @@ from contracts.models import Application
 from contracts.participation import DEADLINES, in_force
 from contracts.registration.effects import Answer
 from contracts.registration.roles import Role, parties, role_of
-from contracts.registration.transitions import ANNULLED, DATE_LABELS, FORWARD_STEPS, TRANSITIONS, State, Transition
+from contracts.registration.three_steps import ZONE_AGREES, forward_steps_of, transition_for, transitions_of
+from contracts.registration.transitions import ANNULLED, DATE_LABELS, State, Transition
+from contracts.zones import DAYS_TO_AGREE
 from dppa import clock
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
@@ -26,9 +28,12 @@ CLOSED = (State.LIVE, State.REJECTED, State.WITHDRAWN)
 
 def take_step(pk: int, action: str, by: User, *, stage: int, answer: Answer | None = None) -> Application:
     """`stage` is the one that the user's page showed."""
-    transition, answer = TRANSITIONS[action], answer or Answer()
+    answer = answer or Answer()
     with sole_writer():
         application = Application.objects.get(pk=pk)
+        transition = transition_for(application, action)
+        if action not in transitions_of(application):
+            raise InputError(msg("That step is no part of this application's procedure. Nothing was changed."))
         role = _permitted_role(application, transition, by.member_of, stage)
         if transition.needs_reason and not answer.remark:
             raise InputError(msg("Give the reason."))
@@ -36,13 +41,16 @@ def take_step(pk: int, action: str, by: User, *, stage: int, answer: Answer | No
             raise InputError(msg("Fill in: {names}.", names=lacking))
         if transition.effect:
             transition.effect(application, by, answer)
+        application.took_three_steps = application.has_three_steps
         _record(application, transition, role, by, answer)
+        if application.state == State.SIGNING and application.has_three_steps:
+            _sign_if_ready(application, by)
     return application
 
 
 def open_steps(application: Application, organisation: Organisation) -> list[Transition]:
     role = role_of(application, organisation)
-    possible = [t for t in TRANSITIONS.values() if role in t.sources.get(State(application.state), ())]
+    possible = [t for t in transitions_of(application).values() if role in t.roles_at(application)]
     return [t for t in possible if not t.parallel or role in awaited_roles(application, t)]
 
 
@@ -51,23 +59,20 @@ def awaited_roles(application: Application, transition: Transition) -> list[Role
         application.steps.filter(stage=application.stage, action=transition.action).values_list("role", flat=True)
     )
     present = parties(application)
-    return [role for role in transition.sources[State(application.state)] if role in present and role not in done]
+    return [role for role in transition.roles_at(application) if role in present and role not in done]
 
 
 def contracts_changed(subject: Subject, by: User) -> None:
     """After a deed is recorded or answered. One spot contract may serve several applications."""
     for application in subject.applications.filter(state=State.SIGNING):
-        if all(contract.signed_days for contract in three_contracts(application)):
-            _record(application, TRANSITIONS["sign"], role_of(application, by.member_of) or Role.OPERATOR, by, Answer())
-        else:
-            assign(topic(application), list(_duties(application)))
+        _sign_if_ready(application, by)
 
 
 def back_to_last_check(application: Application, by: User, reason: str) -> None:
     """After its start was annulled, the operator announces another."""
     application.refresh_from_db()
     application.steps.create(stage=application.stage, action=ANNULLED, role=Role.OPERATOR, actor=by, remark=reason)
-    application.state = State.CHECKING
+    application.state = State.FILED if application.has_three_steps else State.CHECKING
     application.stage += 1
     application.save()
     assign(topic(application), list(_duties(application)))
@@ -75,6 +80,16 @@ def back_to_last_check(application: Application, by: User, reason: str) -> None:
 
 def topic(application: Application) -> str:
     return f"application {application.pk}"
+
+
+def _sign_if_ready(application: Application, by: User) -> None:
+    is_signed = all(contract.signed_days for contract in three_contracts(application))
+    waits_for_zone = application.has_three_steps and awaited_roles(application, ZONE_AGREES)
+    if is_signed and not waits_for_zone:
+        role = role_of(application, by.member_of) or Role.OPERATOR
+        _record(application, transition_for(application, "sign"), role, by, Answer())
+    else:
+        assign(topic(application), list(_duties(application)))
 
 
 def _permitted_role(application: Application, transition: Transition, organisation: Organisation, stage: int) -> Role:
@@ -88,6 +103,8 @@ def _permitted_role(application: Application, transition: Transition, organisati
         raise InputError(
             msg('This step is out of order: the application is at "{state}". Nothing was changed.', state=state)
         )
+    if role not in transition.roles_at(application):
+        raise InputError(msg("This step is for another party. Nothing was changed."))
     if stage != application.stage:
         raise InputError(msg("The application has changed since you opened it. Look at it again."))
     return role
@@ -105,7 +122,7 @@ def _record(application: Application, transition: Transition, role: Role, by: Us
         remark=answer.remark,
         dates=dates,
     )
-    if not (transition.parallel and awaited_roles(application, transition)):
+    if not transition.stays and not (transition.parallel and awaited_roles(application, transition)):
         application.state, application.stage = transition.target, application.stage + 1
     application.save()
     after = {"state": application.state, "remark": answer.remark, **dates}
@@ -113,7 +130,7 @@ def _record(application: Application, transition: Transition, role: Role, by: Us
     duties = list(_duties(application))
     application.reached.add(*(duty.organisation for duty in duties))
     assign(topic(application), duties)
-    if application.state in (*CLOSED, State.RETURNED) or transition.action in ("reply", "query"):
+    if application.state in (*CLOSED, State.RETURNED) or transition.action in ("reply", "query", "return"):
         _tell_everyone(application, transition, answer)
 
 
@@ -123,14 +140,18 @@ def _duties(application: Application) -> Iterator[Duty]:
     if state == State.SIGNING:
         yield from _signing_duties(application)
         return
-    for transition in (t for t in FORWARD_STEPS if state in t.sources):
+    for transition in (t for t in forward_steps_of(application) if state in t.sources):
         title = msg("{step}: {name}", step=transition.label, name=name)
         for role in awaited_roles(application, transition):
             yield Duty(parties(application)[role], title, path, _working_days(state))
 
 
 def _signing_duties(application: Application) -> Iterator[Duty]:
-    since = wall_clock(application.steps.filter(action="reply").latest("pk").at).date()
+    since = wall_clock(application.steps.filter(action__in=("reply", "consent")).latest("pk").at).date()
+    if application.has_three_steps and awaited_roles(application, ZONE_AGREES):
+        title = msg("{step}: {name}", step=ZONE_AGREES.label, name=f"{application} {application.site_name}")
+        path = reverse("application", args=[application.pk])
+        yield Duty(parties(application)[Role.ZONE], title, path, due_on=since + timedelta(DAYS_TO_AGREE))
     for subject in (subject for subject in three_contracts(application) if not subject.signed_days):
         proposal = subject.proposal
         step = (

@@ -31,3 +31,8 @@ def parties(application: Application) -> dict[Role, Organisation]:
 def role_of(application: Application, organisation: Organisation) -> Role | None:
     """A power corporation may act for its power companies."""
     return next((role for role, party in parties(application).items() if organisation in (party, party.parent)), None)
+
+
+def representative_of(application: Application) -> Role:
+    """Who files a dossier of three steps."""
+    return Role(application.representative or Role.APPLICANT)

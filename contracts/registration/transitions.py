@@ -1,4 +1,7 @@
-"""The procedure as one table: who may take which step from which state, and where it leads."""
+"""Each procedure as a table: who may take which step from which state, and where it leads.
+
+This is the procedure of seven steps. `three_steps` has the one in force.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -25,6 +28,13 @@ class Transition:
     parallel: bool = False  # every one of the roles must take it
     needs_reason: bool = False
     dates: tuple[str, ...] = ()
+    stays: bool = False  # It is one of several things that its state waits for.
+    is_for: Callable[[Application, Role], bool] | None = None  # narrows its roles
+    remark_label: Message | None = None  # where the remark is a fact that it needs
+
+    def roles_at(self, application: Application) -> Roles:
+        roles = self.sources.get(State(application.state), ())
+        return tuple(role for role in roles if self.is_for is None or self.is_for(application, role))
 
 
 APPLICANT, GENERATOR, OPERATOR = (Role.APPLICANT,), (Role.GENERATOR,), (Role.OPERATOR,)
@@ -150,7 +160,17 @@ OTHER_STEPS = (
         needs_reason=True,
     ),
 )
-TRANSITIONS = {transition.action: transition for transition in (*FORWARD_STEPS, *OTHER_STEPS)}
+# For a dossier that an earlier release took into seven steps, although it came after Decree 243.
+SHORTEN = Transition(
+    "shorten",
+    msg("Go over to the three steps"),
+    msg("Went over to the three steps"),
+    dict.fromkeys((State.CONSENT, *WITH_OPERATOR), APPLICANT),
+    State.RETURNED,
+    effects.release_share,
+    is_for=lambda application, role: application.is_under_amendment,
+)
+TRANSITIONS = {transition.action: transition for transition in (*FORWARD_STEPS, *OTHER_STEPS, SHORTEN)}
 
 # The decree's seven steps, and the states in which each is under way.
 SEVEN_STEPS = (

@@ -14,13 +14,25 @@ from django.views.decorators.http import require_POST
 from contracts.attachments import MOST_MB, SIGNATURES
 from contracts.deeds.subjects import SIGNABLE, three_contracts
 from contracts.inbox import by_deadline
-from contracts.models import Application, Site, Task
-from contracts.registration.dossier import SLOTS, attach, checklist, may_see_load, new_draft, save_draft, twin_of
+from contracts.models import Application, Site, Step, Task
+from contracts.registration.dossier import (
+    SLOTS,
+    attach,
+    checklist,
+    enclose,
+    filed_deeds,
+    may_see_load,
+    new_draft,
+    save_draft,
+    slots_open_to,
+    twin_of,
+)
 from contracts.registration.eligibility import eligibility, plan_use
 from contracts.registration.forms import ApplicationForm, StepForm
 from contracts.registration.machine import open_steps, take_step, topic
-from contracts.registration.roles import Role, parties, role_of
-from contracts.registration.transitions import ANNULLED, DATE_LABELS, SEVEN_STEPS, TRANSITIONS
+from contracts.registration.roles import Role, parties, representative_of, role_of
+from contracts.registration.three_steps import ALL_TRANSITIONS, steps_of, transition_for
+from contracts.registration.transitions import ANNULLED, DATE_LABELS
 from contracts.views.pictures import share_picture
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
@@ -93,8 +105,11 @@ def edit(request: MemberRequest, pk: int | None = None) -> HttpResponse:
         "form": form,
         "application": draft,
         "tests": eligibility(draft),
-        "checklist": checklist(draft),
-        "returned": draft.steps.filter(action="return").last() if draft.state == draft.State.RETURNED else None,
+        "checklist": [(slot, file) for slot, file in checklist(draft) if Role.APPLICANT in slot.readers],
+        "submit": transition_for(draft, "submit").label,
+        "returned": draft.steps.filter(action__in=("return", "reopen")).last()
+        if draft.state == draft.State.RETURNED
+        else None,
         "accept": ",".join(SIGNATURES),
         "most_mb": MOST_MB,
     }
@@ -117,7 +132,13 @@ def application(request: MemberRequest, pk: int) -> HttpResponse:
     own = request.organisation
     shown = get_object_or_404(Application.objects.visible_to(own), pk=pk)
     role, posted = role_of(shown, own), None
-    if transition := TRANSITIONS.get(request.POST.get("action", "")):
+    if "enclose" in request.POST:
+        for key in request.FILES.keys() & SLOTS.keys():
+            with reported(request):
+                enclose(shown, SLOTS[key], request.FILES.getlist(key)[0], request.user)
+        return redirect("application", pk)
+    if request.POST.get("action") in ALL_TRANSITIONS:
+        transition = transition_for(shown, request.POST["action"])
         posted = StepForm(transition, role, request.POST, request.FILES)
         stage = posted_number(request, "stage")
         form = posted
@@ -160,6 +181,11 @@ def _overview(shown: Application, own: Organisation, role: Role | None) -> dict[
         "today": today(),
         "tests": eligibility(shown, shows_load=may_see_load(shown, own)),
         "checklist": [(slot, file, role in slot.readers) for slot, file in checklist(shown)],
+        "open_slots": slots_open_to(shown, own),
+        "accept": ",".join(SIGNATURES),
+        "copies": filed_deeds(shown) if own.is_operator else [],
+        "representative": parties(shown).get(representative_of(shown)) if shown.has_three_steps else None,
+        "returned": _return_to_file_again(shown),
         "timeline": _timeline(shown),
         "purpose": None,
         "contracts": [],
@@ -177,23 +203,29 @@ def _overview(shown: Application, own: Organisation, role: Role | None) -> dict[
     return context
 
 
+def _return_to_file_again(shown: Application) -> Step | None:
+    last = shown.steps.order_by("pk").last()
+    return last if last and last.action == "return" and shown.state == shown.State.FILING else None
+
+
 def _progress(shown: Application) -> list[tuple[Message, str]]:
-    """Each of the seven steps, with "done", "now" or nothing. An application that was closed early marks none."""
-    marks = [""] * len(SEVEN_STEPS)
+    """Each of its steps, with "done", "now" or nothing. An application that was closed early marks none."""
+    steps = steps_of(shown)
+    marks = [""] * len(steps)
     if shown.state == shown.State.LIVE:
-        marks = ["done"] * len(SEVEN_STEPS)
-    for number, (_, states) in enumerate(SEVEN_STEPS):
+        marks = ["done"] * len(steps)
+    for number, (_, states) in enumerate(steps):
         if shown.state in states:
             marks[:number] = ["done"] * number
             marks[number] = "now"
             break
-    return [(label, mark) for (label, _), mark in zip(SEVEN_STEPS, marks, strict=True)]
+    return [(label, mark) for (label, _), mark in zip(steps, marks, strict=True)]
 
 
 def _timeline(shown: Application) -> list[tuple[object, ...]]:
     rows: list[tuple[object, ...]] = []
     for step in shown.steps.select_related("actor__organisation").order_by("pk"):
         dates = [(DATE_LABELS[name], date.fromisoformat(day)) for name, day in step.dates.items()]
-        done = msg("The start was annulled") if step.action == ANNULLED else TRANSITIONS[step.action].done
+        done = msg("The start was annulled") if step.action == ANNULLED else transition_for(shown, step.action).done
         rows.append((step, done, dates))
     return rows

@@ -19,7 +19,7 @@ from contracts.deeds.subjects import MODELS, Subject, listed_for, subject_of
 from contracts.deeds.terms import terms_of
 from contracts.forms import ShareForm
 from contracts.models import Attachment, Deed, ForwardContract, Plant, ShareChange, Site
-from contracts.registration.dossier import may_read
+from contracts.registration.dossier import is_filed_with, may_read
 from contracts.share_changes import OPEN, answer_share, awaited, propose_share
 from contracts.tenure import cut_to
 from contracts.views.pictures import share_picture
@@ -133,7 +133,9 @@ def attachment(request: MemberRequest, pk: int) -> HttpResponse:
 
 def attachment_download(file: Attachment, own: Organisation) -> HttpResponse:
     if hasattr(file, "deed"):
-        is_readable = subject_of(file.deed).shows_terms_of(file.deed, own)
+        is_readable = subject_of(file.deed).shows_terms_of(file.deed, own) or is_filed_with(file.deed, own)
+    elif hasattr(file, "wire"):
+        is_readable = file.wire.shows_copy_to(own)
     else:
         is_readable = may_read(file, own)
     if not is_readable:

@@ -2,15 +2,18 @@
 
 from datetime import date
 
+from django.conf import settings
 from django.db.models import Q, QuerySet
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext
 
-from contracts.forms import CalendarDayForm, PlanLimitForm
+from contracts.forms import CalendarDayForm, DeclarationForm, PlanLimitForm
 from contracts.models import Decision, Listing
 from contracts.plants import set_plan_limit
 from contracts.registration.eligibility import plan_use
-from contracts.threshold import LISTED_BY, decide_listing, list_customer, standings
+from contracts.threshold import LISTED_BY, decide_listing, declare_purchases, list_customer, standings
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for, require
 from dppa.accounts.models import Organisation
@@ -18,10 +21,11 @@ from dppa.clock import today
 from dppa.language.messages import msg
 from dppa.market.calendar import set_day, special_days
 from dppa.portal.lists import Columns, list_page
-from dppa.portal.pages import posted_number, posted_text, reported, search_text
+from dppa.portal.pages import form_page, posted_number, posted_text, reported, search_text, submitted
 from dppa.settlement.exact import kwh
 from dppa.settlement.parties import Technology
 from dppa.settlement.periods import FIRST_YEAR, LAST_YEAR
+from dppa.settlement.rules import is_amended_on
 
 OPERATOR = Organisation.Kind.OPERATOR  # a released name
 
@@ -76,8 +80,25 @@ def threshold(request: MemberRequest, year: int | None = None) -> HttpResponse:
         msg("kWh a month"): lambda pair: kwh(pair[0].average_wh) if pair[0].long_enough else None,
         msg("Half-hours missing"): lambda pair: pair[0].missing,
     }
-    context = {"year": year, "due": date(year, 11, LISTED_BY), "listings": listings}
+    due = date(year, 11, LISTED_BY)
+    context = {"year": year, "due": due, "listings": listings, "is_amended": is_amended_on(due, settings.DPPA_RULES)}
     return list_page(request, "contracts/threshold.html", named, columns, context)
+
+
+@form_for(audiences.LIST_CUSTOMERS)
+def declare(request: MemberRequest, year: int) -> HttpResponse:
+    year = _year(year)
+    form = DeclarationForm(request.POST or None)
+    asked = (request.GET.get("customer"), request.GET.get("distributor"))
+    reviewed = standings(request.organisation, year)
+    row = next((one for one in reviewed if (str(one.customer.pk), str(one.distributor.pk)) == asked), None)
+    if not row:
+        return redirect("threshold", year)
+    keys = (row.customer.pk, row.distributor.pk)
+    if submitted(form, lambda: declare_purchases(year, *keys, request.user, **form.cleaned_data)):
+        return redirect("threshold", year)
+    back = reverse("threshold", args=[year])
+    return form_page(request, form, gettext("Declare other purchases"), intro=row.customer.name, back=back)
 
 
 @page_for(audiences.SEE_PLAN, posts=audiences.SET_PLAN)

@@ -8,12 +8,14 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext
 from django.views.decorators.http import require_POST
 
-from contracts.forms import AuthorisationForm, LastDayForm, PlantForm
+from contracts.allocations import allotments_of
+from contracts.forms import LastDayForm, PlantForm
 from contracts.models import Plant, Share, Site, ZoneSupply
 from contracts.plants import is_fixed, save_plant
 from contracts.shares import stretches_of, with_parties
 from contracts.tenure import as_last_held
 from contracts.views.pictures import share_picture
+from contracts.zone_forms import AuthorisationForm
 from contracts.zones import answer_authorisation, ask_authorisation, end_supply
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
@@ -83,18 +85,21 @@ def edit_plant(request: MemberRequest, pk: int | None = None) -> HttpResponse:
 
 @page_for(audiences.SEE_ZONES)
 def zones(request: MemberRequest) -> HttpResponse:
-    supplies = ZoneSupply.objects.visible_to(request.organisation).select_related("retailer", "customer", "site")
+    supplies = ZoneSupply.objects.visible_to(request.organisation).select_related(
+        "retailer", "customer", "site", "wire__buyer"
+    )
     text = search_text(request)
     named = Q(retailer__name__icontains=text) | Q(customer__name__icontains=text) | Q(meter_code__icontains=text)
-    columns = {
+    columns: Columns = {
         msg("Zone retailer"): "retailer",
         msg("Customer"): "customer",
         msg("Meter"): "meter_code",
-        msg("Network fee (VND/kWh)"): "fee",
+        msg("Network fee (VND/kWh)"): lambda supply: msg("The price gap") if supply.fee_is_gap else supply.fee,
         msg("Period"): "days.describe",
         msg("Status"): "get_status_display",
     }
-    return list_page(request, "contracts/zones.html", supplies.filter(named).order_by("-pk"), columns)
+    listed = supplies.filter(named).prefetch_related("allocations").order_by("-pk")
+    return list_page(request, "contracts/zones.html", listed, columns, each=lambda row: (row, allotments_of(row)))
 
 
 @form_for(audiences.ASK_AUTHORISATIONS)

@@ -1,6 +1,8 @@
-"""A year's price ceilings and rooftop surplus price: the published ones, under those that the operator has entered."""
+"""Price ceilings and the yearly average price: the published ones, under those that the operator has entered."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 
 from django.db.models import Q, QuerySet
@@ -9,7 +11,8 @@ from contracts.models import WireContract, WireLimit
 from contracts.models.wires import OWN_CODE, Region
 from dppa.accounts.audit import audit
 from dppa.accounts.models import User
-from dppa.market.published import published_wire_limits
+from dppa.market.published import published_limits
+from dppa.settlement.limits import Limit as Limit  # a released name
 from dppa.settlement.parties import Sale, Wire, WireSource
 from dppa.settlement.periods import Days
 from dppa.settlement.rates import Source, Standing
@@ -17,33 +20,49 @@ from dppa.sheets.cases.case import Case
 from dppa.sheets.cases.wires import WireRow
 from dppa.versions.ledger import sole_writer
 
-
-@dataclass(frozen=True)
-class Limit:
-    name: str
-    region: str
-    value: Decimal
-    source: Source
+Limits = dict[tuple[str, str], Limit]  # by name and region
 
 
-Limits = dict[tuple[str, str], Limit]
+def dated_limits(year: int) -> list[Limit]:
+    """Of two for one day, the later wins."""
+    limits = _published_limits(year)
+    whole_year = Days.of_year(year)
+    for row in WireLimit.objects.filter(year=year).select_related("plant").order_by("pk"):
+        value = Decimal(f"{row.value.normalize():f}")
+        source = Source(row.document, Standing.ENTERED)
+        days = Days(row.start or whole_year.start, whole_year.end)
+        if row.plant:
+            limits.append(Limit(row.name, row.region, value, source, days, row.plant.code))
+            continue
+        limits += [
+            Limit(row.name, region, value, source, days) for region in Region.values if row.region in ("", region)
+        ]
+    return limits
+
+
+def standing_limits(year: int) -> list[Limit]:
+    """Each cut to the days on which it counts."""
+    standing: list[Limit] = []
+    for limit in dated_limits(year):
+        earlier_days = Days(None, limit.days.start)
+        kept = []
+        for other in standing:
+            is_same = (other.name, other.region, other.plant) == (limit.name, limit.region, limit.plant)
+            days = other.days.overlap(earlier_days) if is_same else other.days
+            if days:
+                kept.append(replace(other, days=days))
+        standing = [*kept, limit]
+    return standing
 
 
 def limits_of(year: int) -> Limits:
-    entered = {}
-    for row in WireLimit.objects.filter(year=year).order_by("pk"):
-        value = Decimal(f"{row.value.normalize():f}")
-        for region in [row.region] if row.region else Region.values:
-            entered[row.name, region] = Limit(row.name, region, value, Source(row.document, Standing.ENTERED))
-    return _published_limits(year) | entered
+    """The last of the year."""
+    return {(limit.name, limit.region): limit for limit in dated_limits(year) if not limit.plant}
 
 
-def _published_limits(year: int) -> Limits:
-    return {
-        (name, region): Limit(name, region, value, Source("", Standing(entry["standing"])))
-        for name, entry in published_wire_limits(year).items()
-        for region, value in zip(Region.values, entry["values"], strict=True)
-    }
+def limits_on(day: date) -> Limits:
+    in_force = (limit for limit in dated_limits(day.year) if day in limit.days and not limit.plant)
+    return {(limit.name, limit.region): limit for limit in in_force}
 
 
 def enter_limit(by: User, **values: object) -> None:
@@ -52,34 +71,46 @@ def enter_limit(by: User, **values: object) -> None:
 
 
 def ceiling_of(contract: WireContract | WireRow, limits: Limits) -> Decimal | None:
-    """A rooftop has no ceiling of its own, and takes ground solar's."""
-    source = WireSource.GROUND_SOLAR if contract.source == WireSource.ROOFTOP else contract.source
-    limit = limits.get((source, contract.region))
+    limit = limits.get(_ceiling_key(contract))
     return limit.value if limit else None
 
 
 def wire_terms(contracts: QuerySet[WireContract], year: int) -> tuple[Wire, ...]:
     rows = list(contracts.order_by("pk"))
-    limits = limits_of(year) if rows else {}
+    limits = dated_limits(year) if rows else []
     return tuple(_wire(row, row.billed_days, limits) for row in rows)
 
 
 def wires_of_case(case: Case, year: int) -> list[Wire]:
     """With the published limits alone, so that it needs no database."""
-    limits = _published_limits(year) if case.wires else {}
-    return [_wire(row.value, row.value.days, limits) for row in case.wires]
+    return [_wire(row.value, row.value.days, _published_limits(year)) for row in case.wires]
 
 
-def _wire(row: WireContract | WireRow, days: Days, limits: Limits) -> Wire:
-    surplus = limits.get((WireLimit.SURPLUS_PRICE, row.region))
+def _published_limits(year: int) -> list[Limit]:
+    return [limit for limit in published_limits() if limit.days.overlap(Days.of_year(year))]
+
+
+def _ceiling_key(contract: WireContract | WireRow) -> tuple[str, str]:
+    """A rooftop has no ceiling of its own, and takes ground solar's."""
+    source = WireSource.GROUND_SOLAR if contract.source == WireSource.ROOFTOP else contract.source
+    return source, contract.region
+
+
+def _wire(row: WireContract | WireRow, days: Days, limits: Sequence[Limit]) -> Wire:
+    general = [limit for limit in limits if not limit.plant]
+    ceilings = [limit for limit in general if (limit.name, limit.region) == _ceiling_key(row)]
+    averages = [limit for limit in general if (limit.name, limit.region) == (WireLimit.SURPLUS_PRICE, row.region)]
     return Wire(
         code=row.code,
         sale=Sale(row.sale),
+        source=WireSource(row.source),
         meter=row.meter_code,
         output_meter=row.output_meter_code or None,
         prices=row.prices,
-        ceiling=ceiling_of(row, limits),
-        surplus_price=surplus.value if surplus and row.output_meter_code else None,
+        ceiling=ceilings[-1].value if ceilings else None,
+        ceilings=tuple((limit.days, limit.value) for limit in ceilings),
+        surplus_price=averages[-1].value if averages and row.output_meter_code else None,
+        higher_cap_from=row.higher_cap_from,
         new_hours_from=row.new_hours_from,
         days=days,
     )

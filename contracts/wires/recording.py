@@ -6,13 +6,15 @@ from decimal import Decimal
 from typing import Any
 
 from django.conf import settings
+from django.core.files.uploadedfile import UploadedFile
 from django.urls import reverse
 
+from contracts.attachments import store_attachment
 from contracts.inbox import Duty, assign
 from contracts.models import WireContract
 from contracts.models.deeds import Status
 from contracts.participation import LEAST_WIRE_KWH, WIRE_NEEDS_CERTIFICATE, in_force
-from contracts.wires.limits import ceiling_of, limits_of
+from contracts.wires.limits import ceiling_of, limits_on
 from dppa.accounts.audit import audit
 from dppa.accounts.mail import write_to
 from dppa.accounts.models import Organisation, User
@@ -22,17 +24,20 @@ from dppa.language.messages import InputError, Message, msg
 from dppa.metering.register import Registered, set_uses, uses_by_meter
 from dppa.settlement.parties import PartyKind, Sale
 from dppa.settlement.periods import Span
-from dppa.settlement.wires import ceiling_days, price_fault
+from dppa.settlement.wires import cap_fault, ceiling_days, price_fault, sells_to_distributor, zone_party_fault
 from dppa.versions.ledger import sole_writer
 
 
-def record_wire(by: User, *, tax_code: str, **terms: Any) -> WireContract:
+def record_wire(by: User, *, tax_code: str, copy: UploadedFile | None = None, **terms: Any) -> WireContract:
     with sole_writer():
-        contract = WireContract(seller=by.member_of, buyer=_buyer(terms["sale"], tax_code), **terms)
+        contract = WireContract(seller=by.member_of, **terms)
+        contract.buyer = _buyer(contract, tax_code)
         _refuse_faults(contract)
         twins = WireContract.objects.filter(seller=by.member_of, meter_code=contract.meter_code, status=Status.PROPOSED)
         if twins.exists():
             raise InputError(msg("A proposal is already waiting. It must be answered first."))
+        if copy:
+            contract.copy = store_attachment(copy, by)
         contract.save()
         audit(by, "record wire", f"wire {contract.code}", after={**terms, "distributor": contract.distributor.code})
         title = msg("Confirm the private-wire contract with {name}, or decline", name=by.member_of.name)
@@ -99,11 +104,16 @@ def _notify(contract: WireContract, notice: Message) -> None:
         write_to(party, notice, contract.days.describe(), path=reverse("wires"))
 
 
-def _buyer(sale: str, tax_code: str) -> Organisation:
-    if sale == Sale.SURPLUS_TO_EVN:
+def _buyer(contract: WireContract, tax_code: str) -> Organisation:
+    if sells_to_distributor(contract.sale, contract.signed_on, settings.DPPA_RULES):
+        return contract.distributor
+    if contract.sale == Sale.SURPLUS_TO_EVN:
         return the_evn()
-    kind = Organisation.Kind.CUSTOMER if sale == Sale.SUPPLY else Organisation.Kind.ZONE_RETAILER
-    buyer = Organisation.objects.filter(kind=kind, tax_code=tax_code).exclude(tax_code="").first()
+    allowed = [Organisation.Kind.ZONE_RETAILER]
+    if contract.sale == Sale.SUPPLY:
+        allowed.append(Organisation.Kind.CUSTOMER)
+    known = Organisation.objects.filter(kind__in=allowed, tax_code=tax_code).exclude(tax_code="")
+    buyer = known.exclude(pk=contract.seller_id).order_by("kind").first()  # A customer comes before a zone retailer.
     if not buyer:
         raise InputError(msg("No such buyer has an account under that tax code. Ask it to request one first."))
     return buyer
@@ -114,8 +124,17 @@ def _meter_codes(contract: WireContract) -> list[str]:
 
 
 def _refuse_faults(contract: WireContract) -> None:
-    if faults := [*_price_faults(contract), *_customer_faults(contract), *_meter_faults(contract)]:
+    faults = [*_price_faults(contract), *_dated_faults(contract), *_customer_faults(contract), *_meter_faults(contract)]
+    if faults:
         raise InputError(*faults)
+
+
+def _dated_faults(contract: WireContract) -> Iterator[Message]:
+    faults = [cap_fault(contract.higher_cap_from, contract.days, has_output_meter=bool(contract.output_meter_code))]
+    zone = Organisation.Kind.ZONE_RETAILER
+    if contract.seller.kind == zone or (contract.sale == Sale.SUPPLY and contract.buyer.kind == zone):
+        faults.append(zone_party_fault(contract.start, settings.DPPA_RULES))
+    return filter(None, faults)
 
 
 def _price_faults(contract: WireContract) -> Iterator[Message]:
@@ -125,7 +144,7 @@ def _price_faults(contract: WireContract) -> Iterator[Message]:
         return
     start = contract.start or today()
     limited = ceiling_days(Sale(contract.sale), settings.DPPA_RULES)
-    ceiling = ceiling_of(contract, limits_of(start.year))
+    ceiling = ceiling_of(contract, limits_on(start))
     if contract.sale == Sale.SUPPLY and limited and start in limited and ceiling and max(contract.prices) > ceiling:
         yield msg("The price is over this source's ceiling of {ceiling} VND/kWh (art. 6). Lower it.", ceiling=ceiling)
 

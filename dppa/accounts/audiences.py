@@ -40,7 +40,8 @@ RUNNERS = _DISTRIBUTOR + _OPERATOR
 SUPPLIERS = _DISTRIBUTOR + _GENERATOR + _OPERATOR + _ZONE_RETAILER  # They supply readings, and issue documents.
 ISSUERS = _DISTRIBUTOR + _GENERATOR + _ZONE_RETAILER  # Their documents carry debts, so each keeps books.
 TRADERS = SUPPLIERS + _CUSTOMER
-REPORTERS = RUNNERS + _EVN + _CUSTOMER
+REPORTERS = RUNNERS + _EVN + BUYERS
+WIRE_SELLERS = _GENERATOR + _ZONE_RETAILER
 
 # One's own organisation, and what concerns all.
 USE_PORTAL = Audience(EVERYONE, Right.READ)
@@ -49,10 +50,10 @@ ADD_POWER_COMPANIES = Audience(_DISTRIBUTOR, Right.ADMINISTER)
 SEE_ACCOUNT_REQUESTS = Audience(_OPERATOR, Right.READ)
 ANSWER_ACCOUNT_REQUESTS = Audience(_OPERATOR, Right.ADMINISTER)
 
-# Billing. EVN is among the readers, because it buys surplus.
+# Billing. EVN is among the readers, because it buys surplus under earlier contracts.
 SEE_RUNS = Audience(RUNNERS, Right.READ)
 RUN_MONTHS = Audience(RUNNERS, Right.BILLING)
-RUN_WIRES = Audience(_GENERATOR, Right.BILLING)
+RUN_WIRES = Audience(WIRE_SELLERS, Right.BILLING)
 SEE_DRAFTS = Audience(EVERYONE, Right.READ)
 SEE_REVIEWS = Audience(SUPPLIERS, Right.READ)
 PREPARE_MONTHS = Audience(SUPPLIERS, Right.BILLING)
@@ -90,6 +91,8 @@ WITHDRAW_IMPORTS = Audience(EVERYONE, Right.DATA)  # or what else adding one nee
 SEE_PRICES_AND_RATES = Audience(EVERYONE, Right.READ)
 ENTER_PRICES = Audience(_OPERATOR, Right.DATA)
 ENTER_RATES = Audience(RUNNERS, Right.DATA)
+SEE_RATE_PROPOSALS = Audience(_OPERATOR + _EVN, Right.READ)
+CONFIRM_RATES = Audience(_OPERATOR + _EVN, Right.APPROVE)
 SEE_BIDS = Audience(_OPERATOR, Right.READ)
 HANDLE_BIDS = Audience(_OPERATOR, Right.DATA)
 SEE_LOSS_RATES = Audience(_EVN + _DISTRIBUTOR, Right.READ)
@@ -108,8 +111,9 @@ SEE_PLANTS = Audience(_GENERATOR + _OPERATOR + _EVN, Right.READ)
 EDIT_PLANTS = Audience(_GENERATOR, Right.CONTRACTS)
 SEE_ZONES = Audience(BUYERS, Right.READ)
 ASK_AUTHORISATIONS = Audience(_ZONE_RETAILER, Right.CONTRACTS)
+ASK_ZONE_RETAILERS = Audience(_CUSTOMER, Right.CONTRACTS)
 ACT_ON_ZONE_SUPPLIES = Audience(BUYERS, Right.CONTRACTS)
-RECORD_WIRES = Audience(_GENERATOR, Right.CONTRACTS)
+RECORD_WIRES = Audience(WIRE_SELLERS, Right.CONTRACTS)
 ENTER_WIRE_LIMITS = Audience(_OPERATOR, Right.DATA)
 
 # A party's record and its changes. Which side may record which change is in `contracts.events`.

@@ -1,6 +1,7 @@
 from functools import cached_property
 from typing import Self, assert_never
 
+from django.apps import apps
 from django.conf import settings
 from django.contrib.auth.models import AbstractUser
 from django.core.exceptions import PermissionDenied
@@ -68,7 +69,9 @@ class Organisation(models.Model):
         receives = Q(**{recipient: self})
         kind = Organisation.Kind(self.kind)
         match kind:
-            case Organisation.Kind.DISTRIBUTOR | Organisation.Kind.OPERATOR:
+            case Organisation.Kind.DISTRIBUTOR:
+                return receives | issues if self._buys_surplus else issues
+            case Organisation.Kind.OPERATOR:
                 return issues
             case Organisation.Kind.CUSTOMER:
                 return receives
@@ -76,6 +79,10 @@ class Organisation(models.Model):
                 return receives | issues
             case _:
                 assert_never(kind)
+
+    @cached_property
+    def _buys_surplus(self) -> bool:
+        return bool(apps.get_model("contracts", "WireContract").objects.filter(buyer=self).exists())
 
     @cached_property
     def _family(self) -> list[int]:

@@ -5,14 +5,16 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
 from dppa.market.site_classes import SITE_CLASSES
+from dppa.settlement.limits import REGIONS, Limit
 from dppa.settlement.periods import Days, Month
-from dppa.settlement.rates import RETAIL_RATES, Rate, RateName, Source, TimeBands
+from dppa.settlement.rates import RETAIL_RATES, Rate, RateName, Source, Standing, TimeBands
 
 Entry = dict[str, Any]
 
@@ -40,8 +42,29 @@ def price_cap(day: date) -> Decimal | None:
     return next((Decimal(entry["value"]) for entry in _figures()["price_caps"] if day in _days(entry)), None)
 
 
+@cache
+def published_limits() -> tuple[Limit, ...]:
+    """Oldest first."""
+    limits = []
+    for entry in _figures()["limits"]:
+        periods = [(_days(entry), _source(entry))]
+        if "carried_to" in entry:
+            carried = Source(_source(entry).document, Standing.INFERRED, provisional=True)
+            periods.append((Days.inclusive(_days(entry).end, entry["carried_to"]), carried))
+        for (days, source), (name, values) in product(periods, entry["values"].items()):
+            limits += [Limit(name, region, value, source, days) for region, value in zip(REGIONS, values, strict=True)]
+    return tuple(sorted(limits, key=lambda limit: limit.days.start or date.min))
+
+
 def published_wire_limits(year: int) -> Entry:
-    return _figures()["wire_limits"].get(str(year), {})
+    """A released name, for the last of the year's `published_limits`."""
+    found: Entry = {}
+    for limit in published_limits():
+        if limit.days.overlap(Days.of_year(year)):
+            entry = found.setdefault(limit.name, {"values": [None] * len(REGIONS)})
+            entry["values"][REGIONS.index(limit.region)] = limit.value
+            entry["standing"] = limit.source.standing.value
+    return found
 
 
 @cache

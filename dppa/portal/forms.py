@@ -94,6 +94,11 @@ class DayField(forms.DateField):
             raise forms.ValidationError(gettext("Enter a year from 2000 to 2099."))
 
 
+class AssumeRatesField(forms.BooleanField):
+    def __init__(self) -> None:
+        super().__init__(label=_("A trial: where a rate is missing, assume the newest published one"), required=False)
+
+
 def set_choices(form: forms.Form, name: str, choices: list[tuple[Any, Any]]) -> None:
     cast(forms.ChoiceField, form.fields[name]).choices = choices
 

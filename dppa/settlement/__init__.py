@@ -2,8 +2,9 @@
 
 # For use outside this package, by module.
 PUBLIC = {
+    "assuming": "Assumed each_once with_assumed",
     "dependencies": "CAUSE_LABELS Cause Dependencies",
-    "detail": "Traded bill_detail forward_detail spot_detail",
+    "detail": "Traded bill_detail forward_detail sold_over_wire spot_detail",
     "engine": "settle",
     "exact": (
         "DONG ENERGY_PLACES FACTOR_PLACES FACTOR_UNIT Integers LEAST_FACTOR MOST_FACTOR MOST_KWH MOST_PRICE "
@@ -13,15 +14,18 @@ PUBLIC = {
     "findings": "Fault Finding found",
     "flows": "Flows Link",
     "forwards": "committed",
+    "halts": "Halts",
     "history": "R Sides active_in mask_of own_time row_at rows_by_code rows_in sides_of_bill sides_of_owner",
     "inputs": "MonthInputs Terms",
+    "limits": "AVERAGE_PRICE Limit REGIONS",
     "line_items": "LineItem Usage",
     "meter_notes": "MeterNote Noted Use meter_notes",
     "narrowing": "between narrowed with_terms",
     "parties": (
-        "Contract ContractPeriod LOWEST_SITE_KV MARKET Owner POWER_CORPORATIONS PURPOSE_LABELS PartyKind Plant "
-        "Purpose QUANTITY_LABELS QuantityRule SMALLEST_PLANT_MW Sale Site Suspension TECHNOLOGY_LABELS Technology "
-        "Wire WireSource ZoneCustomer distributor_code when"
+        "Allotment CUSTOMER_PURPOSES Contract ContractPeriod LOWEST_SITE_KV MARKET Owner POWER_CORPORATIONS "
+        "PURPOSE_LABELS PartyKind Plant PriceGap Purpose QUANTITY_LABELS QuantityRule SMALLEST_PLANT_MW Sale Site "
+        "Suspension TECHNOLOGY_LABELS Tariffed Technology Wire WireSource ZoneCustomer ZoneWire distributor_code "
+        "when"
     ),
     "periods": (
         "ALWAYS BEGINNING Days FIRST_YEAR FOREVER INTERVAL INTERVALS_PER_DAY LAST_YEAR Mask Month ONE_DAY Span "
@@ -34,13 +38,13 @@ PUBLIC = {
         "STANDING_LABELS SiteClass Source Standing TimeBands loss_factor_name rate_fault rate_places"
     ),
     "results": (
-        "AVERAGE_PLACES Bill COMPONENT_LABELS Component Entry Figures ForwardStatement Hold KIND_LABELS Kind Line "
-        "Settlement SpotStatement WireStatement ZoneStatement average_price"
+        "AVERAGE_PLACES Bill COMPONENT_LABELS Component Doubt Entry Figures ForwardStatement Hold KIND_LABELS Kind "
+        "Line Settlement SpotStatement WireLine WireStatement ZoneStatement average_price"
     ),
-    "rules": "AMENDED DECREE_57 DRAFT_2025 KWH ROUNDINGS RULES Rounding Rules WH",
+    "rules": "AMENDED DECREE_57 DRAFT_2025 KWH ROUNDINGS RULES Rounding Rules WH is_amended_on",
     "series": "MISSING Quality Series",
     "shares": "Overallocation overallocations",
     "site_rates": "Timeline rates_of_rows site_rates",
-    "wires": "ceiling_days price_fault",
+    "wires": "WireDetail cap_fault ceiling_days price_fault sells_to_distributor zone_party_fault",
     "yearly": "OFFSET_PLACES SERVICE_PLACES loss_factors market_value per_kwh pooled_percent spread_value",
 }

@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dppa.settlement.assuming import Assumed, assumed_in, each_once
 from dppa.settlement.exact import DONG, WH_PER_KWH, Integers, nearest, percent_of, sum_products
-from dppa.settlement.findings import Fault, Finding, found
+from dppa.settlement.findings import Fault, Finding, found, missing_prices
 from dppa.settlement.flows import Flows
 from dppa.settlement.further_lines import further_lines
+from dppa.settlement.halts import Loan
 from dppa.settlement.history import active_in, sides_of_bill
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.line_items import LineItem, Usage
@@ -31,6 +33,8 @@ def settle_sites(
     at_retail = _all_at_retail(consumed, items)
     may_lack_input = _lacks_prices_or_rates(rates, inputs) or any(link.output.metered.faults for link in flows.links)
     provisional = count_provisional(flows.live, inputs)
+    loans = loans_of(flows.live, inputs)
+    may_assume = any(timeline.has_assumed for timeline in (rates.losses, *rates.timelines.values()))
     month_end_vat = vat_on_last_day(month.days, rates, month)
 
     outcomes: list[Bill | Hold] = []
@@ -59,6 +63,7 @@ def settle_sites(
 
         subtotal = sum([line.amount for line in lines])
         estimated = month.count(estimated_intervals(flows, row))
+        assumed = _assumed(flows, row, rates) if may_assume else ()
         outcomes.append(
             Bill(
                 site=site.code,
@@ -72,7 +77,7 @@ def settle_sites(
                 vat_percent=vat_rate.value,
                 vat_source=vat_rate.source,
                 vat=percent_of(subtotal, vat_rate.value),
-                doubt=doubt(estimated, provisional[row]),
+                doubt=doubt(estimated, provisional[row], loans[row], assumed),
                 retail_subtotal=at_retail[row],
             )
         )
@@ -80,8 +85,17 @@ def settle_sites(
 
 
 @lru_cache(maxsize=64)
-def doubt(estimated: int, provisional: int) -> Doubt:
-    return Doubt(estimated_intervals=estimated, provisional_intervals=provisional)
+def doubt(estimated: int, provisional: int, loans: tuple[Loan, ...] = (), assumed: tuple[Assumed, ...] = ()) -> Doubt:
+    return Doubt(estimated_intervals=estimated, provisional_intervals=provisional, loans=loans, assumed=assumed)
+
+
+def loans_of(live: Mask | Sequence[Mask], inputs: MonthInputs) -> list[tuple[Loan, ...]]:
+    """For each row. Nearly all rows are alike, so each pattern is worked out once."""
+    if not inputs.halts.where.any():
+        return [()] * len(live)
+    patterns = {row.tobytes(): row for row in live}
+    known = {key: inputs.halts.loans(row) for key, row in patterns.items()}
+    return [known[row.tobytes()] for row in live]
 
 
 def count_provisional(live: Mask | Sequence[Mask], inputs: MonthInputs) -> list[int]:
@@ -224,6 +238,15 @@ def _with_further_lines(amount: int, lines: Sequence[Line]) -> int:
     return for_energy + for_reactive
 
 
+def _assumed(flows: Flows, row: int, rates: SiteRates) -> tuple[Assumed, ...]:
+    supplied = flows.loads[row].active
+    charges = (rates.losses, rates.timelines[RateName.SERVICE], rates.timelines[RateName.OFFSET])
+    assumed = [*assumed_in(charges, flows.live[row]), *assumed_in([rates.timelines[RateName.VAT_PERCENT]], supplied)]
+    for band, name in RETAIL_RATES.items():
+        assumed += assumed_in([rates.timelines[name]], supplied & rates.bands[band])
+    return each_once(assumed)
+
+
 def _lacks_prices_or_rates(rates: SiteRates, inputs: MonthInputs) -> bool:
     """Anywhere in the month. Only then is it worth asking which site needs them."""
     names = (RateName.SERVICE, RateName.OFFSET, *RETAIL_RATES.values())
@@ -240,8 +263,8 @@ def _missing_input(flows: Flows, row: int, rates: SiteRates, inputs: MonthInputs
     for n in flows.link_rows[row]:
         link = flows.links[n]
         reasons += found(Fault.PLANT_READING, link.contract.plant, month, link.output.metered.unusable & link.live)
-    reasons += found(Fault.MISSING_PRICE, "FMP", month, prices.fmp.missing & live)
-    reasons += found(Fault.MISSING_PRICE, "k, CFMP", month, prices.incomplete & prices.fmp.present & live)
+    reasons += missing_prices("FMP", inputs.halts, prices.fmp.missing & live)
+    reasons += missing_prices("k, CFMP", inputs.halts, prices.incomplete & prices.fmp.present & live)
     for timeline in (rates.losses, rates.timelines[RateName.SERVICE], rates.timelines[RateName.OFFSET]):
         reasons += found(Fault.MISSING_RATE, timeline.name.value, month, timeline.missing & live)
     for band, name in RETAIL_RATES.items():

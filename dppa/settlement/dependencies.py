@@ -13,9 +13,12 @@ from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.meter_notes import Noted
 from dppa.settlement.parties import Contract, ContractPeriod, PartyRow, Site, ZoneCustomer
 from dppa.settlement.periods import Span
+from dppa.settlement.plants import fallback_prices
 from dppa.settlement.rates import Rate, RateName
 from dppa.settlement.results import Kind
+from dppa.settlement.rules import DECREE_57
 from dppa.settlement.series import Series
+from dppa.settlement.wires import ceiling_days
 
 
 class Cause(StrEnum):
@@ -80,6 +83,8 @@ class Dependencies:
                 return self._site_facts(site, priced=own)
             case Kind.ZONE:
                 site = self.site_of.get((kind, party), "")
+                if not site:
+                    return self._wire_fee_facts(party)
                 customers = [customer for customer in self.inputs.terms.zone_customers if customer.site == site]
                 return self._site_facts(site, priced=self.contracts.get(site, ()), customers=customers)
             case Kind.WIRE | Kind.SURPLUS:
@@ -96,6 +101,7 @@ class Dependencies:
             Cause.TERMS: self._taking_part(rows, attrgetter("owner")),
             Cause.OUTPUT: self._readings(rows),
             Cause.PRICES: fmp,
+            Cause.RATES: fallback_prices(rows, self.inputs).values.tobytes(),
         }
 
     def _site_facts(
@@ -109,7 +115,7 @@ class Dependencies:
         supplied = rows_in(rows, inputs.month)
         contracts = self.contracts[code]
         priced_codes = [contract.code for contract in priced]
-        customer_meters = [customer.meter for customer in customers if customer.meter]
+        customer_meters = [meter for customer in customers for meter in customer.meters]
         meters = sorted({meter for row in supplied for meter in row.meters})
 
         plants = []
@@ -144,22 +150,56 @@ class Dependencies:
             Cause.READINGS: readings,
             Cause.OUTPUT: outputs,
             Cause.PRICES: self.prices,
-            Cause.RATES: {_CLASSED_BY(row): self._rates(row) for row in supplied},
+            Cause.RATES: {_CLASSED_BY(row): self._rates(row) for row in supplied} | self._gap_rates(customers),
         }
 
     def _rates(self, site: Site) -> list[Rate]:
-        return self._within_month(rate for rate in self.inputs.terms.rates if rate.applies_to(site))
+        return self._within_month(rate for rate in self._real_rates if rate.applies_to(site))
+
+    @property
+    def _real_rates(self) -> list[Rate]:
+        """A trial goes out of date when a real rate changes, and not because it is a trial."""
+        return [rate for rate in self.inputs.terms.rates if not rate.is_assumed]
+
+    def _gap_rates(self, customers: Sequence[ZoneCustomer]) -> dict[object, list[Rate]]:
+        rates: dict[object, list[Rate]] = {}
+        for gap in filter(None, (customer.gap for customer in customers)):
+            for side in filter(None, (gap.customer, gap.retailer)):
+                rates[side] = self._rates(Site(code="", name="", meters=(), distributor="", **vars(side)))
+        return rates
+
+    def _vat_rates(self) -> list[Rate]:
+        return [rate for rate in self._real_rates if rate.name is RateName.VAT_PERCENT]
+
+    def _wire_fee_facts(self, code: str) -> Facts:
+        """Of a zone statement that rests on a wire, and on no site."""
+        customers = self._within_month(one for one in self.inputs.terms.zone_customers if one.code == code)
+        if not customers:
+            return {}
+        meters = customers[0].meters
+        return {
+            Cause.TERMS: (customers, self._shared(meters)),
+            Cause.READINGS: self._series(self.inputs.readings, meters),
+            Cause.RATES: (self._gap_rates(customers), self._vat_rates()),
+        }
 
     def _wire_facts(self, code: str) -> Facts:
         terms = self.inputs.terms
         wire = next((wire for wire in terms.wires if wire.code == code), None)
         if not wire:
             return {}
-        vat_rates = [rate for rate in terms.rates if rate.name is RateName.VAT_PERCENT]
+        month = self.inputs.month
+        limited = ceiling_days(wire.sale, DECREE_57.name, wire.source, follows_amendment=terms.follows_amendment)
+        ceilings = {
+            day: wire.ceiling_on(day) if limited and day in limited else "none applies"
+            for day in month.dates
+            if day in wire.days
+        }
+        caps = [wire.cap_percent_on(day) for day in month.dates if wire.output_meter]
         return {
-            Cause.TERMS: (wire.days.overlap(self.inputs.month.days), self._shared(wire.meters)),
+            Cause.TERMS: (wire.days.overlap(month.days), self._shared(wire.meters), caps),
             Cause.READINGS: self._series(self.inputs.readings, wire.meters),
-            Cause.RATES: (wire.ceiling, wire.surplus_price, vat_rates),
+            Cause.RATES: {**ceilings, "others": (wire.surplus_price, self._vat_rates())},
         }
 
     def _taking_part(self, rows: Sequence[PartyRow], facts: Callable[[PartyRow], Hashable]) -> object:

@@ -9,14 +9,14 @@ from typing import assert_never
 
 from dppa.settlement.bills import settle_sites
 from dppa.settlement.findings import Fault, Finding, found
-from dppa.settlement.flows import trace_flows, trace_rows
+from dppa.settlement.flows import Flows, trace_flows, trace_rows
 from dppa.settlement.forwards import settle_forwards
 from dppa.settlement.history import grouped, rows_by_code, rows_in, sides_of_bill, sides_of_owner
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.line_items import line_items
 from dppa.settlement.parties import Contract, Site
 from dppa.settlement.periods import Month
-from dppa.settlement.plants import Output, output_of, output_warnings, spot_statements
+from dppa.settlement.plants import Output, fallback_warnings, output_of, output_warnings, spot_statements
 from dppa.settlement.results import (
     Bill,
     Figures,
@@ -28,7 +28,7 @@ from dppa.settlement.results import (
     ZoneStatement,
 )
 from dppa.settlement.rules import DECREE_57, WH, Rounding, Rules
-from dppa.settlement.site_rates import group_by_rates, site_rates
+from dppa.settlement.site_rates import SiteRates, group_by_rates, site_rates
 from dppa.settlement.wires import settle_wire
 from dppa.settlement.zones import settle_zones
 
@@ -43,6 +43,7 @@ def settle(
 
     Without `plants`, they only supply the sites, and get no statement of their own.
     """
+    inputs = inputs.under(rules)
     month = inputs.month
     outputs = {code: output_of(rows, inputs, rounding) for code, rows in rows_by_code(inputs.terms.plants).items()}
     operating = [output for output in outputs.values() if plants and output.metered.active.any()]
@@ -60,6 +61,7 @@ def settle(
     warnings = []
     for output in operating:
         warnings += output_warnings(output, month)
+        warnings += fallback_warnings(output, inputs)
     warnings += found(Fault.INCONSISTENT_CFMP, "CFMP", month, inputs.prices.inconsistent)
     return _settlement(month, outcomes, warnings, rules, rounding)
 
@@ -128,9 +130,18 @@ def _sites_and_forwards(
                 batch, contracts=contracts, outputs=outputs, rates=rates, inputs=inputs, rounding=rounding
             )
             bills = settle_sites(flows, items=items, rates=rates, inputs=inputs, rounding=rounding)
-            held = {outcome.party for outcome in bills if isinstance(outcome, Hold)}
             yield from bills
-            yield from settle_forwards(flows, held_sites=held, rates=rates, inputs=inputs, rounding=rounding)
+            yield from _forwards(flows, bills, rates, inputs, rounding)
+
+
+def _forwards(
+    flows: Flows, bills: Sequence[Bill | Hold], rates: SiteRates, inputs: MonthInputs, rounding: Rounding
+) -> list[ForwardStatement | Hold]:
+    held = {bill.party for bill in bills if isinstance(bill, Hold)}
+    assumed = {bill.site: bill.doubt.assumed for bill in bills if isinstance(bill, Bill) and bill.doubt.assumed}
+    return settle_forwards(
+        flows, held_sites=held, assumed_by_site=assumed, rates=rates, inputs=inputs, rounding=rounding
+    )
 
 
 def _changing_site(
@@ -149,8 +160,7 @@ def _changing_site(
         for billed in grouped(owned, sides_of_bill):
             flows, rates = trace(billed)
             bills += settle_sites(flows, items=line_items(rates, rules), rates=rates, inputs=inputs, rounding=rounding)
-        held = {bill.party for bill in bills if isinstance(bill, Hold)}
         flows, rates = trace(owned)
         outcomes += bills
-        outcomes += settle_forwards(flows, held_sites=held, rates=rates, inputs=inputs, rounding=rounding)
+        outcomes += _forwards(flows, bills, rates, inputs, rounding)
     return sorted(outcomes, key=lambda outcome: outcome.days.start or date.min)

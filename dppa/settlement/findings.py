@@ -6,6 +6,7 @@ from enum import StrEnum
 import numpy as np
 
 from dppa.language.messages import Message, msg, some
+from dppa.settlement.halts import Halts
 from dppa.settlement.periods import Mask, Month, Span
 from dppa.settlement.rates import RATE_LABELS, RateName
 
@@ -33,8 +34,13 @@ class Fault(StrEnum):
     INCONSISTENT_CFMP = "inconsistent_cfmp"
     IDLE_METER = "idle_meter"
     SHARED_METER = "shared_meter"
+    MISSING_EARLIER_PRICE = "missing_earlier_price"
+    MISSING_WHOLESALE = "missing_wholesale"
+    UNKNOWN_FALLBACK = "unknown_fallback"
+    ASSUMED_RATE = "assumed_rate"
 
 
+_ABOUT_RATES = (Fault.MISSING_RATE, Fault.MISSING_WHOLESALE, Fault.ASSUMED_RATE)
 _TEXTS = {
     Fault.MISSING_READING: msg("Meter {subject} has no reading for {when}. Supply the missing readings."),
     Fault.NEGATIVE_READING: msg("Meter {subject} has a negative reading for {when}. Supply correct readings."),
@@ -48,7 +54,23 @@ _TEXTS = {
     Fault.MISSING_PRICE: msg("There is no spot price ({subject}) for {when}. The operator must supply it."),
     Fault.MISSING_RATE: msg(
         "{rate}: no value is published or entered for {when}. Add a row named {subject} to the case's "
-        "rates table, or have the operator enter it on the portal's Rates page."
+        "rates table, or have the operator enter it on the portal's Rates page. For a trial on the newest "
+        "published values, give --assume-rates, or tick that choice in the portal."
+    ),
+    Fault.ASSUMED_RATE: msg(
+        "{rate} is assumed, so this is a trial and cannot be issued. Enter the rate, then run the month again."
+    ),
+    Fault.MISSING_WHOLESALE: msg(
+        "{rate}: the zone retailer's wholesale tariff has no value for {when}, and the network fee rests on it. "
+        "The operator enters it on the Rates page, for the zone's class."
+    ),
+    Fault.MISSING_EARLIER_PRICE: msg(
+        "There is no spot price ({subject}) for {when}, which the suspended market takes its prices from. "
+        "The operator must supply it."
+    ),
+    Fault.UNKNOWN_FALLBACK: msg(
+        "The fallback price of plant {subject} is not known for {when}. The operator enters last year's average "
+        "price and the plant's ceiling, on the page of ceilings."
     ),
     Fault.MISSING_QUANTITY: msg(
         "Contract {subject} has no scheduled quantity for {when}. Supply it in the quantities table."
@@ -90,7 +112,7 @@ class Finding:
             "subject": self.subject,
             "when": some((span.describe() for span in self.spans), most=MOST_SPANS_NAMED),
         }
-        if self.fault is Fault.MISSING_RATE:
+        if self.fault in _ABOUT_RATES:
             return Message(_TEXTS[self.fault].template, {**values, "rate": RATE_LABELS[RateName(self.subject)]})
         return Message(_TEXTS[self.fault].template, values)
 
@@ -98,3 +120,12 @@ class Finding:
 def found(fault: Fault, subject: str, month: Month, where: Mask) -> list[Finding]:
     """One finding if the mask holds anywhere, else none."""
     return [Finding(fault, subject, month.spans(where))] if np.count_nonzero(where) else []  # the quickest test
+
+
+def missing_prices(subject: str, halts: Halts, where: Mask) -> list[Finding]:
+    """A price that is borrowed is asked for at the half-hour that lends it."""
+    findings = found(Fault.MISSING_PRICE, subject, halts.month, halts.without_lender(where))
+    earlier = halts.lending_spans(where)
+    if earlier:
+        findings.append(Finding(Fault.MISSING_EARLIER_PRICE, subject, earlier))
+    return findings

@@ -1,11 +1,12 @@
 """The forward difference: R_c = Σ (Pc(i) − FMP(i)) × Qc(i) (art. 18)."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple, assert_never
 
 import numpy as np
 
-from dppa.settlement.bills import count_provisional, doubt, estimated_intervals, vat_on_last_day
+from dppa.settlement.assuming import Assumed
+from dppa.settlement.bills import count_provisional, doubt, estimated_intervals, loans_of, vat_on_last_day
 from dppa.settlement.exact import (
     DONG,
     ENERGY_PLACES,
@@ -40,10 +41,17 @@ class _Piece(NamedTuple):
 
 
 def settle_forwards(
-    flows: Flows, *, held_sites: Collection[str], rates: SiteRates, inputs: MonthInputs, rounding: Rounding
+    flows: Flows,
+    *,
+    held_sites: Collection[str],
+    rates: SiteRates,
+    inputs: MonthInputs,
+    rounding: Rounding,
+    assumed_by_site: Mapping[str, tuple[Assumed, ...]] | None = None,
 ) -> list[ForwardStatement | Hold]:
-    """One outcome for each contract and each owner of its plant."""
+    """One outcome for each contract and each owner of its plant. Its site's bill makes it held, or a trial."""
     month = inputs.month
+    assumed = assumed_by_site or {}
     pieces = list(_pieces_by_seller(flows, inputs))
     quantities = _quantities(flows, pieces, inputs, rounding)
     no_quantity = quantities == MISSING
@@ -53,6 +61,7 @@ def settle_forwards(
     totals = quantities.sum(axis=1).tolist()
     spot_values = sum_products(quantities, inputs.prices.fmp.filled())
     provisional = count_provisional([piece.live for piece in pieces], inputs)
+    loans = loans_of([piece.live for piece in pieces], inputs)
 
     outcomes: list[ForwardStatement | Hold] = []
     for n, piece in enumerate(pieces):
@@ -99,7 +108,7 @@ def settle_forwards(
                 difference=difference,
                 vat_percent=vat_rate.value if vat_rate else None,
                 vat=percent_of(difference, vat_rate.value) if vat_rate else 0,
-                doubt=doubt(estimated, provisional[n]),
+                doubt=doubt(estimated, provisional[n], loans[n], assumed.get(contract.site, ())),
             )
         )
     return outcomes

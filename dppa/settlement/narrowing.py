@@ -24,6 +24,7 @@ def narrowed(terms: Terms, *, sites: Collection[str] = (), plants: Collection[st
         suspensions=tuple(s for s in terms.suspensions if s.party == MARKET or s.party in sites or s.party in plants),
         rates=tuple(rate for rate in terms.rates if rate.site is None or rate.site in sites),
         zone_customers=tuple(customer for customer in terms.zone_customers if customer.site in sites),
+        limits=tuple(limit for limit in terms.limits if not limit.plant or limit.plant in plants),
     )
     if not terms.meter_notes:
         return kept
@@ -44,7 +45,7 @@ def between(terms: Terms, kind: Kind, party: str, sides: Sides) -> Terms:
             plants = _only(terms.plants, contract.plant, lambda row: row.owner == sides.seller)
             return replace(terms, sites=sites, plants=plants)
         case Kind.ZONE | Kind.WIRE | Kind.SURPLUS:
-            return terms  # They have no half-hours to show.
+            return terms  # A zone's has no half-hours to show, and a wire never changes hands.
         case _:
             assert_never(kind)
 

@@ -38,6 +38,10 @@ class Days:
     def inclusive(cls, first: date | None, last: date | None) -> Self:
         return cls(first, last + ONE_DAY if last else None)
 
+    @classmethod
+    def of_year(cls, year: int) -> Self:
+        return cls(date(year, 1, 1), date(year + 1, 1, 1))
+
     @property
     def last(self) -> date | None:
         return self.end - ONE_DAY if self.end else None

@@ -3,18 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import NamedTuple
 
 import numpy as np
 
-from dppa.settlement.exact import DONG, Integers, nearest, sum_products
-from dppa.settlement.findings import Fault, Finding, found
-from dppa.settlement.history import grouped, rows_in, sides_of_owner
+from dppa.settlement.exact import DONG, PRICE_PLACES, Integers, nearest, scaled, sum_products
+from dppa.settlement.findings import Fault, Finding, found, missing_prices
+from dppa.settlement.history import active_in, grouped, row_at, rows_in, sides_of_owner
 from dppa.settlement.inputs import MonthInputs
+from dppa.settlement.limits import fallback_price
 from dppa.settlement.metered import Metered, metered_rows
 from dppa.settlement.parties import Plant
-from dppa.settlement.periods import Mask, Month
-from dppa.settlement.results import Doubt, Hold, Kind, SpotStatement
+from dppa.settlement.periods import INTERVALS_PER_DAY, Mask, Month
+from dppa.settlement.results import Doubt, Hold, Kind, SpotStatement, average_price
 from dppa.settlement.rules import Rounding
+from dppa.settlement.series import MISSING, Series
 
 WH_PER_MW_INTERVAL = 500_000
 
@@ -68,17 +71,18 @@ def spot_statements(output: Output, inputs: MonthInputs, rounding: Rounding) -> 
 
 
 def spot_statement(output: Output, inputs: MonthInputs) -> SpotStatement | Hold:
-    """R_g = Σ Q(i) × FMP(i). Energy made during a suspension is shown apart and earns nothing here."""
+    """R_g = Σ Q(i) × FMP(i). Energy made during a suspension is shown apart, with any fallback."""
     month = inputs.month
     prices = inputs.prices
     energy = output.metered
     days = month.days_of(energy.active)
     sides = sides_of_owner(output.plant)
-    reasons = energy.faults + found(Fault.MISSING_PRICE, "FMP", month, prices.fmp.missing & output.trading)
+    reasons = energy.faults + missing_prices("FMP", inputs.halts, prices.fmp.missing & output.trading)
     if reasons:
         return Hold(Kind.SPOT, output.plant.code, tuple(reasons), days, sides)
     sold = output.wh * output.trading
     [revenue] = sum_products(sold[np.newaxis], prices.fmp.filled())
+    fallback = _fallback(output, inputs)
     return SpotStatement(
         plant=output.plant.code,
         days=days,
@@ -87,8 +91,53 @@ def spot_statement(output: Output, inputs: MonthInputs) -> SpotStatement | Hold:
         suspended_wh=int((output.wh - sold).sum()),
         estimated_wh=energy.estimated_wh,
         revenue=nearest(revenue, DONG),
+        fallback_wh=fallback.wh,
+        fallback_revenue=fallback.revenue,
+        fallback_price=fallback.price,
         doubt=Doubt(
             estimated_intervals=int(energy.estimated.sum()),
             provisional_intervals=int((prices.provisional & output.trading).sum()),
+            loans=inputs.halts.loans(output.trading),
         ),
     )
+
+
+def fallback_prices(rows: Sequence[Plant], inputs: MonthInputs) -> Series:
+    """0 where the plant is not on its fallback, and MISSING where that price is unknown."""
+    month = inputs.month
+    where = inputs.on_fallback(rows[-1].code) & active_in(rows, month)
+    prices = np.zeros(month.intervals, dtype=np.int64)
+    for day, own in enumerate(where.reshape(-1, INTERVALS_PER_DAY)):
+        intervals = day * INTERVALS_PER_DAY + np.flatnonzero(own)
+        if len(intervals):
+            price = fallback_price(row_at(rows, month, intervals[0]), month.dates[day], inputs.terms.limits)
+            prices[intervals] = MISSING if price is None else scaled(price, PRICE_PLACES)
+    return Series.of(prices)
+
+
+def fallback_warnings(output: Output, inputs: MonthInputs) -> list[Finding]:
+    if inputs.on_fallback(output.plant.code) is inputs.month.never:
+        return []
+    unknown = fallback_prices(output.rows, inputs).missing
+    if not output.wh[unknown].any():
+        return []
+    return found(Fault.UNKNOWN_FALLBACK, output.plant.code, inputs.month, unknown)
+
+
+class _Fallback(NamedTuple):
+    wh: int = 0
+    revenue: int | None = 0
+    price: Decimal | None = None
+
+
+def _fallback(output: Output, inputs: MonthInputs) -> _Fallback:
+    """Art. 27.1.b."""
+    made = output.wh * inputs.on_fallback(output.plant.code)
+    wh = int(made.sum())
+    if not wh:
+        return _Fallback()
+    prices = fallback_prices(output.rows, inputs)
+    if made[prices.missing].any():
+        return _Fallback(wh, None)
+    [exact] = sum_products(made[np.newaxis], prices.filled())
+    return _Fallback(wh, nearest(exact, DONG), average_price(exact, wh, per_dong=DONG))

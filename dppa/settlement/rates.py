@@ -44,6 +44,7 @@ class Standing(StrEnum):
     SECONDARY = "secondary"
     INFERRED = "inferred"
     ENTERED = "entered"
+    ASSUMED = "assumed"  # a published value, used past its dates in a trial
 
 
 RETAIL_RATES = {
@@ -71,6 +72,7 @@ STANDING_LABELS = {
     Standing.SECONDARY: msg("Unverified: secondary sources"),
     Standing.INFERRED: msg("Unverified: inferred"),
     Standing.ENTERED: msg("Entered by a user"),
+    Standing.ASSUMED: msg("Assumed: published for another period"),
 }
 
 
@@ -126,6 +128,10 @@ class Rate:
 
     def applies_to(self, site: Site) -> bool:
         return self.site in (None, site.code) and (self.site_class is None or site in self.site_class)
+
+    @property
+    def is_assumed(self) -> bool:
+        return self.source.standing is Standing.ASSUMED
 
     @property
     def precedence(self) -> tuple[bool, bool]:

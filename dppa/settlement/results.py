@@ -10,8 +10,10 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from dppa.language.messages import Message, msg
+from dppa.settlement.assuming import Assumed
 from dppa.settlement.exact import WH_PER_KWH, nearest, percentage, unscaled
 from dppa.settlement.findings import Fault, Finding
+from dppa.settlement.halts import Loan
 from dppa.settlement.history import Sides
 from dppa.settlement.parties import ContractPeriod
 from dppa.settlement.periods import Days, Month
@@ -94,10 +96,16 @@ class Line:
 
 @dataclass(frozen=True, kw_only=True)
 class Doubt:
-    """How many half-hours behind a total may still change."""
+    """What behind a total is not the half-hour's own, final figure."""
 
     estimated_intervals: int = 0
     provisional_intervals: int = 0
+    loans: tuple[Loan, ...] = ()
+    assumed: tuple[Assumed, ...] = ()
+
+    @property
+    def is_uncertain(self) -> bool:
+        return bool(self.estimated_intervals or self.provisional_intervals)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +147,8 @@ class Bill:
 
 @dataclass(frozen=True, kw_only=True)
 class SpotStatement:
+    """The fallback is for part of `suspended_wh`, and is no part of the total. Its revenue is None where unknown."""
+
     plant: str
     days: Days
     generated_wh: int
@@ -147,6 +157,9 @@ class SpotStatement:
     revenue: int
     doubt: Doubt
     sides: Sides = field(default=Sides(), compare=False)
+    fallback_wh: int = 0
+    fallback_revenue: int | None = 0
+    fallback_price: Decimal | None = None  # a weighted average, where the ceiling changes within the month
 
     @property
     def average_price(self) -> Decimal | None:
@@ -194,8 +207,24 @@ class ForwardStatement:
 
 
 @dataclass(frozen=True, kw_only=True)
+class GapLine:
+    """Energy at one gap between the customer's retail price and the zone retailer's wholesale price."""
+
+    band: Band
+    energy_wh: int
+    retail: Decimal
+    wholesale: Decimal
+    amount: int
+    sources: tuple[Source, ...] = ()
+
+    @property
+    def rate(self) -> Decimal:
+        return self.retail - self.wholesale
+
+
+@dataclass(frozen=True, kw_only=True)
 class ZoneStatement:
-    """From a zone retailer to a customer. One that has joined directly has nothing `passed_on`."""
+    """From a zone retailer to a customer. Only one that has authorised the retailer has anything `passed_on`."""
 
     code: str
     site: str
@@ -209,6 +238,8 @@ class ZoneStatement:
     vat: int
     doubt: Doubt
     sides: Sides = field(default=Sides(), compare=False)
+    gap_lines: tuple[GapLine, ...] = ()  # They add up to the fee, where that is not at `fee_rate`.
+    allocated_wh: int | None = None  # a tenant's renewable energy, which moves no money
 
     @property
     def subtotal(self) -> int:

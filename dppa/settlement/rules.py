@@ -13,10 +13,11 @@ from dppa.settlement.series import Quality, Series
 class Rules:
     name: str
     charges_carry_losses: bool  # C_DPPA and C_CL are each multiplied by K_PP
+    is_amended: bool = True  # by Decree 243/2026, from its first day
 
 
 DECREE_57 = Rules("decree-57", charges_carry_losses=False)
-DRAFT_2025 = Rules("draft-2025", charges_carry_losses=True)
+DRAFT_2025 = Rules("draft-2025", charges_carry_losses=True, is_amended=False)
 RULES = {rules.name: rules for rules in (DECREE_57, DRAFT_2025)}
 
 
@@ -47,4 +48,8 @@ KWH = Rounding("kwh", whole_kwh=True)
 ROUNDINGS = {rounding.name: rounding for rounding in (WH, KWH)}
 
 
-AMENDED = date(2026, 6, 26)  # Decree 243/2026, which is known from secondary sources alone
+AMENDED = date(2026, 6, 26)  # the first day of Decree 243/2026
+
+
+def is_amended_on(day: date, rules: str) -> bool:
+    return RULES[rules].is_amended and day >= AMENDED

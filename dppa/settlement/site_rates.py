@@ -29,6 +29,10 @@ class Timeline:
     def missing(self) -> Mask:
         return self.winner < 0
 
+    @cached_property
+    def has_assumed(self) -> bool:
+        return any(rate.is_assumed for rate, _ in self.pieces())
+
     def pieces(self) -> list[tuple[Rate, Mask]]:
         """Each rate that is ever in force, with its half-hours, earliest first."""
         return [(self.rates[n], self.winner == n) for n in dict.fromkeys(self.winner.tolist()) if n >= 0]

@@ -71,7 +71,14 @@ def test_figures_are_exact_and_never_floats(bill, api):
     )
     assert (detail["total"], detail["figures"]["kwh"]) == (MILL_TOTAL, {"consumed": "14400.000", "matched": "9600.000"})
     assert half_hours[20] == {"start": "2025-07-01T10:00", "kwh": "200.000", "rate": "1250", "amount": "250000"}
-    assert formula["given"][0] == {"symbol": "Q_KH", "name": "Consumed", "value": "300", "unit": "kWh", "imports": [1]}
+    assert formula["given"][0] == {
+        "symbol": "Q_KH",
+        "name": "Consumed",
+        "value": "300",
+        "unit": "kWh",
+        "imports": [1],
+        "taken_from": None,
+    }
 
 
 def test_every_error_has_one_shape(loaded, api, client):

@@ -1,5 +1,7 @@
 """Whole procedures, by the API alone."""
 
+import time_machine
+
 from tests.analysis import careless
 from tests.cases import LEVELS, MILL_TOTAL, day_of, readings
 from tests.registration.world import World, pdf
@@ -7,7 +9,8 @@ from tests.registration.world import World, pdf
 FIRST = "2025-07-01"
 
 
-def test_from_an_application_to_a_first_bill(db, api):
+@time_machine.travel("2025-06-02")
+def test_from_an_application_of_seven_steps_to_a_first_bill(db, api):
     World()
     customer, generator, distributor, evn, operator = map(api, ("BUYER", "SELLER", "EVNSPC", "EVN", "NSMO"))
     plant = generator.post("plants/", name="Dune", technology="solar", capacity_mw="30", address="Here", in_market=True)

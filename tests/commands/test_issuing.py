@@ -7,7 +7,7 @@ from django.db import DatabaseError, IntegrityError, connection, transaction
 
 from billing.documents import issuing
 from billing.documents.review import review
-from billing.models import Document, Draft
+from billing.models import Document, Draft, RateProposal
 from dppa.accounts.immutability import unprotect
 from dppa.accounts.models import Organisation, User
 from dppa.language.messages import InputError
@@ -178,6 +178,7 @@ def test_a_final_rate_settles_the_years_issued_months_again_in_one_action(issue,
     issue()
     final = {"name": "service", "value": "361.14", "first": "2025-01-01", "last": "2025-12-31", "document": "Made up"}
     member("NSMO").post("/data/rates/new/", final)
+    member("NSMO", "approver").post("/yearly/proposals/", {"proposal": RateProposal.objects.get().pk})
     member("EVNSPC").post("/runs/year/", {"year": 2025})
     [item] = review(Month(2025, 7), Draft.objects.filter(party="MILL").last().issuer).due
     assert (item.amounts, item.causes) == ({"c_dppa": 9600, "vat": 768}, ["rates"])

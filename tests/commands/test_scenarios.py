@@ -7,7 +7,8 @@ import pytest
 from tests.cases import ROOT, SHARED, needs_shared, restricted
 
 OWN = sorted((ROOT / "tests" / "scenarios").glob("*/expected*.json"))
-OUTSIDE = [pytest.param(path, marks=needs_shared) for path in sorted(SHARED.glob("cases/*/expected*.json")) or [SHARED]]
+REFERENCE = sorted([*SHARED.glob("cases/*/expected*.json"), *SHARED.glob("more-cases/halted-*/expected.json")])
+OUTSIDE = [pytest.param(path, marks=needs_shared) for path in REFERENCE or [SHARED]]
 
 
 @pytest.mark.parametrize("path", OWN + OUTSIDE, ids=lambda path: f"{path.parent.name}/{path.stem}")

@@ -30,9 +30,9 @@ class RandomMonth:
     def number(self, least, most):
         return self.random.choice([least, most]) if self.random.random() < 0.15 else self.random.randint(least, most)
 
-    def series(self, least, most):
-        values = np.full(MONTH.intervals, MISSING)
-        live = range((FIRST.day - 1) * 48, (FIRST.day - 1 + DAYS) * 48)
+    def series(self, least, most, month=MONTH, days=range(FIRST.day, FIRST.day + DAYS)):
+        values = np.full(month.intervals, MISSING)
+        live = [(day - 1) * 48 + n for day in days for n in range(48)]
         values[live] = [self.number(least, most) for _ in live]
         if self.gappy and self.random.random() < 0.12:
             values[self.random.choice(live)] = self.random.choice(
@@ -82,8 +82,9 @@ class RandomMonth:
 
     def suspension(self, parties):
         start = datetime(2026, 11, FIRST.day) + timedelta(minutes=10 * self.random.randrange(DAYS * 144))
-        party = self.random.choice(["market", *(party.code for party in parties)])
-        return Suspension(party, start, start + timedelta(minutes=10 * self.random.randint(1, 150)))
+        party = self.random.choice(["market", "market", *(party.code for party in parties)])
+        end = start + timedelta(minutes=10 * self.random.randint(1, 150))
+        return Suspension(party, start, end, terminated=self.random.random() < 0.25)
 
     def meters(self, code):
         return tuple(f"{code}-{n}" for n in range(self.random.randint(1, 2)))
@@ -122,11 +123,12 @@ class RandomMonth:
             rates=tuple(self.rates(sites)),
             hours=published_hours(),
         )
-        channels = {name: self.series(-self.most_price // 10, self.most_price) for name in ("fmp", "cfmp")}
-        return MonthInputs(
+        # The live days, and the same days a week earlier, which a suspended market borrows.
+        self.prices = {MONTH: self.spot(MONTH, [1, 2, 3, 7, 8, 9]), MONTH.plus(-1): self.spot(MONTH.plus(-1), [31])}
+        inputs = MonthInputs(
             month=MONTH,
             terms=terms,
-            prices=SpotPrices.of({**channels, "k": self.series(500_000, 2_000_000)}, MONTH),
+            prices=self.prices[MONTH],
             readings={
                 meter: self.series(-900 if party in plants else 0, self.most_wh // len(party.meters))
                 for party in terms.parties
@@ -135,3 +137,8 @@ class RandomMonth:
             scheduled_wh={contract.code: self.series(0, self.most_wh) for contract in contracts},
             scheduled_prices={contract.code: self.series(0, self.most_price) for contract in contracts},
         )
+        return inputs.with_borrowed_prices(self.prices.get)
+
+    def spot(self, month, days):
+        channels = {name: self.series(-self.most_price // 10, self.most_price, month, days) for name in ("fmp", "cfmp")}
+        return SpotPrices.of({**channels, "k": self.series(500_000, 2_000_000, month, days)}, month)

@@ -25,7 +25,11 @@ def kwh(wh):
 @pytest.mark.parametrize("seed", range(80))
 def test_the_engine_equals_the_plain_reference(seed):
     rules, rounding = Random(seed).choice(list(RULES)), "kwh" if seed % 5 == 0 else "wh"
-    inputs = RandomMonth(seed).inputs()
+    month = RandomMonth(seed)
+    inputs = month.inputs()
+    reference = Reference(
+        inputs, prices=month.prices, losses_on_charges=rules == "draft-2025", whole_kwh=rounding == "kwh"
+    )
     result = settle(inputs, rules=RULES[rules], rounding=ROUNDINGS[rounding])
     assert {
         "bills": {
@@ -35,7 +39,7 @@ def test_the_engine_equals_the_plain_reference(seed):
         "plants": {p.plant: (kwh(p.generated_wh), p.revenue) for p in result.plants},
         "forwards": {f.contract: (kwh(f.quantity_wh), f.difference) for f in result.forwards},
         "held": {hold.party for hold in result.held},
-    } == Reference(inputs, losses_on_charges=rules == "draft-2025", whole_kwh=rounding == "kwh").settle()
+    } == reference.settle()
 
 
 @pytest.mark.parametrize("seed", range(100, 160, 2))

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from dppa.settlement.engine import settle
-from dppa.settlement.parties import QuantityRule, Sale, Wire, ZoneCustomer
+from dppa.settlement.parties import QuantityRule, Sale, Wire, WireSource, ZoneCustomer
 from dppa.settlement.periods import Days, Month
 from dppa.settlement.prices import SpotPrices
 from dppa.settlement.results import Doubt
@@ -119,13 +119,35 @@ def lines(result):
     return [(line.energy_wh // 1000, line.rate, line.at_ceiling) for line in result.wires[0].lines]
 
 
-def test_a_ceiling_limits_a_customers_price_until_the_amendment():
-    assert lines(wired(wire(1100))) == [(960, 1100, False)]
-    assert lines(wired(wire(1500))) == [(480, 1100, True), (480, 1500, False)]
-    assert lines(wired(wire(1500, ceiling=None), rules=DRAFT_2025)) == [(960, 1500, False)]
+def test_a_customers_price_is_free_in_june_2026_but_an_earlier_run_keeps_its_ceiling():
+    assert lines(wired(wire(1500, ceiling=None))) == [(960, 1500, False)]
+    assert lines(wired(wire(1100), follows_amendment=False)) == [(960, 1100, False)]
+    assert lines(wired(wire(1500), follows_amendment=False)) == [(480, 1100, True), (480, 1500, False)]
     assert lines(wired(wire(1500), rules=DRAFT_2025)) == [(960, 1500, False)]
-    assert lines(wired(wire(1500, ceiling=None, days=Days(date(2026, 6, 26), TWO_DAYS.end)))) == [(480, 1500, False)]
-    assert lines(wired(wire(1500, sale=Sale.SURPLUS_TO_ZONE))) == [(960, 1100, True)]
+
+
+def test_only_a_rooftops_surplus_to_a_zone_loses_its_ceiling():
+    to_zone = {"sale": Sale.SURPLUS_TO_ZONE, "source": WireSource.ROOFTOP}
+    assert lines(wired(wire(1500, **to_zone))) == [(480, 1100, True), (480, 1500, False)]
+    assert lines(wired(wire(1500, **to_zone, ceiling=None, days=Days(date(2026, 6, 26), TWO_DAYS.end)))) == [
+        (480, 1500, False)
+    ]
+    assert lines(wired(wire(1500, **to_zone | {"source": WireSource.GROUND_SOLAR}))) == [(960, 1100, True)]
+    assert lines(wired(wire(1500, **to_zone), rules=DRAFT_2025)) == [(960, 1100, True)]
+
+
+def test_a_ceiling_may_change_within_the_month():
+    ceilings = ((Days(), Decimal(1100)), (Days(date(2026, 6, 26)), Decimal(1200)))
+    one = wire(1500, sale=Sale.SURPLUS_TO_ZONE, ceilings=ceilings)
+    assert lines(wired(one)) == [(480, 1100, True), (480, 1200, True)]
+    assert faults(wired(replace(one, ceilings=ceilings[1:]))) == {"W": [("missing_ceiling", "2026", 0)]}
+
+
+@pytest.mark.parametrize(
+    ("first", "paid"), [(date(2026, 6, 26), [384, 960]), (date(2026, 6, 27), [768]), (None, [768])]
+)
+def test_an_earlier_contract_gets_the_higher_cap_only_as_agreed(first, paid):
+    assert [kwh for kwh, *_ in lines(wired(surplus(higher_cap_from=first), W=june(40)))] == paid
 
 
 def test_three_prices_follow_the_time_bands():
@@ -151,7 +173,7 @@ def test_evn_pays_for_a_fifth_and_then_a_half_of_the_output():
     ("one", "changes", "reason"),
     [
         (wire(1000), {"W": june(10, {24 * 48: None})}, ("missing_reading", "W", 1)),
-        (wire(1000, ceiling=None), {}, ("missing_ceiling", "2026", 0)),
+        (wire(1000, sale=Sale.SURPLUS_TO_ZONE, ceiling=None), {}, ("missing_ceiling", "2026", 0)),
         (wire(1000), {"rates": rates(vat_percent=None)}, ("missing_rate", "vat_percent", 48)),
         (surplus(surplus_price=None), {}, ("missing_surplus_price", "2026", 0)),
         (surplus(), {"OUT": june(None)}, ("missing_reading", "OUT", 96)),

@@ -7,6 +7,12 @@ pytestmark = pytest.mark.usefixtures("loaded")
 RATE = {"name": "service", "value": "400", "first": "2025-07-01", "last": "2025-07-31", "document": "Letter 1"}
 
 
+@pytest.fixture(autouse=True)
+def one_user(settings):
+    """The second user is tested in tests/amendment."""
+    settings.DPPA_SECOND_USER = False
+
+
 def enter(client, **changes):
     return client.post("/data/rates/new/", RATE | changes, follow=True)
 

@@ -13,6 +13,7 @@ from billing.demo.bids import market_tables
 from billing.documents.issuing import issue_month
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
+from billing.intake.rate_proposals import propose_limit
 from billing.intake.uploads import start_upload
 from billing.models import Account, Document, Draft, Job, MoneyRequest, Receipt, Study, Workbook
 from billing.money.bank_statements import import_receipts
@@ -31,6 +32,7 @@ from contracts.deeds.subjects import Subject
 from contracts.events import NewVoltage
 from contracts.models import ForwardContract, Listing, WireContract
 from contracts.share_changes import propose_share
+from contracts.wires.amending import complete_wire
 from contracts.zones import ask_authorisation
 from dppa.accounts.models import AccountRequest, Organisation, Token, User
 from dppa.accounts.tokens import add_token
@@ -41,7 +43,7 @@ from dppa.sheets.limits import COMMAND_LIMITS
 from dppa.sheets.options import Options
 from dppa.sheets.sources import SourceFile
 from tests.cases import TABLES, readings
-from tests.registration.world import FORWARD, START, World
+from tests.registration.world import FORWARD, START, World, pdf
 
 JULY = Month(2025, 7)
 SUSPENSION = {"ground": "contract", "document": "9/QĐ", "effective": datetime(2025, 9, 1)}
@@ -115,6 +117,9 @@ class Scene(dict):
             **{meter.code: meter for meter in Meter.objects.all()},
         }
         objects |= books(bill, clerk)
+        complete_wire(objects["wire"], buyer, copy=pdf())
+        objects["wire_copy"] = objects["wire"].copy
+        objects["rates"] = propose_limit(operator, {"year": 2026, "name": "biomass", "value": 2000, "document": "a"})
         super().__init__({name: found.pk for name, found in objects.items()})
 
 

@@ -66,7 +66,7 @@ def test_a_declined_deed_changes_nothing_and_can_be_recorded_again(world):
 
 
 def test_what_a_deed_is_refused_for(world):
-    with pytest.raises(InputError, match="once the operator has replied"):
+    with pytest.raises(InputError, match="once its application has come to the contracts"):
         world.record(Subject(world.advance("confirming").contract), FORWARD)
     live = world.advance("live", meter="IN")
     with pytest.raises(InputError, match="cannot change the meters"):

@@ -62,12 +62,13 @@ def test_a_zone_retailer_needs_a_large_customers_authorisation_until_the_amendme
         start=START,
     )
     answer_authorisation(supply, world.customer, agree=True)
-    assert (not failed(world.draft(world.zone, purpose="zone_retailer", start=start))) == passes
+    assert (not failed(world.draft(world.zone, purpose="zone_retailer", zone_kind="industrial", start=start))) == passes
 
 
 def test_typing_shows_figures_and_articles_and_stores_nothing(world, member):
     typed = {"last_year_kwh": "2.399.999", "voltage_kv": "x", "purpose": "data_centre", "start": "2026-07-01"}
     text = member("BUYER").post("/applications/eligibility/", typed).text
-    for words in ("199,999.91 kWh a month", "At least 200,000 kWh a month · art. 5", "Decree 243/2026, unverified"):
+    for words in ("199,999.91 kWh a month", "At least 200,000 kWh a month · art. 5", "Data centre"):
         assert words in text
+    assert "unverified" not in text
     assert not Application.objects.exists()

@@ -1,9 +1,12 @@
 """Parties, and the steps that take an application to any state."""
 
-from datetime import date
+from contextlib import nullcontext
+from datetime import date, datetime
 from decimal import Decimal
 
+import time_machine
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.utils import timezone
 
 from billing.demo.registrations import fill_details
 from contracts.deeds.signing import answer_deed, record_deed
@@ -15,10 +18,13 @@ from contracts.registration.effects import Answer
 from contracts.registration.machine import take_step
 from dppa.accounts.models import Organisation, User
 from dppa.accounts.organisations import standing_organisations
+from dppa.clock import aware
 from dppa.settlement.parties import QuantityRule
 from dppa.settlement.periods import Days
 
 START = date(2025, 7, 1)
+BEFORE_AMENDMENT = aware(datetime(2026, 6, 25, 23))
+NEW_START = date(2026, 8, 1)
 TERM = Days(date(2025, 1, 1), date(2030, 1, 1))
 FORWARD = ForwardTerms(pricing=Pricing.FIXED, price=Decimal("1111.25"), quantity=QuantityRule.MATCHED, payment_days=15)
 NEXT = {
@@ -29,6 +35,8 @@ NEXT = {
     "confirming": [("confirm", "distributor"), ("confirm", "evn")],
     "replying": [("reply", "operator")],
     "declaring": [("declare", "applicant"), ("declare", "generator")],
+    "filing": [("file", "applicant")],
+    "filed": [("announce", "operator")],
     "checking": [("announce", "operator")],
 }
 
@@ -45,7 +53,8 @@ def user_of(code, kind=None):
 
 
 class World:
-    def __init__(self, customer="BUYER", generator="SELLER", distributor="EVNSPC"):
+    def __init__(self, customer="BUYER", generator="SELLER", distributor="EVNSPC", *, is_amended=False):
+        self.is_amended = is_amended
         standing_organisations()
         roles = {
             "customer": (customer, "customer"),
@@ -64,6 +73,12 @@ class World:
             code="NEW", name="New plant", owner=self.generator.organisation, technology="solar", capacity_mw=30
         )
 
+    def when_first_submitted(self):
+        """Before Decree 243, so that a dossier takes the seven steps, unless the test keeps its own clock."""
+        if self.is_amended:
+            return nullcontext()
+        return time_machine.travel(min(timezone.now(), BEFORE_AMENDMENT))
+
     def draft(self, by=None, **answers):
         by = by or self.customer
         standard = {
@@ -75,12 +90,13 @@ class World:
             "last_year_kwh": 2_400_000,
             "plant": self.plant,
             "share_percent": Decimal(25),
-            "start": START,
+            "start": NEW_START if self.is_amended else START,
         }
         application = Application(applicant=by.organisation, **standard | answers)
         save_draft(application, by)
-        for slot in required_slots(application):
-            attach(application, slot, pdf(), by)
+        with self.when_first_submitted():
+            for slot in required_slots(application):
+                attach(application, slot, pdf(), by)
         return application
 
     def step(self, application, action, role, stage=None, remark="Because", start=None):
@@ -88,7 +104,8 @@ class World:
         by = application.applicant.users.order_by("pk").first() if role == "applicant" else getattr(self, role)
         dates = dict.fromkeys(("ready", "spot", "switch", "start"), start or application.start)
         answer = Answer(remark=remark, dates=dates, file=pdf())
-        take_step(application.pk, action, by, stage=application.stage if stage is None else stage, answer=answer)
+        with self.when_first_submitted() if action == "submit" else nullcontext():
+            take_step(application.pk, action, by, stage=application.stage if stage is None else stage, answer=answer)
         application.refresh_from_db()
 
     def record(self, subject, terms, days=TERM, confirm=True):
@@ -114,6 +131,8 @@ class World:
                 for subject, terms in zip(three_contracts(application), self.terms(application, meter), strict=True):
                     if not subject.signed_days:
                         self.record(subject, terms)
+                if application.has_three_steps and application.zone_retailer:
+                    self.step(application, "agree", "zone")
                 application.refresh_from_db()
                 continue
             steps = NEXT[application.state]

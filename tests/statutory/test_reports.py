@@ -94,7 +94,11 @@ def test_a_private_wire_customer_reports_its_contract_and_its_year(wired, dppa, 
     assert duties(Organisation.objects.get(code="NSMO"), 2025, date(2026, 1, 1)) == []
     shop = Organisation.objects.get(code="SHOP")
     found = [(due.report.key, due.last_day) for year in (2025, 2026, 2027) for due in duties(shop, year, date.min)]
-    assert found == [("wire-start", date(2025, 7, 11)), ("wire-year", date(2026, 1, 29))]
+    assert found == [
+        ("wire-start", date(2025, 7, 11)),
+        ("wire-year", date(2026, 1, 29)),
+        ("wire-december", date(2026, 12, 14)),
+    ]
 
 
 def test_the_yearly_notices(loaded, api, tables):

@@ -21,13 +21,13 @@ def test_a_price_by_time_band(wired):
     assert figures(wired.run("2025-07")) == ("480.000", "0.000", 395_200, 31_616)
 
 
-def test_the_ceiling_binds_through_25_june_and_never_under_the_draft(wired):
-    wired.agree(EVE, DAY, **{**SUPPLY, "price": "1500"})
-    wired.read(EVE, W=[10] * 96)
-    assert "No price ceiling of 2026" in wired.run("2026-06")["held"][0]["reason"]
-    assert figures(wired.run("2026-06", "--rules", "draft-2025"))[2] == 960 * 1500
-    wired.enter(name="ground_solar", region="south", value="1100")
-    assert figures(wired.run("2026-06"))[2] == 480 * 1100 + 480 * 1500
+def test_the_ceiling_binds_through_february_2026_and_never_under_the_draft(wired):
+    wired.agree("2026-02-28", "2026-03-01", **{**SUPPLY, "source": "biomass", "price": "1500"})
+    wired.read("2026-02-28", W=[10] * 96)
+    assert "No price ceiling of 2026" in wired.run("2026-02")["held"][0]["reason"]
+    assert figures(wired.run("2026-02", "--rules", "draft-2025"))[2] == 480 * 1500
+    wired.enter(name="biomass", region="south", value="1100")
+    assert [figures(wired.run(month))[2] for month in ("2026-02", "2026-03")] == [480 * 1100, 480 * 1500]
 
 
 def test_rooftop_surplus_has_a_cap_for_each_part_of_june(wired):
@@ -64,7 +64,11 @@ def test_other_surplus_is_paid_as_agreed_up_to_its_ceiling(wired, terms, rate):
         ("2026-06-02", {"consumption_kwh": "19999"}, "must use 20,000"),
         ("2025-07-01", {"price": "1012.01"}, "ceiling of 1,012"),
         ("2025-07-01", {"peak_price": "1000"}, "one price, or all three"),
-        ("2025-07-01", {"tax_code": "2"}, "No such buyer"),
+        ("2025-07-01", {"tax_code": "3"}, "No such buyer"),
+        ("2026-02-28", {"price": "1012.01"}, "ceiling of 1,012"),
+        ("2026-03-01", {"price": "1012.01"}, None),
+        (EVE, {"tax_code": "2"}, "from 2026-06-26 on"),
+        (DAY, {"tax_code": "2"}, None),
     ],
 )
 def test_what_may_be_recorded(wired, first, terms, refusal):

@@ -15,7 +15,9 @@ class Wired:
             ("customer", "SHOP", "1"),
             ("zone_retailer", "PARK", "2"),
         ):
-            Organisation.objects.create(kind=kind, code=code, name=code.title(), tax_code=tax_code)
+            Organisation.objects.get_or_create(
+                kind=kind, code=code, defaults={"name": code.title(), "tax_code": tax_code}
+            )
         self.api, self.dppa, self.folder, self.seller = api, dppa, folder, api("ROOFER")
 
     def propose(self, first, last, **terms):

@@ -12,10 +12,11 @@ from billing.analysis.claims import figure_of, read_claims
 from billing.analysis.subjects import Checkable, checkable, checkables
 from billing.intake.forms import OptionsForm
 from billing.months import months_with_data
+from billing.statements import assumption
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, page_for
 from dppa.language.messages import InputError, msg
-from dppa.portal.forms import Form, NumberField
+from dppa.portal.forms import AssumeRatesField, Form, NumberField
 from dppa.portal.pages import chosen_month, say, source_file, submitted
 from dppa.settlement.exact import ENERGY_PLACES
 from dppa.settlement.periods import Month
@@ -28,6 +29,7 @@ class BilledForm(Form):
         required=False,
         help_text=_("CSV or Excel, with the columns “item” and “amount”, or with a column for each item."),
     )
+    assume_rates = AssumeRatesField()
     decimal = OptionsForm.base_fields["decimal"]
 
     def __init__(self, subject: Checkable, *args: Any) -> None:
@@ -70,6 +72,12 @@ def check(request: MemberRequest) -> HttpResponse:
     }
     if subject:
         form = BilledForm(subject, *((request.POST, request.FILES) if request.method == "POST" else ()))
-        submitted(form, lambda: context.update(check=subject.check(month, form.billed(month))))
+
+        def compare() -> None:
+            found = subject.check(month, form.billed(month), assume_rates=form.cleaned_data["assume_rates"])
+            assumed = found.figures.doubt.assumed
+            context.update(check=found, assumption=assumed and assumption(assumed))
+
+        submitted(form, compare)
         context.update(form=form, shows_mistaken=subject.shows_load_to(own))
     return render(request, "analysis/check.html", context)

@@ -7,6 +7,7 @@ from billing.analysis.explaining import Explained, day_window, explained, month_
 from billing.analysis.origins import origins_of, visible_contract
 from billing.analysis.variance import variance
 from billing.models import Draft
+from billing.statements import cautions
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, page_for
 from dppa.portal.glossary import SYMBOLS, TERMS
@@ -21,6 +22,7 @@ def why(request: MemberRequest, pk: int) -> HttpResponse:
     earlier = month_before(found.draft, request.organisation)
     context = {
         "draft": found.draft,
+        "cautions": list(cautions(found.figures)),
         "earlier": earlier,
         "effects": variance(earlier.result, found.figures) if earlier and earlier.result else [],
         "workings": found.workings,
@@ -39,6 +41,7 @@ def line(request: MemberRequest, pk: int, line: int) -> HttpResponse:
         "line": line,
         "row": found.workings[line].row,
         "days": found.days(line),
+        "over_limit": found.workings[line].over_limit,
         "rounding": found.rounding_difference(line),
         "heat_map": found.heat_map(line),
     }
@@ -55,7 +58,7 @@ def line_day(request: MemberRequest, pk: int, line: int, day: int) -> HttpRespon
         "line": line,
         "row": found.workings[line].row,
         "day": found.inputs.month.dates[day - 1],
-        "half_hours": found.half_hours(line, window),
+        "half_hours": [(found.inputs.halts.lender_of(n), n, *rest) for n, *rest in found.half_hours(line, window)],
         "total": found.workings[line].part(window),
         "energy_chart": found.energy_chart(window),
         "price_chart": found.price_chart(window),

@@ -13,6 +13,7 @@ from billing.analysis.replays import Replay, bases, replay_of
 from billing.analysis.studies import add_study
 from billing.intake.forms import OptionsForm
 from billing.models import Study
+from billing.statements import assumption
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.language.messages import msg
@@ -39,7 +40,12 @@ def simulate(request: MemberRequest, kind: str, pk: int) -> HttpResponse:
         raise Http404
     form = ChangesForm(replay, request.GET or None)
     context: dict[str, Any] = {"replay": replay, "form": form, "notice": NOTICE}
-    if submitted(form, lambda: context.update(simulation=replay.simulate(form.months, form.changes))):
+
+    def run() -> None:
+        simulation = replay.simulate(form.months, form.changes, assume_rates=form.cleaned_data["assume_rates"])
+        context.update(simulation=simulation, assumption=simulation.assumed and assumption(simulation.assumed))
+
+    if submitted(form, run):
         context["share_chart"] = _share_chart(context["simulation"])
     return render(request, "analysis/simulate.html", context)
 

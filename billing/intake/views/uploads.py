@@ -14,7 +14,8 @@ from billing.intake.forms import OptionsForm, UploadForm
 from billing.intake.importing import plan_import
 from billing.intake.permissions import own_meters, upload_kinds
 from billing.intake.summaries import summaries
-from billing.intake.uploads import confirm_upload, discard_files, read_upload, start_upload
+from billing.intake.uploads import confirm_upload, discard_files, propose_upload, read_upload, start_upload
+from billing.intake.views.rates import tell_of_proposal
 from billing.models import Upload, UploadedFile
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
@@ -113,7 +114,12 @@ def upload_file(request: MemberRequest, pk: int, file: int) -> HttpResponse:
 def confirm(request: MemberRequest, pk: int) -> HttpResponse:
     waiting = _upload(request, pk)
     try:
-        version, plan = confirm_upload(waiting, request.user, previewed=request.POST.get("previewed", ""))
+        previewed = request.POST.get("previewed", "")
+        proposal = propose_upload(waiting, request.user, previewed=previewed)
+        if proposal:
+            tell_of_proposal(request, proposal)
+            return redirect("rate-proposals")
+        version, plan = confirm_upload(waiting, request.user, previewed=previewed)
     except InputError as error:
         report_error(request, error)
         return redirect("upload", pk)

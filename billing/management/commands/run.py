@@ -18,7 +18,9 @@ class Command(SettlingCommand):
 
     def work(self, **options: Any) -> None:
         ways = {"rules": options["rules"], "rounding": options["rounding"], "site": chosen_site(options)}
-        runs = [plan_run(month, user=None, **ways) for month in months_of(options)]
+        runs = [
+            plan_run(month, user=None, assume_rates=options["assume_rates"], **ways) for month in months_of(options)
+        ]
         for part in (part for run in runs for part in waiting_parts(run)):
             settle_part(part)
         with sole_writer():  # A month that is refused stops the whole range.

@@ -3,11 +3,10 @@ from pathlib import Path
 from typing import Any
 
 from billing.documents.previews import previews, write_preview
+from billing.inputs import assuming_rates, case_inputs
 from billing.management.settling import SettlingCommand
-from contracts.wires.limits import wires_of_case
 from dppa.commands import add_reader_arguments, months_of
 from dppa.language.messages import msg
-from dppa.market.published import published_hours, published_rates
 from dppa.settlement.engine import settle
 from dppa.settlement.periods import Month
 from dppa.settlement.results import Settlement
@@ -30,9 +29,7 @@ class Command(SettlingCommand):
         self.finish((self._settle(case, month, options) for month in months_of(options)), options)
 
     def _settle(self, case: Case, month: Month, options: dict[str, Any]) -> tuple[Settlement, dict[str, str]]:
-        inputs = case.inputs(
-            month, published=published_rates(), hours=published_hours(), wires=wires_of_case(case, month.year)
-        )
+        inputs = assuming_rates(case_inputs(case, month), options["assume_rates"])
         settlement = settle(inputs, rules=RULES[options["rules"]], rounding=ROUNDINGS[options["rounding"]])
         if folder := options["out"]:
             documents = previews(case, settlement)

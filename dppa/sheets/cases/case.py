@@ -6,6 +6,7 @@ from functools import cached_property, partial
 
 from dppa.settlement.history import sides_of_bill
 from dppa.settlement.inputs import MonthInputs, Terms
+from dppa.settlement.limits import Limit
 from dppa.settlement.meter_notes import MeterNote, Use, meter_notes
 from dppa.settlement.parties import Contract, PartyKind, Plant, Site, Suspension, Wire
 from dppa.settlement.periods import INTERVALS_PER_DAY, Days, Month, Span
@@ -97,20 +98,37 @@ class Case:
         return meter_notes(uses)
 
     def inputs(
-        self, month: Month, *, published: Sequence[Rate], hours: Sequence[TimeBands], wires: Sequence[Wire] = ()
+        self,
+        month: Month,
+        *,
+        published: Sequence[Rate],
+        hours: Sequence[TimeBands],
+        wires: Sequence[Wire] = (),
+        limits: Sequence[Limit] = (),
     ) -> MonthInputs:
         """`wires` are the case's own, with the year's limits."""
 
         def of_month(series: Mapping[str, Monthly]) -> dict[str, Series]:
             return {code: monthly[month] for code, monthly in series.items() if month in monthly}
 
-        return MonthInputs(
+        def prices_of(wanted: Month) -> SpotPrices:
+            return self.prices.get(wanted) or SpotPrices.of({}, wanted)
+
+        terms = replace(
+            self.terms,
+            rates=(*published, *self.terms.rates),
+            hours=tuple(hours),
+            wires=tuple(wires),
+            limits=tuple(limits),
+        )
+        inputs = MonthInputs(
             month=month,
-            terms=replace(self.terms, rates=(*published, *self.terms.rates), hours=tuple(hours), wires=tuple(wires)),
-            prices=self.prices.get(month) or SpotPrices.of({}, month),
+            terms=terms,
+            prices=prices_of(month),
             readings=of_month(self.readings.active),
             reactive=of_month(self.readings.reactive),
             registers={row.value.meter: row.value.by_band for row in self.registers if row.value.month == month},
             scheduled_wh=of_month(self.schedules.wh),
             scheduled_prices=of_month(self.schedules.prices),
         )
+        return inputs.with_borrowed_prices(prices_of)

@@ -45,7 +45,7 @@ TECHNOLOGIES = {
 }
 PURPOSES = {
     Purpose.MANUFACTURING: names("manufacturing, sản xuất"),
-    Purpose.EV_CHARGING: names("ev_charging, sạc xe điện, trạm sạc"),
+    Purpose.EV_CHARGING: names("ev_charging, battery_swapping, sạc xe điện, trạm sạc, đổi pin, tủ đổi pin"),
     Purpose.DATA_CENTRE: names("data_centre, data_center, trung tâm dữ liệu"),
     Purpose.ZONE_RETAILER: names("zone_retailer, bán lẻ khu công nghiệp, đơn vị bán lẻ"),
 }
@@ -120,7 +120,12 @@ CONTRACTS = Schema(
     small=lambda table: [*table["share_percent"].cells, *table["interest_percent"].cells],
 )
 SUSPENSIONS = Schema(
-    headings={"party": names("party, bên, đối tượng, đơn vị"), **PERIOD_HEADINGS, "kind": names("kind, loại")},
+    headings={
+        "party": names("party, bên, đối tượng, đơn vị"),
+        **PERIOD_HEADINGS,
+        "kind": names("kind, loại"),
+        "terminated": names("terminated, chấm dứt, đã chấm dứt"),
+    },
     required=("party", "from", "to"),
     dates=("from", "to"),
 )
@@ -207,9 +212,11 @@ def suspension_of(record: Record) -> Suspension:
     end = last if last is None or isinstance(last, datetime) else midnight(last + ONE_DAY)
     if start and end and end <= start:
         raise record.ends_before_it_starts()
+    terminated = record.yes("terminated")
     if squash(party) in (MARKET, "thitruong"):
-        return Suspension(MARKET, start, end)
-    return Suspension(party, start, end, record.choice("kind", _PARTY_KINDS) if record.has("kind") else None)
+        return Suspension(MARKET, start, end, terminated=terminated)
+    kind = record.choice("kind", _PARTY_KINDS) if record.has("kind") else None
+    return Suspension(party, start, end, kind, terminated)
 
 
 def _owner(record: Record) -> Owner:

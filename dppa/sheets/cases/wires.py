@@ -7,21 +7,25 @@ from decimal import Decimal
 from dppa.language.messages import msg
 from dppa.settlement.parties import Sale, WireSource, distributor_code
 from dppa.settlement.periods import Days
-from dppa.settlement.wires import price_fault
+from dppa.settlement.rules import AMENDED, DECREE_57
+from dppa.settlement.wires import cap_fault, price_fault, zone_party_fault
 from dppa.sheets.bounded import CONTRACT_PRICE, Range
-from dppa.sheets.cases.parties import DAYS_TO_PAY
+from dppa.sheets.cases.parties import DAYS_TO_PAY, VOLTAGE_KV
 from dppa.sheets.headings import PERIOD_HEADINGS, names
 from dppa.sheets.records import Record, Schema
 
 SALES = {
     Sale.SUPPLY: names("supply, bán cho khách hàng"),
-    Sale.SURPLUS_TO_EVN: names("surplus_evn, bán điện dư cho evn"),
+    Sale.SURPLUS_TO_EVN: names("surplus_evn, surplus_grid, bán điện dư cho evn, bán điện dư lên lưới"),
     Sale.SURPLUS_TO_ZONE: names("surplus_zone, bán điện dư cho khu công nghiệp"),
 }
 SOURCES = {
     WireSource.ROOFTOP: names("rooftop, mái nhà, điện mặt trời mái nhà"),
     WireSource.GROUND_SOLAR: names("ground_solar, điện mặt trời mặt đất"),
     WireSource.FLOATING_SOLAR: names("floating_solar, điện mặt trời nổi"),
+    WireSource.GROUND_STORAGE: names("ground_storage, điện mặt trời mặt đất có pin lưu trữ"),
+    WireSource.FLOATING_STORAGE: names("floating_storage, điện mặt trời nổi có pin lưu trữ"),
+    WireSource.BIOMASS: names("biomass, sinh khối, điện sinh khối"),
     WireSource.ONSHORE_WIND: names("onshore_wind, điện gió trên bờ"),
     WireSource.OTHER: names("other, khác"),
 }
@@ -58,11 +62,17 @@ WIRES = Schema(
         "agreed_kwh": names("agreed_kwh, sản lượng thỏa thuận"),
         "consumption_kwh": names("consumption_kwh, sản lượng tiêu thụ"),
         "payment_days": names("payment_days, số ngày thanh toán"),
+        "voltage_kv": names("voltage_kv, voltage, điện áp, cấp điện áp, điện áp đấu nối"),
+        "higher_cap_from": names("higher_cap_from, áp dụng 50% từ"),
+        "keeps_lower_cap": names("keeps_lower_cap, giữ mức 20%"),
+        "seller_is_zone": names("seller_is_zone, bên bán là đơn vị bán lẻ"),
+        "buyer_is_zone": names("buyer_is_zone, bên mua là đơn vị bán lẻ"),
         **PERIOD_HEADINGS,
     },
     required=("seller", "sale", "number", "signed_on", "name", "source", "region", "distributor", "meter"),
-    numbers=(*_PRICES, "agreed_kwh", "consumption_kwh", "payment_days"),
-    dates=("signed_on", "new_hours_from", "from", "to"),
+    numbers=(*_PRICES, "agreed_kwh", "consumption_kwh", "payment_days", "voltage_kv"),
+    dates=("signed_on", "new_hours_from", "higher_cap_from", "from", "to"),
+    small=lambda table: table["voltage_kv"].cells,
 )
 
 
@@ -92,6 +102,10 @@ class WireRow:
     consumption_kwh: int | None
     payment_days: int | None
     days: Days
+    voltage_kv: Decimal | None = None
+    higher_cap_from: date | None = AMENDED
+    seller_is_zone: bool = False
+    buyer_is_zone: bool = False
 
     @property
     def meters(self) -> tuple[str, ...]:
@@ -134,8 +148,14 @@ def wire_of(record: Record) -> WireRow:
         consumption_kwh=_whole(record, "consumption_kwh", _MONTHLY_KWH),
         payment_days=_whole(record, "payment_days", DAYS_TO_PAY),
         days=record.days(),
+        voltage_kv=record.number("voltage_kv", VOLTAGE_KV) if record.has("voltage_kv") else None,
+        higher_cap_from=None if record.yes("keeps_lower_cap") else record.day("higher_cap_from") or AMENDED,
+        seller_is_zone=record.yes("seller_is_zone"),
+        buyer_is_zone=record.yes("buyer_is_zone"),
     )
-    fault = price_fault(row)
+    fault = price_fault(row) or cap_fault(row.higher_cap_from, row.days, has_output_meter=bool(row.output_meter_code))
+    if row.seller_is_zone or (row.buyer_is_zone and row.sale is Sale.SUPPLY):
+        fault = fault or zone_party_fault(row.days.start, DECREE_57.name)
     if fault:
         raise record.error(fault)
     if row.sale is not Sale.SURPLUS_TO_EVN and not (row.buyer or row.buyer_tax_code):
