@@ -15,6 +15,7 @@ from billing.demo.history import NEW_METER, fill_history
 from billing.demo.money import fill_books
 from billing.demo.registrations import fill_details, fill_registrations
 from billing.demo.statutory import WIRE_METER, fill_wire, fill_yearly_inputs
+from billing.demo.zone import fill_zone
 from billing.documents.issuing import issue_month
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
@@ -81,6 +82,7 @@ def fill_demo(folder: Path, password: str) -> list[User]:
         run_month(month, rules=DECREE_57.name, rounding=WH.name)
     _issue_and_correct(folder, users)
     fill_books(users, folder)
+    fill_zone(users, folder)
     _add_study(folder / "try", users["customer"])
     return list(users.values())
 
@@ -139,6 +141,7 @@ def _users(password: str) -> dict[str, User]:
         "zone": Organisation.objects.create(
             kind="zone_retailer", code="KCN", name="Công ty Điện Khu công nghiệp Ví Dụ"
         ),
+        "tenant": Organisation.objects.create(kind="customer", code="BAOBI", name="Công ty Bao bì Giả Định"),
     }
     hashed, roles = make_password(password), {name: User.Role.APPROVER for name in organisations if "approver" in name}
     return {

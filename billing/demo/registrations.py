@@ -79,7 +79,7 @@ def fill_registrations(users: Users) -> None:
     )
 
 
-def _paper(name: str) -> SimpleUploadedFile:
+def made_up_paper(name: str) -> SimpleUploadedFile:
     return SimpleUploadedFile(f"{name}.pdf", typst.compile(b"A made-up document for the demo."))
 
 
@@ -99,7 +99,7 @@ def _draft(users: Users, name: str, plant: Plant, share: int, start: date) -> Ap
     )
     save_draft(application, customer)
     for slot in required_slots(application):
-        attach(application, slot, _paper(slot.key), customer)
+        attach(application, slot, made_up_paper(slot.key), customer)
     return application
 
 
@@ -113,7 +113,7 @@ def _sign_contracts(users: Users, application: Application, start: date) -> None
     deeds = ((application.site, agreement, "distributor"), (application.contract, forward, "generator"))
     for about, terms, other in deeds:
         number = f"{application.pk:02}/{about.code} (giả định)"
-        paper: dict[str, Any] = {"number": number, "signed_on": today(), "copy": _paper("hop-dong")}
+        paper: dict[str, Any] = {"number": number, "signed_on": today(), "copy": made_up_paper("hop-dong")}
         answer_deed(record_deed(Subject(about), users[other], days=days, terms=terms, **paper), users["customer"])
     application.refresh_from_db()
 
@@ -136,7 +136,7 @@ def _sign_expiring_contract(users: Users) -> None:
         signed_on=first,
         days=days,
         terms=terms,
-        copy=_paper("hop-dong"),
+        copy=made_up_paper("hop-dong"),
     )
     answer_deed(deed, users["customer"])
 

@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from billing.demo.registrations import made_up_paper
 from billing.yearly.entering import enter_figures, submit_losses
 from billing.yearly.items import STAGES
 from contracts.wires.recording import answer_wire, record_wire
@@ -20,6 +21,7 @@ def fill_wire(users: dict[str, User], first: Month) -> None:
         **{"signed_on": date(first.year, 8, 20), "start": first.first_day, "meter_code": WIRE_METER},
         **{"price": Decimal(980), "agreed_kwh": 150_000, "consumption_kwh": 1_900_000, "payment_days": 20},
     }
+    terms |= {"voltage_kv": Decimal(22), "copy": made_up_paper("hop-dong-mai-nha")}
     contract = record_wire(users["generator"], distributor=users["distributor"].member_of, **terms)
     answer_wire(contract, users["customer"], agree=True)
 

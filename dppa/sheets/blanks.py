@@ -25,6 +25,7 @@ class Field:
     choices: Sequence[str] = ()
 
 
+_YES_NO = ("yes", "no")
 _CODE = Field("code", "text", msg("A code of your choice, used by the other tables."))
 _NAME = Field("name", "text", msg("The name to print."))
 _METER = Field("meter", "text", msg("The meter's code."))
@@ -63,7 +64,7 @@ TABLES = {
         *_OWNED,
         Field("new_hours_from", "day", msg("The day its meter was set to the new time bands."), False),
         Field("zone_mva", "number", msg("A zone retailer's transformer capacity, in MVA."), False),
-        Field("buys_reactive", "text", msg("Whether it pays for reactive power."), False, ("yes", "no")),
+        Field("buys_reactive", "text", msg("Whether it pays for reactive power."), False, _YES_NO),
         *_PAYMENT,
     ),
     "contracts": (
@@ -125,12 +126,13 @@ TABLES = {
         Field("party", "text", msg("The code of a site or a plant, or the word market.")),
         Field("from", "text", msg("The first day, or a day and a time.")),
         Field("to", "text", msg("The last day, included; or the day and time at which it ends.")),
+        Field("terminated", "text", msg("Yes for a termination, which stops all trade."), False, choices=_YES_NO),
     ),
     "wires": (
         Field("code", "text", msg("A code of your choice. Empty takes the contract's number."), False),
         Field("seller", "text", msg("The company that sells.")),
         Field("seller_tax_code", "text", msg("The seller's tax code."), False),
-        Field("buyer", "text", msg("The company that buys. Empty for EVN."), False),
+        Field("buyer", "text", msg("The company that buys. Empty for surplus to the grid."), False),
         Field("tax_code", "text", msg("The buyer's tax code"), False),
         Field("sale", "text", msg("Choose from the list."), choices=list(Sale)),
         Field("number", "text", msg("Contract number")),
@@ -142,8 +144,8 @@ TABLES = {
         Field("distributor", "text", msg("The distributor's code, such as EVNSPC.")),
         Field("certificate", "text", msg("The province's certificate"), False),
         Field("meter", "text", msg("Meter of the energy sold")),
-        Field("output_meter", "text", msg("For a rooftop's surplus to EVN only."), False),
-        Field("price", "number", msg("Flat, or for normal hours. Empty for a rooftop's surplus to EVN."), False),
+        Field("output_meter", "text", msg("For a rooftop's surplus to the grid only."), False),
+        Field("price", "number", msg("Flat, or for normal hours. Empty for a rooftop's surplus to the grid."), False),
         Field("offpeak_price", "number", msg("Off-peak price (VND/kWh)"), False),
         Field("peak_price", "number", msg("Peak price (VND/kWh)"), False),
         Field("new_hours_from", "day", msg("The day its meter was set to the new time bands."), False),
@@ -152,6 +154,11 @@ TABLES = {
         _PAYMENT[0],
         _FROM,
         _TO,
+        Field("voltage_kv", "number", msg("Connection voltage (kV)"), False),
+        Field("higher_cap_from", "day", msg("50% of the output is paid for from"), False),
+        Field("keeps_lower_cap", "text", msg("The parties keep the limit of 20%"), False, choices=_YES_NO),
+        Field("seller_is_zone", "text", msg("Yes where the seller is a zone retailer."), False, choices=_YES_NO),
+        Field("buyer_is_zone", "text", msg("Yes where the buyer is a zone retailer."), False, choices=_YES_NO),
     ),
 }
 

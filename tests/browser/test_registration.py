@@ -1,10 +1,13 @@
 import re
+from decimal import Decimal
 
 import pytest
 from playwright.sync_api import expect
 
 from dppa.accounts.organisations import standing_organisations
-from tests.browser.actions import fill, link, press
+from dppa.clock import today
+from dppa.settlement.periods import Month
+from tests.browser.actions import fill, link, press, sound
 from tests.cases import prices, readings
 
 pytestmark = pytest.mark.browser
@@ -53,7 +56,10 @@ def upload(page, text):
     press(page, "Confirm the import")
 
 
-def test_a_new_customer_and_a_new_plant_reach_a_first_bill_in_mid_month(visit, sign_in, mailoutbox):
+def test_a_new_applicant_goes_from_its_contracts_to_a_first_bill_in_mid_month(visit, sign_in, mailoutbox):
+    """The start cannot be in the past, so it is in the middle of next month, whose rates the trial assumes."""
+    start = Month.of(today()).plus(1).first_day.replace(day=16)
+    half_hours = (Month.of(start).end - start).days * 48
     standing_organisations()
     operator, distributor, evn = map(sign_in, ("NSMO", "EVNSPC", "EVN"))
     for page in (distributor, evn):
@@ -73,18 +79,12 @@ def test_a_new_customer_and_a_new_plant_reach_a_first_bill_in_mid_month(visit, s
     fill(customer, voltage_kv=22, last_year_kwh="3,000,000")
     expect(customer.locator("aside")).to_contain_text("250,000 kWh a month")
     press(customer, "Save the draft")
-    fill(
-        customer, distributor="Tổng công ty Điện lực miền Nam", plant="Sun plant", share_percent=50, start="2025-07-16"
-    )
-    fill(customer, **dict.fromkeys(("request", "principle", "plant_report", "customer", "share"), PAPER))
-    press(customer, "Submit the application")
+    fill(customer, distributor="Tổng công ty Điện lực miền Nam", plant="Sun plant", share_percent=50, start=start)
+    press(customer, "Send it to the generator")
+    expect(customer.locator(".progress li")).to_have_count(3)
 
     from_inbox(generator, "Confirm the share", "Confirm the share")
-    from_inbox(operator, "Approve the share", "Approve the share")
-    for page in (distributor, evn):
-        from_inbox(page, "Confirm readiness", "Confirm readiness", ready="2025-07-10")
-    from_inbox(operator, "Send the reply", "Send the reply", spot="2025-07-10", switch="2025-07-16")
-    common = {"number": "1/HD", "signed_on": "2025-07-10", "payment_days": 15, "copy": PAPER}
+    common = {"number": "1/HD", "signed_on": today(), "payment_days": 15, "copy": PAPER}
     from_inbox(evn, "Spot contract", "Record it", **common, meters="OUT", operating_since="2025-01-01")
     from_inbox(
         distributor,
@@ -96,22 +96,35 @@ def test_a_new_customer_and_a_new_plant_reach_a_first_bill_in_mid_month(visit, s
         registered_kwh=250000,
     )
     from_inbox(
-        generator, "Forward contract", "Record it", **common, last="2035-07-15", price=1100, quantity="Matched energy"
+        generator, "Forward contract", "Record it", **common, last="2099-07-15", price=1100, quantity="Matched energy"
     )
     for page, contract in ((generator, "Spot"), (customer, "Distributor"), (customer, "Forward")):
         from_inbox(page, f"Confirm 1/HD. {contract}", "Confirm these terms")
-    from_inbox(customer, "Declare", "Declare")
-    from_inbox(generator, "Declare", "Declare", file=PAPER)
-    from_inbox(operator, "Announce", "Announce")
-    expect(operator.locator(".timeline li")).to_have_count(10)
+    link(generator, "Taking part", "Mill")
+    fill(generator, plant_details=PAPER, market=PAPER)
+    press(generator, "Attach the chosen files")
+    papers = dict.fromkeys(("request", "buyer_details", "share", "technical", "meter_duties"), PAPER)
+    from_inbox(customer, "File the dossier", "Attach the chosen files", **papers)
+    sound(customer)
+    press(customer, "File the dossier")
+    from_inbox(operator, "Announce", "Announce", remark="1/BC")
+    expect(operator.locator(".timeline li")).to_have_count(5)
+    expect(operator.locator("#documents")).to_contain_text("Forward contract 1/HD")
 
-    upload(operator, prices(start="2025-07-16", count=768))
-    upload(generator, readings("2025-07-16", OUT=[1000] * 768))
-    upload(distributor, readings("2025-07-16", IN=[300] * 768))
+    upload(operator, prices(start=str(start), count=half_hours))
+    upload(generator, readings(str(start), OUT=[1000] * half_hours))
+    upload(distributor, readings(str(start), IN=[300] * half_hours))
     link(distributor, "Billing", "Monthly runs")
+    press(distributor, "Run this month")
+    expect(distributor.locator("main")).to_contain_text("--assume-rates")
+    link(distributor, "Monthly runs")
+    distributor.get_by_label("A trial").check()
     press(distributor, "Run this month")
     expect(distributor.locator("main")).to_contain_text("Electricity bill")
     link(customer, "Billing", "Electricity bill")
-    expect(customer.locator("main")).to_contain_text("2025-07-16 to 2025-07-31")
-    # 230,400 kWh, all matched, at 1,000 × 1.027263 + 360.14 + 163.2, plus 8%.
-    expect(customer.locator(".amount")).to_contain_text("385,839,645")
+    expect(customer.locator("main")).to_contain_text(f"{start} to {Month.of(start).days.last}")
+    expect(customer.locator("main")).to_contain_text("System service rate = 360.14")
+    # All of the 300 kWh in each half-hour are matched, at 1,000 × 1.027263.
+    expect(customer.locator(".lines tr", has_text="C_DN")).to_contain_text(
+        f"{round(half_hours * Decimal('308178.9')):,}"
+    )

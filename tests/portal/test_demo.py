@@ -12,7 +12,9 @@ from tests.cases import ROOT
 def test_the_demos_files_mend_what_it_leaves_open(db, dppa, tmp_path):
     users = fill_demo(tmp_path, "a password")
     assert {user.organisation.kind for user in users} == set(Organisation.Kind.values)
-    assert {a.state for a in Application.objects.all()} == {"draft", "consent", "review", "confirming", "signing"}
+    assert {a.state for a in Application.objects.all()} == {"draft", "consent", "signing", "filed"}
+    trial = Draft.objects.get(party="KCN-VIDU").result.doubt
+    assert (len(trial.loans), len(trial.assumed), Draft.objects.filter(kind="zone").count()) == (1, 3, 2)
     assert set(Draft.objects.filter(total=None).values_list("party", flat=True)) == {"GIAY", "KH-04"}
     dppa("upload", tmp_path / "try" / "late-readings.csv")
     dppa("upload", tmp_path / "try" / "official-prices.csv", "--kind", "prices")

@@ -10,6 +10,7 @@ from billing.demo.registrations import fill_details
 from billing.documents.annex import annex_xlsx
 from billing.models import Document
 from billing.statements import rows_of
+from tests.amendment import months
 from tests.cases import LEVELS, MILL_SUBTOTAL, MILL_TOTAL, ROOT, TABLES, day_of, readings
 
 HOSTILE = "{=1+1} <&>"
@@ -35,8 +36,28 @@ def amounts(content, **options):
     ],
 )
 def test_the_annex_recalculates_to_the_document(db, dppa, tmp_path, folder, month, rules):
-    office = shutil.which("soffice") or pytest.skip("LibreOffice is not installed")
     cycle(dppa, ROOT / folder, month, "--rules", rules)
+    recalculate_all(tmp_path)
+
+
+@pytest.mark.office
+def test_so_do_those_of_wires_and_of_a_month_with_suspensions(db, dppa, case, tmp_path):
+    wires = (
+        "code,seller,buyer,sale,number,signed_on,name,source,region,distributor,meter,output_meter,"
+        "price,offpeak_price,peak_price,higher_cap_from,from,to\n"
+        "R1,Roofer,Shop,supply,1,2026-01-01,Roof,rooftop,south,EVNSPC,W1,,1900.5,1200,3000,,2026-08-01,2026-08-02\n"
+        "R2,Roofer,,surplus_evn,2,2026-01-01,Roof,rooftop,south,EVNSPC,W2,OUT,,,,2026-08-02,2026-06-01,2026-08-02"
+    )
+    meters = readings("2026-08-01", W1=["10.007"] * 96, W2=["30.003"] * 96, OUT=["100.001"] * 96)
+    tables = {"wires": wires, "readings": months.TABLES["readings"] + meters.removeprefix("meter,start,kwh")}
+    suspensions = f"{months.HALTED}\nSUN,2026-08-02,2026-08-02,"
+    cycle(dppa, case(**months.TABLES | tables, suspensions=suspensions), "2026-08")
+    assert Document.objects.count() == 5
+    recalculate_all(tmp_path)
+
+
+def recalculate_all(tmp_path):
+    office = shutil.which("soffice") or pytest.skip("LibreOffice is not installed")
     documents = list(Document.objects.all())
     for document in documents:
         # Saving it again drops the stored values, so that LibreOffice has to calculate.
@@ -47,7 +68,8 @@ def test_the_annex_recalculates_to_the_document(db, dppa, tmp_path, folder, mont
     assert documents
     for document in documents:
         calculated = amounts((tmp_path / "out" / f"{document.pk}.xlsx").read_bytes(), data_only=True)
-        assert calculated == [row.amount for row in rows_of(document.result)]
+        expected = [row.amount for row in rows_of(document.result)]
+        assert calculated[: len(expected)] == expected  # Any cautions follow the rows.
 
 
 def test_spreadsheets_carry_their_values_and_keep_names_as_text(db, dppa, case, member):

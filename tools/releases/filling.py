@@ -22,6 +22,7 @@ from billing.documents.review import review
 from billing.intake.files import read_file
 from billing.intake.idle import set_aside
 from billing.intake.importing import import_files
+from billing.intake.rate_proposals import propose_rates
 from billing.intake.uploads import start_upload
 from billing.intake.worklist import acknowledge, work_list
 from billing.invoicing.months import choose_reason
@@ -37,6 +38,7 @@ from billing.yearly.entering import import_output
 from contracts.annulling import annul
 from contracts.decisions import record_decision
 from contracts.models import Listing, Site
+from contracts.threshold import declare_purchases
 from contracts.wires.limits import enter_limit
 from contracts.wires.recording import answer_wire, record_wire
 from contracts.zones import answer_authorisation, ask_authorisation
@@ -47,7 +49,8 @@ from dppa.accounts.tokens import add_token
 from dppa.clock import today
 from dppa.market.calendar import set_day
 from dppa.metering.models import Meter
-from dppa.settlement.periods import Month
+from dppa.settlement.periods import Days, Month
+from dppa.settlement.rates import Rate, RateName, Source, Standing
 from dppa.settlement.results import Kind
 from dppa.sheets import options
 from dppa.sheets.cases.reading import read_case
@@ -226,7 +229,7 @@ def _add_undoing(users: Users) -> None:
 
 
 def _leave_work_waiting(users: Users) -> None:
-    """A prepared month, an upload that is not confirmed, and a run that no worker has taken up."""
+    """A prepared month, an upload and rates that are not confirmed, and a run that no worker has taken up."""
     operator, clerk = users["operator"], users["distributor"]
     run_month(_OPEN, **_WAYS, user=operator)  # type: ignore[arg-type]
     prepare(_OPEN, operator, reviewed=review(_OPEN, operator.member_of).fingerprint)
@@ -234,6 +237,12 @@ def _leave_work_waiting(users: Users) -> None:
     start_upload("readings", [SimpleUploadedFile(late.name, late.content)], clerk, provisional=False)  # type: ignore[arg-type]
     sites = _file(DEMO_TABLES["sites"][:2])
     add_workbook(SimpleUploadedFile(sites.name, sites.content), clerk)  # type: ignore[arg-type]
+    table = _file([("name", "value", "from", "to"), ("offset", 150, "2026-01-01", "2026-12-31")])
+    offset = Rate(
+        name=RateName.OFFSET, value=Decimal(150), days=Days.of_year(2026), source=Source("4/VD", Standing.ENTERED)
+    )
+    propose_rates(operator, [offset], document="4/VD", files=[table])
+    declare_purchases(2026, users["customer"].member_of.pk, clerk.member_of.pk, clerk, kwh=120_000, document="5/VD")
     start_run(_OPEN, clerk, **_WAYS)  # type: ignore[arg-type]
 
 
