@@ -100,7 +100,7 @@ def footnotes(figures: Figures) -> Iterator[Message]:
             if figures.passed_on is not None:
                 yield msg("The retailer's bill and forward differences, before VAT, are passed on by metered energy.")
             if figures.gap_lines:
-                yield msg("The network fee is the customer's retail price less the zone's wholesale price (art. 23).")
+                yield msg("The agreed network fee is the customer's retail price less the zone's wholesale price.")
             if any(_is_unverified(source) for line in figures.gap_lines for source in line.sources):
                 yield _UNVERIFIED
             if figures.allocated_wh is not None:

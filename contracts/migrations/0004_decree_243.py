@@ -50,7 +50,7 @@ class Migration(migrations.Migration):
                 blank=True,
                 choices=[
                     ("industrial", "Industrial, export-processing or high-tech zone, or industrial cluster"),
-                    ("economic", "Economic zone, or another like model"),
+                    ("economic", "Economic, digital-technology or high-tech agricultural zone"),
                     ("urban", "Urban area"),
                     ("free_trade", "Free-trade zone"),
                 ],
@@ -147,7 +147,7 @@ class Migration(migrations.Migration):
                     ("review", "The operator checks the dossier"),
                     ("confirming", "The power units confirm"),
                     ("replying", "The operator replies"),
-                    ("signing", "The contracts are signed"),
+                    ("signing", "The parties sign the contracts"),
                     ("declaring", "The parties declare readiness"),
                     ("checking", "The operator's last check"),
                     ("filing", "The representative files the dossier"),

@@ -29,7 +29,7 @@ class Application(models.Model):
         REVIEW = "review", _("The operator checks the dossier")
         CONFIRMING = "confirming", _("The power units confirm")
         REPLYING = "replying", _("The operator replies")
-        SIGNING = "signing", _("The contracts are signed")
+        SIGNING = "signing", _("The parties sign the contracts")
         DECLARING = "declaring", _("The parties declare readiness")
         CHECKING = "checking", _("The operator's last check")
         FILING = "filing", _("The representative files the dossier")
@@ -44,7 +44,7 @@ class Application(models.Model):
 
     class ZoneKind(models.TextChoices):
         INDUSTRIAL = "industrial", _("Industrial, export-processing or high-tech zone, or industrial cluster")
-        ECONOMIC = "economic", _("Economic zone, or another like model")
+        ECONOMIC = "economic", _("Economic, digital-technology or high-tech agricultural zone")
         URBAN = "urban", _("Urban area")
         FREE_TRADE = "free_trade", _("Free-trade zone")
 

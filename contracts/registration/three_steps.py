@@ -15,8 +15,8 @@ _ZONE = (Role.ZONE,)
 
 ZONE_AGREES = Transition(
     "agree",
-    msg("Agree to end your contract, and the network fee"),
-    msg("Agreed to end its contract, and the network fee"),
+    msg("Agree the network fee and the end of your contract"),
+    msg("Agreed the network fee and the end of its contract"),
     {State.SIGNING: _ZONE},
     State.SIGNING,
     parallel=True,

@@ -66,7 +66,10 @@ def cap(request: MemberRequest, pk: int) -> HttpResponse:
         form, lambda: move_higher_cap(contract, form.cap_day, request.user, document=form.cleaned_data["document"])
     ):
         return redirect("wire", pk)
-    intro = gettext("The seller records a later day, and the buyer an earlier one. Issued months get an adjustment.")
+    intro = gettext(
+        "Give the day that both parties agreed. The seller records a later day, and the buyer an earlier one. "
+        "Issued months get an adjustment."
+    )
     return form_page(request, form, gettext("The surplus limit"), intro=intro, back=reverse("wire", args=[pk]))
 
 

@@ -27,9 +27,12 @@ def _voltage() -> NumberField:
 
 class _CapChoice(Form):
     higher_cap_from = DayField(
-        label=_("50% of the output is paid for from"),
+        label=_("Surplus is paid for up to 50% of the output from"),
         required=False,
-        help_text=_("Only for a rooftop's surplus contract that was in force before 2026-06-26. Empty is that day."),
+        help_text=_(
+            "For a rooftop's surplus contract in force before 2026-06-26: the day that both parties agreed. "
+            "Empty is 2026-06-26."
+        ),
     )
     keeps_lower_cap = forms.BooleanField(label=_("The parties keep the limit of 20%"), required=False)
 

@@ -126,7 +126,13 @@ TABLES = {
         Field("party", "text", msg("The code of a site or a plant, or the word market.")),
         Field("from", "text", msg("The first day, or a day and a time.")),
         Field("to", "text", msg("The last day, included; or the day and time at which it ends.")),
-        Field("terminated", "text", msg("Yes for a termination, which stops all trade."), False, choices=_YES_NO),
+        Field(
+            "terminated",
+            "text",
+            msg("Yes for a termination, which has no fallback or borrowed price."),
+            False,
+            choices=_YES_NO,
+        ),
     ),
     "wires": (
         Field("code", "text", msg("A code of your choice. Empty takes the contract's number."), False),
@@ -155,7 +161,7 @@ TABLES = {
         _FROM,
         _TO,
         Field("voltage_kv", "number", msg("Connection voltage (kV)"), False),
-        Field("higher_cap_from", "day", msg("50% of the output is paid for from"), False),
+        Field("higher_cap_from", "day", msg("Surplus is paid for up to 50% of the output from"), False),
         Field("keeps_lower_cap", "text", msg("The parties keep the limit of 20%"), False, choices=_YES_NO),
         Field("seller_is_zone", "text", msg("Yes where the seller is a zone retailer."), False, choices=_YES_NO),
         Field("buyer_is_zone", "text", msg("Yes where the buyer is a zone retailer."), False, choices=_YES_NO),
