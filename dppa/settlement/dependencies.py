@@ -190,7 +190,7 @@ class Dependencies:
             return {}
         month = self.inputs.month
         limited = ceiling_days(wire.sale, DECREE_57.name, wire.source, follows_amendment=terms.follows_amendment)
-        ceilings = {
+        ceilings: dict[date | str, object] = {
             day: wire.ceiling_on(day) if limited and day in limited else "none applies"
             for day in month.dates
             if day in wire.days

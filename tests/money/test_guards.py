@@ -11,7 +11,6 @@ from billing.money.arrivals import Arrival, Fate
 from billing.money.disputes import confirm, may_contest
 from billing.money.payments import Entered, allocate, record_receipt, set_off_all, undo_allocation
 from billing.money.requests import answer_request, ask, may_reverse, reverse_entry
-from billing.money.security import security_of
 from contracts.models import Task
 from dppa.accounts.models import AuditEntry, User
 from dppa.clock import today
@@ -214,7 +213,8 @@ def test_reversing_the_return_of_a_deposit_leaves_the_deposit_itself(account, cl
     approved("deposit_return", account, 400, today(), clerk, chief)
     returned = MoneyRequest.objects.get().entry
     answer_request(reverse_entry(returned, clerk, reason="not paid out"), chief)
-    assert security_of(account, today()).deposit == 900
+    account.refresh_from_db()
+    assert account.deposit == 900
 
 
 def test_only_its_recipient_answers_a_document_and_confirms_it_once(bill, clerk, customer):
