@@ -49,6 +49,8 @@ class ApplicationSummary(s.ModelSerializer):
         shown = super().to_representation(application)
         if not dossier.may_see_load(application, self.context["view"].own):
             shown.update(last_year_kwh=None, registered_kwh=None)
+        if not dossier.may_see_fee(application, self.context["view"].own):
+            shown.update(zone_fee=None, fee_is_gap=False, retailer_kv=None, retailer_mva=None)
         return shown
 
 

@@ -14,6 +14,7 @@ from billing.intake.forms import OptionsForm
 from billing.intake.importing import plan_import
 from billing.intake.own_days import withdraw_own
 from billing.intake.permissions import UPLOAD_KINDS
+from billing.intake.rate_proposals import api_needs_second_user, propose_withdrawal, rates_for_everyone
 from billing.intake.summaries import summaries
 from billing.intake.uploads import discard_files, read_upload, start_upload
 from billing.intake.views.imports import original_download
@@ -140,7 +141,10 @@ class Imports(Readable):
 
     @operation(audiences.WITHDRAW_IMPORTS, body=Withdrawal, gives=Import)
     def withdraw(self, version: Version, values: Values) -> Version:
-        withdraw_own(version, self.user, **values)
+        if api_needs_second_user() and rates_for_everyone(version):
+            propose_withdrawal(version, self.user, **values)
+        else:
+            withdraw_own(version, self.user, **values)
         return self.get_object()
 
 

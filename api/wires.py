@@ -19,7 +19,7 @@ from contracts.forms import LastDayForm
 from contracts.models import WireContract
 from contracts.wires.amending import complete_wire, move_higher_cap
 from contracts.wires.forms import CapForm, CompletionForm, LimitForm, WireForm
-from contracts.wires.limits import enter_limit, standing_limits
+from contracts.wires.limits import enter_limit, limits_of, standing_limits
 from contracts.wires.recording import answer_wire, end_wire, record_wire
 from dppa.accounts import audiences
 from dppa.accounts.models import Organisation
@@ -110,13 +110,18 @@ class KnownLimit(s.Serializer):
     plant = s.CharField(allow_blank=True, help_text="Set where it is one plant's alone.")
 
 
+class LimitsOfYear(Year):
+    dated = s.BooleanField(default=False, help_text="Gives every value with its days, and single plants' ceilings.")
+
+
 class WireLimits(Resource):
     audience = audiences.SEE_PRICES_AND_RATES
     pagination_class = None
 
-    @operation(query=Year, gives=[KnownLimit])
+    @operation(query=LimitsOfYear, gives=[KnownLimit])
     def list(self, asked: Values) -> Any:
-        return standing_limits(asked["year"])
+        """The year's last value for each name and region."""
+        return standing_limits(asked["year"]) if asked["dated"] else limits_of(asked["year"]).values()
 
     @operation(audiences.ENTER_WIRE_LIMITS, body=body_of(LimitForm, "WireLimit"))
     def create(self, values: Values) -> None:

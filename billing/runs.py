@@ -58,6 +58,7 @@ def plan_run(
             organisation=organisation or (user.organisation if user else None),
             site=site,
             started_by=user,
+            assume_rates=assume_rates,
         )
         plants, sites = _parties(run)
         prefer_indexes()

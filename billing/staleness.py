@@ -6,14 +6,15 @@ from billing.documents.causes import Causes, causes_among, distinct
 from billing.documents.review import review
 from billing.inputs import touched
 from billing.models import Draft, Run
-from contracts.models import Site, TermsChange
+from contracts.models import Site, Suspension, TermsChange
 from contracts.terms import halts_of
 from dppa.accounts.models import Organisation
 from dppa.language.messages import in_every_language
 from dppa.settlement.dependencies import CAUSE_LABELS
-from dppa.settlement.periods import Month
+from dppa.settlement.periods import Days, Month, Span
+from dppa.settlement.rules import AMENDED
 from dppa.versions.ledger import latest_version
-from dppa.versions.models import Version
+from dppa.versions.models import Version, span_of
 
 
 def outdated(draft: Draft) -> Causes:
@@ -39,7 +40,7 @@ def stale_months(organisation: Organisation) -> dict[Month, Causes]:
         found[month] = distinct([*found.get(month, []), *(c.cause for c in later if _outlived(c, run))])
         # Only a month that some newer version has touched is worth comparing party by party.
         has_new_terms = Version.objects.filter(number__gt=run.version, changes_terms=True).exists()
-        if has_new_terms or touched(month, run.version, now) or _may_borrow_otherwise(run):
+        if has_new_terms or touched(month, run.version, now) or _has_suspension_prices(month, organisation):
             behind.add(month)
     for month in behind:
         changed = (CAUSE_LABELS[cause] for item in review(month, organisation).stale for cause in item.stale)
@@ -47,10 +48,15 @@ def stale_months(organisation: Organisation) -> dict[Month, Causes]:
     return {month: causes for month, causes in found.items() if causes}
 
 
-def _may_borrow_otherwise(run: Run) -> bool:
-    """A decision on the market in an earlier month can change the week whose prices this one takes."""
-    decided = TermsChange.objects.filter(plant=None, site=None, at__gt=run.started_at, end__lte=run.month)
-    return decided.exists() and bool(halts_of(run.billing_month).where.any())
+def _has_suspension_prices(month: Month, organisation: Organisation) -> bool:
+    """Those can change with no new version: by an earlier month's decision, a new ceiling, or an upgrade."""
+    amended = month.days.overlap(Days(AMENDED))
+    if not amended:
+        return False
+    if halts_of(month).where.any():
+        return True
+    of_plants = Suspension.objects.exclude(plant=None) if organisation.is_operator else []
+    return any(Span.of(amended).overlap(span_of(row.start, row.end)) for row in of_plants)
 
 
 def _outlived(change: TermsChange, run: Run) -> bool:

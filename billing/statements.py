@@ -1,13 +1,13 @@
 """The rows and remarks of a bill or a statement, as the terminal and the portal both show them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import assert_never
 
-from billing.models import Figures
+from billing.models import Draft, Figures
 from dppa.language.messages import Message, msg
-from dppa.settlement.assuming import Assumed
+from dppa.settlement.assuming import Assumed, each_once
 from dppa.settlement.exact import kwh
 from dppa.settlement.rates import BAND_LABELS, Source, Standing
 from dppa.settlement.results import (
@@ -33,6 +33,7 @@ class StatementRow:
     sources: tuple[Source, ...] = ()
     emphasis: str = ""  # "subtotal" or "total"
     is_metered: bool = False  # a wire's line
+    is_apart: bool = False  # The document states it, and its total leaves it out.
 
     @property
     def by_half_hour(self) -> bool:
@@ -55,6 +56,11 @@ def rows_of(figures: Figures) -> list[StatementRow]:
         case _:
             assert_never(figures)
     return list(rows)
+
+
+def rows_apart(figures: Figures | None) -> list[StatementRow]:
+    """A plant's fallback amount, or a tenant's allocation."""
+    return [row for row in rows_of(figures) if row.is_apart] if figures else []
 
 
 def cautions(figures: Figures) -> Iterator[Message]:
@@ -80,6 +86,13 @@ def assumption(assumed: Sequence[Assumed]) -> Message:
         "A trial. These rates are not known for the period, and are assumed at their newest published values: {rates}.",
         rates=[one.describe() for one in assumed],
     )
+
+
+def assumption_of(drafts: Iterable[Draft]) -> Message | None:
+    """None where none of them is a trial."""
+    results = [draft.result for draft in drafts if draft.is_trial and draft.result]
+    assumed = each_once([one for result in results for one in result.doubt.assumed])
+    return assumption(assumed) if assumed else None
 
 
 def footnotes(figures: Figures) -> Iterator[Message]:
@@ -153,7 +166,9 @@ def _spot_rows(statement: SpotStatement) -> Iterator[StatementRow]:
         label = msg("Apart from the total: energy during suspension, at the fallback price")
         if statement.fallback_revenue is None:
             label = msg("Apart from the total: energy during suspension, whose fallback price is not known")
-        yield StatementRow(label, statement.fallback_revenue, statement.fallback_wh, statement.fallback_price)
+        yield StatementRow(
+            label, statement.fallback_revenue, statement.fallback_wh, statement.fallback_price, is_apart=True
+        )
 
 
 def _forward_rows(statement: ForwardStatement) -> Iterator[StatementRow]:
@@ -178,7 +193,8 @@ def _zone_rows(statement: ZoneStatement) -> Iterator[StatementRow]:
             msg("Energy at the zone retailer's cost"), passed_on, energy, average_price(passed_on, energy)
         )
     if statement.allocated_wh is not None:
-        yield StatementRow(msg("Renewable energy allocated by the zone retailer"), None, statement.allocated_wh)
+        label = msg("Renewable energy allocated by the zone retailer")
+        yield StatementRow(label, None, statement.allocated_wh, is_apart=True)
     for line in statement.gap_lines:
         label = msg(
             "Use of the zone's network, {band}: {retail} − {wholesale}",

@@ -16,7 +16,7 @@ from billing.jobs import start_run
 from billing.models import Document, Draft, Job, Run, same_chain
 from billing.months import billed_months, months_with_data
 from billing.staleness import outdated, stale_months
-from billing.statements import cautions, footnotes, rows_of, who_pays
+from billing.statements import assumption_of, cautions, footnotes, rows_of, who_pays
 from contracts.models import Site, SiteRow
 from contracts.tenure import row_on
 from dppa.accounts import audiences
@@ -43,6 +43,7 @@ COLUMNS: Columns = {
     msg("To"): "recipient",
     msg("Total (VND)"): "total",
     msg("Issued"): "issued_total",
+    msg("Trial: assumed rates"): lambda draft: assumption_of([draft]),
 }
 
 

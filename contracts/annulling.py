@@ -11,6 +11,7 @@ from contracts.models import Annulment, Application, Fact, FactSource, ForwardCo
 from contracts.party_kinds import Party, plant_and_site
 from contracts.registration.machine import back_to_last_check
 from contracts.shares import WHOLE, refuse_excess, stretches
+from contracts.zones import restore_zone_supplies
 from dppa.accounts.audit import audit
 from dppa.accounts.models import User
 from dppa.language.messages import InputError, Message, msg, stored_text
@@ -53,13 +54,19 @@ def annul(source: FactSource, by: User, *, reason: str, approved_by: User | None
         rebuild((Topic(fact.topic), fact.code) for fact in facts)
         lost = _keep_shares_within_bounds(source, facts, by)
         if source.application:
-            back_to_last_check(source.application, by, reason)
+            _undo_start(source.application, by, reason)
 
         plant, site = plant_and_site(subject_of(source))
         for span in joined(fact.span for fact in facts if fact.topic != Topic.NAME):
             note_change(span.days, title, plant=plant, site=site)
         audit(by, "annul", f"source {source.pk}", before=source.title["en"], after={"reason": reason})
     return lost
+
+
+def _undo_start(application: Application, by: User, reason: str) -> None:
+    if application.site and not application.site.rows.exists():
+        restore_zone_supplies(application.site, by)
+    back_to_last_check(application, by, reason)
 
 
 def _refuse_if_built_on(source: FactSource, application: Application, facts: Sequence[Fact]) -> None:

@@ -1,7 +1,7 @@
 """The November review of customers' consumption (art. 5, 27). The software lists; a person decides."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, datetime
 
@@ -10,8 +10,9 @@ from django.urls import reverse
 
 from contracts.decisions import record_decision
 from contracts.inbox import Duty, assign
-from contracts.models import Decision, DeclaredPurchase, Listing, Site, SiteRow, WireContract, ZoneSupply
+from contracts.models import Decision, DeclaredPurchase, Listing, Site, SiteRow
 from contracts.models.trading import overlapping
+from contracts.other_purchases import other_purchases
 from contracts.participation import LEAST_MONTHLY_KWH, in_force
 from dppa.accounts import audiences
 from dppa.accounts.audit import audit
@@ -25,8 +26,8 @@ from dppa.metering.readings import readings_of
 from dppa.metering.register import registered
 from dppa.settlement.exact import WH_PER_KWH
 from dppa.settlement.history import mask_of
-from dppa.settlement.parties import PartyKind, Sale
-from dppa.settlement.periods import ALWAYS, Days, Month, Span
+from dppa.settlement.parties import PartyKind
+from dppa.settlement.periods import Days, Month, Span
 from dppa.settlement.rules import is_amended_on
 from dppa.settlement.series import Series
 from dppa.versions.ledger import latest_version, sole_writer
@@ -110,6 +111,25 @@ def declare_purchases(year: int, customer: int, distributor: int, by: User, *, k
         declared = DeclaredPurchase.objects.create(**about, kwh=kwh, document=document, recorded_by=by)
         after = {"year": year, "kwh": kwh, "document": document}
         audit(by, "declare purchases", f"customer {declared.customer.code}", after=after)
+        for listing in Listing.objects.filter(**about, suspended=None):
+            _reconsider(listing, by)
+
+
+def _reconsider(listing: Listing, by: User) -> None:
+    """One that the operator has not decided on follows the new figure, and goes if the customer no longer fails."""
+    [standing] = (
+        one
+        for one in standings(by.member_of, listing.year)
+        if (one.customer, one.distributor) == (listing.customer, listing.distributor)
+    )
+    after = {"average_wh": standing.average_wh, "verdict": standing.verdict}
+    audit(by, "reconsider listing", f"customer {listing.customer.code}", before=listing.average_wh, after=after)
+    if standing.verdict == "fails":
+        listing.average_wh = standing.average_wh
+        listing.save()
+    else:
+        assign(f"listing {listing.pk}")
+        listing.delete()
 
 
 def list_customer(year: int, customer: int, distributor: int, by: User) -> Listing:
@@ -189,24 +209,9 @@ def _counted_meters(
     mains = MeterUse.objects.filter(distributor.holds("custodian"), kind=PartyKind.SITE, main=None)
     uses = [((use.owner, use.custodian), use.meter, use.span) for use in registered(mains)]
     if is_amended:
-        uses += _other_purchases(distributor)
+        uses += other_purchases(reviewed)
     counted: dict[tuple[tuple[int, int], str], list[Span]] = defaultdict(list)
     for key, meter, span in uses:
         if key in reviewed:
             counted[key, meter].append(span)
     return counted
-
-
-def _other_purchases(distributor: Organisation) -> Iterator[tuple[tuple[int, int], str, Span]]:
-    """Over private wires, and from zone retailers, in this distributor's area (art. 5.2.b, 5.3)."""
-    wires = WireContract.objects.agreed().filter(distributor.holds("distributor"), sale=Sale.SUPPLY)
-    for wire in wires:
-        yield (wire.buyer_id, wire.distributor_id), wire.meter_code, Span.of(wire.days)
-    for supply in ZoneSupply.objects.agreed().exclude(meter_code="").select_related("wire"):
-        areas = [(row.distributor_id, row.span) for row in SiteRow.objects.filter(site=supply.site_id)]
-        if supply.wire and not areas:
-            areas = [(supply.wire.distributor_id, ALWAYS)]
-        for area, span in areas:
-            supplied = span.overlap(Span.of(supply.days))
-            if supplied:
-                yield (supply.customer_id, area), supply.meter_code, supplied

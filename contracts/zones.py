@@ -132,9 +132,12 @@ def start_zone_supplies(application: Application, site: Site, start: date, by: U
                 code=other.meter_code,
             )
         )
-    if application.zone_retailer and application.has_zone_fee and not site.zone_supplies.exists():
+    if application.zone_retailer and application.has_zone_fee and not site.zone_supplies.agreed().exists():
         own = ZoneSupply.objects.agreed().filter(retailer=application.zone_retailer, meter__code__in=meters)
         for supply in (supply for supply in own if supply.days.overlap(Days(start))):
+            supply.ended_for = site
+            supply.earlier_end = supply.end
+            supply.save()
             if supply.start and supply.start < start:
                 end_supply(supply, start, by)
             else:
@@ -153,10 +156,28 @@ def start_zone_supplies(application: Application, site: Site, start: date, by: U
         )
 
 
-def gap_fault(*, retailer_kv: Decimal | None, retailer_mva: Decimal | None) -> Message | None:
-    """For a retailer that has no site here, whose wholesale tariff must still be known."""
+def restore_zone_supplies(site: Site, by: User) -> None:
+    """When its start is annulled: it owes no fee, and its retailer supplies it as before."""
+    site.zone_supplies.filter(meter_code="").update(status=Status.DECLINED)
+    for supply in ZoneSupply.objects.filter(ended_for=site):
+        audit(by, "restore zone supply", f"zone supply {supply.pk}", before=supply.end, after=supply.earlier_end)
+        restored = Days(supply.end if supply.status == Status.AGREED else supply.start, supply.earlier_end)
+        supply.status = Status.AGREED
+        supply.end = supply.earlier_end
+        supply.ended_for = supply.earlier_end = None
+        supply.save()
+        register_tenant(supply)
+        note_supply_change(supply, restored)
+
+
+def gap_fault(
+    *, customer_kv: Decimal | None, retailer_kv: Decimal | None, retailer_mva: Decimal | None
+) -> Message | None:
+    """The retailer's wholesale tariff must be known, even where it has no site here."""
     if retailer_kv is None or (retailer_kv >= HIGH_VOLTAGE_KV and retailer_mva is None):
         return msg("For the price gap, give the retailer's voltage, and from 110 kV its transformers' MVA.")
+    if customer_kv and customer_kv > retailer_kv:
+        return msg("The customer's voltage is above that of the retailer that supplies it. Check both.")
     return None
 
 
@@ -179,8 +200,16 @@ def _with_fee(supply: ZoneSupply, fee: Decimal | None) -> ZoneSupply:
     _refuse_before_amendment(supply.start)
     if not supply.purpose or supply.voltage_kv is None:
         raise InputError(msg("For the price gap, give the customer's purpose and voltage."))
-    fault = gap_fault(retailer_kv=supply.retailer_kv, retailer_mva=supply.retailer_mva)
-    if fault and supply.wire:
+    fault = None
+    if supply.wire:
+        fault = gap_fault(
+            customer_kv=supply.voltage_kv, retailer_kv=supply.retailer_kv, retailer_mva=supply.retailer_mva
+        )
+    elif supply.site:
+        fault = gap_fault(
+            customer_kv=supply.voltage_kv, retailer_kv=supply.site.voltage_kv, retailer_mva=supply.site.zone_mva
+        )
+    if fault:
         raise InputError(fault)
     return supply
 

@@ -10,9 +10,10 @@ import numpy as np
 
 from billing.inputs import inputs_behind, part_inputs
 from billing.models import Draft
+from billing.statements import assumption_of
 from contracts.models import Site
 from dppa.accounts.models import Organisation
-from dppa.language.messages import msg
+from dppa.language.messages import Message, msg
 from dppa.settlement.detail import bill_detail
 from dppa.settlement.exact import Integers, percentage
 from dppa.settlement.periods import Mask, Month
@@ -59,6 +60,7 @@ class Matching:
     months: Sequence[MatchedMonth]
     plants: dict[str, str]  # names, by code
     held: Sequence[Draft]  # left out
+    assumption: Message | None = None  # where a trial is among them
 
     def totals(self, months: Sequence[MatchedMonth], window: slice = slice(None)) -> Totals:
         def summed(series: Iterable[Integers]) -> int:
@@ -91,4 +93,5 @@ def matching(customer: Organisation, months: Sequence[Month], site: Site | None 
                 plant = link.output.plant
                 plants[plant.code] = plant.name
                 into.by_plant[plant.code] = into.by_plant.get(plant.code, 0) + flows.matched_part_wh(row)
-    return Matching(list(found.values()), dict(sorted(plants.items())), [draft for draft in drafts if draft.is_held])
+    held = [draft for draft in drafts if draft.is_held]
+    return Matching(list(found.values()), dict(sorted(plants.items())), held, assumption_of(drafts))

@@ -11,6 +11,8 @@ from dppa.sheets.writing import Tab, tables_xlsx
 
 
 def left_out(found: Matching) -> Iterator[Message]:
+    if found.assumption:
+        yield found.assumption
     for draft in found.held:
         yield msg(
             "{site} is held in {month}, and is left out of that month.", site=draft.name, month=draft.billing_month

@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import assert_never
 
 from billing.models import Document, Figures
-from billing.statements import StatementRow, rows_of
+from billing.statements import StatementRow, rows_apart, rows_of
 from dppa.language.messages import Message, msg
 from dppa.settlement.results import (
     COMPONENT_LABELS,
@@ -63,4 +64,11 @@ def document_rows(document: Document) -> list[StatementRow]:
     changed = [
         StatementRow(label, document.amounts[name]) for name, label in LABELS.items() if name in document.amounts
     ]
-    return [*changed, StatementRow(msg("Total"), document.total, emphasis="total")]
+    rows = [*changed, StatementRow(msg("Total"), document.total, emphasis="total")]
+    if document.cancels_id:
+        return rows
+    restated = rows_apart(document.result)
+    return [
+        *rows,
+        *(replace(row, label=msg("{label} (the whole month, as corrected)", label=row.label)) for row in restated),
+    ]

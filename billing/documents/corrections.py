@@ -8,7 +8,7 @@ from enum import IntEnum
 
 from billing.models import Document, InvoiceNumber
 from dppa.language.messages import Message, msg
-from dppa.settlement.results import Bill, Component
+from dppa.settlement.results import Bill, Component, Kind
 
 # The codes of LDDCTThe that can apply here. They come from a secondary source.
 PRICE_CHANGED, AUTHORITY_CHANGED, MISTAKE = 1, 2, 13
@@ -59,11 +59,16 @@ class NoInvoice:
     keeps: Document | None = None  # the one whose e-invoice stands for it
 
 
+_MOVES_NO_MONEY = NoInvoice(msg("It moves no money, so it has no e-invoice."))
+
+
 def number_of(document: Document) -> InvoiceNumber | None:
     return max(document.invoice_numbers.all(), key=lambda one: one.pk, default=None)
 
 
 def invoice_for(document: Document) -> Invoice | NoInvoice:
+    if document.kind == Kind.ZONE and not document.amounts and not any(link.amounts for link in document.chain):
+        return _MOVES_NO_MONEY
     if not document.revision and not document.replaces_id:
         return Invoice(Nature.ORIGINAL, document.amounts)
     if not document.revision:
@@ -85,6 +90,8 @@ def _invoices(chain: Sequence[Document]) -> list[Invoice | NoInvoice]:
         elif document.replaces_id:
             invoice = _for_replacement(document, chain[place - 1], whole, addressed, is_adjusted=is_adjusted)
             addressed = document
+        elif not document.amounts:
+            invoice = _MOVES_NO_MONEY
         else:
             reason = _reason(document, chain[place - 1])
             invoice = Invoice(Nature.ADJUSTS, document.amounts, whole, reason)

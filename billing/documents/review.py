@@ -15,6 +15,7 @@ from billing.documents.causes import Causes, causes_among
 from billing.documents.history import History
 from billing.kinds import facts_of
 from billing.models import CHAIN, Document, Draft, Part, Run
+from billing.statements import rows_apart
 from contracts.models import Site, TermsChange
 from contracts.models.trading import overlapping
 from dppa.accounts.models import Organisation
@@ -61,10 +62,18 @@ class Item:
 
     @property
     def is_due(self) -> bool:
-        """An original is issued even for nothing; an adjustment only where an amount has changed."""
+        """An original is issued even for nothing; an adjustment only where a figure has changed."""
         if self.is_held or self.waits_for:
             return False
-        return not self.issued or bool(self.amounts)
+        return not self.issued or bool(self.amounts) or self._changes_rows_apart
+
+    @cached_property
+    def _changes_rows_apart(self) -> bool:
+        last = self.issued[-1]
+        # Only these kinds have any, and each look at a document's figures is a query.
+        if self.kind not in (Kind.SPOT, Kind.ZONE) or last.run_id == self.run.pk or last.cancels_id:
+            return False
+        return rows_apart(last.result) != rows_apart(self.draft.result if self.draft else None)
 
     @property
     def is_unusual(self) -> bool:

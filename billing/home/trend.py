@@ -10,6 +10,7 @@ import numpy as np
 
 from billing.analysis.costs import Cost, Earnings
 from billing.models import Draft
+from billing.statements import assumption_of
 from dppa.language.messages import Message
 from dppa.portal.charts import Columns, Trace, column_chart
 from dppa.settlement.exact import scaled
@@ -38,6 +39,10 @@ class Settled(Generic[S]):
     @property
     def held(self) -> list[Draft]:
         return [draft for row in self.rows for draft in row.drafts if draft.is_held]
+
+    @property
+    def assumption(self) -> Message | None:
+        return assumption_of(draft for row in self.rows for draft in row.drafts)
 
     @property
     def is_issued(self) -> bool:

@@ -110,13 +110,18 @@ def _open_month(own: Organisation, meters: QuerySet[Meter]) -> Month | None:
 def _office(own: Organisation) -> Context:
     """Counts and sums alone, since a distributor has thousands of sites."""
     months = months_with_data(own)[:TREND_MONTHS] if audiences.SEE_RUNS.includes_kind(own) else []
-    drafts = Draft.objects.filter(own.holds("issuer"), is_current=True).of_months(months[::-1]).values("month")
-    tallies = drafts.annotate(settled=Count("total"), held=Count("pk", filter=Q(total=None)), amount=Sum("total"))
+    drafts = Draft.objects.filter(own.holds("issuer"), is_current=True).of_months(months[::-1])
+    tallies = drafts.values("month").annotate(
+        settled=Count("total"), held=Count("pk", filter=Q(total=None)), amount=Sum("total")
+    )
     documents = Document.objects.filter(own.holds("issuer")).of_months(months[::-1]).values("month")
     issued = {
         row["month"]: row for row in documents.annotate(issued=Count("pk", filter=Q(revision=0)), net=Sum("total"))
     }
     by_month = {tally["month"]: {"issued": 0, **tally, **issued.get(tally["month"], {})} for tally in tallies}
+    for month, count in drafts.trials().values_list("month").annotate(Count("pk")):
+        by_month[month]["settled"] -= count
+        by_month[month]["held"] += count
     closed = (Application.State.LIVE, Application.State.REJECTED, Application.State.WITHDRAWN)
     is_distributor = own.kind == Organisation.Kind.DISTRIBUTOR
     return {

@@ -10,7 +10,10 @@ PUBLIC = {
     "own_days": "withdraw_own",
     "permissions": "UPLOAD_KINDS own_meters refuse_kind",
     "rate_entry": "enter_rate propose_rate",
-    "rate_proposals": "api_needs_second_user describe_rate needs_second_user propose_limit propose_rates topic_of",
+    "rate_proposals": (
+        "api_needs_second_user describe_rate needs_second_user propose_limit propose_rates propose_withdrawal "
+        "rates_for_everyone topic_of"
+    ),
     "rate_rows": "rate_rows",
     "summaries": "summaries",
     "uploads": "confirm_upload discard_files propose_upload read_upload start_upload",

@@ -13,11 +13,13 @@ from contracts.models import WireLimit
 from dppa.accounts.audit import audit
 from dppa.accounts.models import User
 from dppa.language.messages import InputError, Message, in_every_language, msg
+from dppa.market.models import EnteredRate
 from dppa.market.rates import new_rates, stored_rates
 from dppa.market.site_classes import CLASS_LABELS
 from dppa.settlement.rates import RATE_LABELS, Rate, rate_fault
 from dppa.sheets.sources import SourceFile
-from dppa.versions.ledger import sole_writer
+from dppa.versions.ledger import on_trial, sole_writer, withdraw
+from dppa.versions.models import Version
 
 
 def needs_second_user(rates: Iterable[Rate]) -> bool:
@@ -53,6 +55,22 @@ def propose_limit(by: User, values: Mapping[str, Any]) -> RateProposal:
     stored.pop("plant", None)
     with sole_writer():
         return _propose(by, [limit.describe()], {"limit": msgspec.to_builtins(stored), "document": limit.document})
+
+
+def rates_for_everyone(version: Version) -> list[Rate]:
+    return [row.rate for row in EnteredRate.objects.filter(version=version, site="").order_by("pk")]
+
+
+def propose_withdrawal(version: Version, by: User, *, reason: str) -> RateProposal:
+    """It puts the earlier rates back in force, for everyone."""
+    with sole_writer():
+        with on_trial():  # What would stop it is said now.
+            withdraw(version, by, reason=reason)
+        notes = [
+            msg("Withdraw import {number}", number=version.number),
+            *map(describe_rate, rates_for_everyone(version)),
+        ]
+        return _propose(by, notes, {"withdraws": version, "document": reason[:200]})
 
 
 def describe_rate(rate: Rate) -> Message:

@@ -7,6 +7,7 @@ from django.utils import timezone
 from billing.models.proposals import Proposal
 from dppa.accounts.models import Organisation
 from dppa.sheets.sources import SourceFile
+from dppa.versions.models import Version
 
 
 class RateProposalQuerySet(models.QuerySet["RateProposal"]):
@@ -18,13 +19,14 @@ class RateProposalQuerySet(models.QuerySet["RateProposal"]):
 
 
 class RateProposal(models.Model):
-    """Rates for everyone, or a price limit, that wait for a second user of the same organisation."""
+    """Rates for everyone, their withdrawal or a price limit, that wait for a second user of the same organisation."""
 
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="+")
     at = models.DateTimeField(default=timezone.now)
     rates = models.JSONField(default=list)
     limit = models.JSONField(null=True)  # the fields of a `WireLimit`
+    withdraws = models.ForeignKey(Version, models.PROTECT, null=True, related_name="+")  # `document` is the reason
     notes = models.JSONField()  # a line for each value, in both languages
     document = models.CharField(max_length=200, blank=True)
     final_for = models.PositiveSmallIntegerField(null=True)  # the year whose final service rate it is

@@ -56,6 +56,7 @@ class Run(models.Model):
     rules = models.CharField(max_length=20)
     rounding = models.CharField(max_length=10)
     version = models.PositiveBigIntegerField()
+    assume_rates = models.BooleanField(default=False)
     site = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+")  # set where it settles one alone
     organisation = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="+")  # null: everyone
     started_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
@@ -98,6 +99,10 @@ class DraftQuerySet(MonthlyQuerySet["Draft"]):
     def current_for(self, organisation: Organisation) -> Self:
         """Only a finished run's drafts are current."""
         return self.filter(organisation.party_to("issuer", "recipient"), is_current=True)
+
+    def trials(self) -> Self:
+        """The runs narrow it first, as reading every draft's figures is slow."""
+        return self.filter(run__in=Run.objects.filter(assume_rates=True), figures__doubt__assumed__0__isnull=False)
 
     def with_parties(self) -> Self:
         """And with `issued_total`, the sum of the documents that have been issued for the same party and month."""

@@ -65,17 +65,24 @@ def duties(author: Organisation, year: int, today: date) -> list[Due]:
 
 
 def remind_of_duties(today: date) -> None:
-    """A task and an e-mail, once. An organisation that has issued nothing here is left in peace."""
+    """A task and an e-mail, once. A distributor that has issued nothing here is asked only about wires in its area."""
     billers = Organisation.objects.filter(pk__in=Document.objects.filter(kind__in=_GRID, sequence=1).values("issuer"))
     national = Q(kind__in=(_Of.OPERATOR, _Of.EVN)) if billers.exists() else Q(pk=0)
     local = Q(kind=_Of.DISTRIBUTOR) & (Q(pk__in=billers) | Q(pk__in=billers.values("parent")))
     wires = WireContract.objects.agreed()
-    wired = Q(kind__in=_BUYERS, pk__in=wires.values("buyer")) | Q(pk__in=wires.values("distributor"))
+    buyers = Q(kind__in=_BUYERS, pk__in=wires.values("buyer"))
     zones = Q(kind=_Of.ZONE_RETAILER, pk__in=SiteRow.objects.values("owner"))
-    for author in Organisation.objects.filter(national | local | wired | zones):
-        for year in {today.year, (today + timedelta(WARNING_DAYS)).year}:
-            for due in (due for due in duties(author, year, today) if due.state == "soon"):
+    active = set(Organisation.objects.filter(national | local | buyers | zones))
+    with_wires = set(Organisation.objects.filter(pk__in=wires.values("distributor")))
+    for author in sorted(active | with_wires, key=lambda one: one.pk):
+        for due in _due_soon(author, today):
+            if author in active or due.report.key in _ON_WIRES:
                 assign(due.report.topic, [Duty(author, due.report.name, due.report.path, due_on=due.last_day)])
+
+
+def _due_soon(author: Organisation, today: date) -> list[Due]:
+    years = {today.year, (today + timedelta(WARNING_DAYS)).year}
+    return [due for year in years for due in duties(author, year, today) if due.state == "soon"]
 
 
 def _reports_due(author: Organisation, year: int, today: date) -> Iterator[Report]:

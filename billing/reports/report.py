@@ -5,9 +5,9 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
+from django.conf import settings
 from django.core.files.uploadedfile import SimpleUploadedFile, UploadedFile
 from django.db import transaction
-from django.db.models import Min
 from django.http import Http404
 from django.urls import reverse
 
@@ -23,6 +23,7 @@ from dppa.accounts.models import Organisation, User
 from dppa.language.messages import Message, msg
 from dppa.portal.pages import CALCULABLE_YEARS
 from dppa.settlement.periods import ONE_DAY, Month
+from dppa.settlement.rules import is_amended_on
 from dppa.sheets.writing import Tab, tables_xlsx
 
 DAYS_AFTER_SIGNING = 10
@@ -36,13 +37,14 @@ class Report:
 
     @cached_property
     def last_day(self) -> date:
-        """One that is due before the 20th has the 19th. Form 01 runs from the month's first signing."""
+        """One due before the 20th has the 19th. Form 01 runs from the month's first signing that calls for it."""
         form = FORMS[self.key]
         if form.due:
             return form.due_before(self.period) - ONE_DAY
         signed = supplies_of(self.author).filter(signed_on__range=(self.period.first_day, self.period.days.last))
-        first = signed.aggregate(first=Min("signed_on"))["first"] or self.period.first_day
-        return first + timedelta(DAYS_AFTER_SIGNING)
+        days = sorted(signed.values_list("signed_on", flat=True)) or [self.period.first_day]
+        last_days = [day + timedelta(DAYS_AFTER_SIGNING) for day in days]
+        return next(filter(self._is_owed_on, last_days), last_days[0])
 
     @property
     def form(self) -> Form:
@@ -50,7 +52,10 @@ class Report:
 
     @property
     def is_owed(self) -> bool:
-        form = FORMS[self.key].in_force(self.last_day)
+        return self._is_owed_on(self.last_day)
+
+    def _is_owed_on(self, last_day: date) -> bool:
+        form = FORMS[self.key].in_force(last_day)
         return form is not None and self.author.kind in form.authors
 
     @property
@@ -83,9 +88,10 @@ class Report:
 
     def word(self) -> SimpleUploadedFile:
         is_local = self.form.number and self.author.kind == Organisation.Kind.DISTRIBUTOR
-        head = Letterhead(
-            self.author, self.name, self.form.number, [*self.recipients, *([PROVINCE] if is_local else [])]
-        )
+        recipients = list(self.recipients)
+        if is_local and not is_amended_on(self.last_day, settings.DPPA_RULES):
+            recipients.append(PROVINCE)
+        head = Letterhead(self.author, self.name, self.form.number, recipients)
         return SimpleUploadedFile(f"{self.key}-{self.period}.docx", report_docx(head, self.content, self.text))
 
     def excel(self) -> SimpleUploadedFile:

@@ -15,7 +15,7 @@ from dppa.accounts.models import User
 from dppa.accounts.tokens import person_behind
 from dppa.language.messages import InputError, msg
 from dppa.settlement.rates import Rate
-from dppa.versions.ledger import sole_writer
+from dppa.versions.ledger import sole_writer, withdraw
 
 
 def may_confirm(proposal: RateProposal, user: User) -> bool:
@@ -53,6 +53,9 @@ def _publish(proposal: RateProposal) -> None:
     author = proposal.author
     if not author.is_active or author.organisation_id != proposal.organisation_id:
         raise InputError(msg("Its author has since lost the right to propose it, so it can only be declined."))
+    if proposal.withdraws:
+        withdraw(proposal.withdraws, author, reason=proposal.document)
+        return
     if proposal.limit:
         enter_limit(author, **proposal.limit)
         return

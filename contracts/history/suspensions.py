@@ -63,4 +63,5 @@ def rebuild_suspensions(topic: Topic, codes: Collection[str]) -> None:
 
 
 def _is_terminated(stretch: Stretch) -> bool:
-    return bool(stretch.values.get("terminated"))
+    """Only on the word of the fact that suspends it, since a termination beneath that may have been taken back."""
+    return bool(stretch.layers["suspended"].values.get("terminated"))

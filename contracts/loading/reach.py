@@ -149,6 +149,21 @@ class Reach:
                 news.append((gap, absent))
         return news
 
+    def taken_back(self, subject: Subject, rows: Sequence[Said], absent: Values) -> list[tuple[Span, Values]]:
+        """What only an earlier edition of this case said of the time before its months, and these rows do not."""
+        if not self.months:
+            return []
+        of_cases = [layer for layer in subject.layers if not layer.is_portals]
+        said_earlier = joined(layer.span for layer in of_cases if layer.source in self._editions)
+        kept = [layer.span for layer in of_cases if layer.source not in self._editions]
+        kept += [Span(self.months.start, FOREVER), *(row.span for row in rows)]
+        news = []
+        for gap in (part for span in said_earlier for part in span.without(kept)):
+            if self._compare(subject, gap, absent, None):
+                self._warn_of_lifting(subject, gap)
+                news.append((gap, absent))
+        return news
+
     def _gaps(self, subject: Subject, spoken: Sequence[Span], *, ends_it: bool) -> list[Span]:
         covered = [self.months] if self.months else []
         if ends_it:

@@ -1,6 +1,6 @@
 """A case's suspensions. Within its months, they replace those that cases gave its parties."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -10,11 +10,14 @@ from contracts.loading.reach import Reach, Said, Subject
 from contracts.loading.source import Loading
 from contracts.models import Fact, Topic
 from dppa.accounts.audit import audit
+from dppa.language.messages import Message, msg
 from dppa.settlement.parties import MARKET, PartyKind, Suspension
-from dppa.settlement.periods import Span
+from dppa.settlement.periods import BEGINNING, Days, Span
+from dppa.settlement.rules import AMENDED
 from dppa.sheets.cases.case import Case
 from dppa.sheets.options import Report
 
+_LIFTED = {"suspended": False}
 _LISTED_AS = {Topic.PLANT_SUSPENSION: Topic.PLANT, Topic.SITE_SUSPENSION: Topic.SITE, Topic.MARKET_SUSPENSION: None}
 
 
@@ -42,13 +45,28 @@ def store_suspensions(case: Case, report: Report, loading: Loading | None = None
         for code, subject in loading.subjects(topic, concerned, listed_as=_LISTED_AS[topic]).items():
             count_before = len(reach.changes)
             said = rows[topic].get(code, [])
-            news = reach.news(_against(subject, said, reach), said, absent={"suspended": False})
+            against = _against(subject, said, reach)
+            news = reach.news(against, said, absent=_LIFTED)
+            if topic is Topic.MARKET_SUSPENSION:  # Its earlier days decide which week lends its prices.
+                news += reach.taken_back(against, said, _LIFTED)
+                reach.problems += _undated_halts(said, reach)
             statements += [Statement(topic, code, span, values) for span, values in news]
             if len(reach.changes) > count_before:
                 changed += 1
                 audit(loading.author, "load", f"suspension {code}", after=news)
     loading.record(statements)
     return changed
+
+
+def _undated_halts(rows: Sequence[Said], reach: Reach) -> Iterator[Message]:
+    """Elsewhere a blank `from` means the case's first month. Here that guess would set the prices."""
+    borrowing = reach.months and reach.months.overlap(Span.of(Days(AMENDED)))
+    if not borrowing or reach.is_first:
+        return
+    for row in rows:
+        if row.span.start == BEGINNING and not row.values["terminated"] and row.span.overlap(borrowing):
+            problem = msg('a suspended market takes its prices from before it stopped. Fill in "from".')
+            yield msg("{place}: {text}", place=row.place, text=problem)
 
 
 def _topic_of(suspension: Suspension, plants: set[str]) -> Topic:

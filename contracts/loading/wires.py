@@ -74,6 +74,10 @@ def _store(row: Row[WireRow], loading: Loading, owners: Owners) -> bool:
     if not days:
         return False
     values |= {"start": days.start, "end": days.end}
+    if stored and _has_portals_cap(subject) and stored.higher_cap_from != wire.higher_cap_from:
+        portal = msg("The surplus limit")
+        loading.reach.contradict(subject.name, [(Span.of(days), "terms")], portal, row.place)
+        values["higher_cap_from"] = stored.higher_cap_from
     before = {name: getattr(stored, name) for name in values} if stored else None
     if before == values:
         return False
@@ -91,6 +95,10 @@ def _store(row: Row[WireRow], loading: Loading, owners: Owners) -> bool:
     loading.reach.changes.append(Changed(subject, touched, ("terms",), is_new=not stored))
     audit(loading.author, "load", subject.key, before=before, after=values)
     return True
+
+
+def _has_portals_cap(subject: Subject) -> bool:
+    return AuditEntry.objects.filter(action=CAP_ACTION, subject=subject.key).exists()
 
 
 def _days(row: Row[WireRow], stored: WireContract | None, subject: Subject, loading: Loading) -> Days | None:
@@ -170,8 +178,6 @@ def _values(wire: WireRow, stored: WireContract | None, owners: Owners) -> Value
         )
     if stored and wire.voltage_kv is None:
         values["voltage_kv"] = stored.voltage_kv
-    if stored and AuditEntry.objects.filter(action=CAP_ACTION, subject=f"wire {wire.code}").exists():
-        values["higher_cap_from"] = stored.higher_cap_from  # A case never overrides the portal.
     if wire.payment_days is None:
         values["payment_days"] = stored.payment_days if stored else settings.DPPA_PAYMENT_DAYS
     return values

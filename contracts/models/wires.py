@@ -115,7 +115,7 @@ class WireContract(Dated):
     @property
     def has_cap_choice(self) -> bool:
         """A rooftop's surplus contract that was in force before Decree 243 gets 50% only as agreed (243 art. 3.4)."""
-        return bool(self.output_meter_code) and (self.start is None or self.start < AMENDED)
+        return bool(self.output_meter_code) and max(self.signed_on, self.start or self.signed_on) < AMENDED
 
 
 class WireLimit(models.Model):

@@ -50,6 +50,9 @@ class ZoneSupply(Dated):
     retailer_mva = models.DecimalField(max_digits=9, decimal_places=3, null=True)
     monthly_kwh = models.BigIntegerField(null=True)
     status = models.CharField(max_length=10, choices=Status, default=Status.PROPOSED)
+    # Where a direct start ended it, so that annulling that start can bring it back.
+    ended_for = models.ForeignKey(Site, models.PROTECT, null=True, related_name="+")
+    earlier_end = models.DateField(null=True)
 
     objects = ZoneSupplyQuerySet.as_manager()
 

@@ -3,8 +3,8 @@
 # For use outside this package, by module.
 PUBLIC = {
     "dossier": (
-        "ANSWERS SLOTS attach checklist enclose filed_deeds is_filed_with may_read may_see_load new_draft "
-        "required_slots save_draft slots_open_to twin_of"
+        "ANSWERS SLOTS attach checklist enclose filed_deeds is_filed_with may_read may_see_fee may_see_load "
+        "new_draft required_slots save_draft slots_open_to twin_of"
     ),
     "effects": "Answer",
     "eligibility": "eligibility monthly_kwh plan_use",

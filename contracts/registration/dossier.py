@@ -8,10 +8,10 @@ from django.forms.models import model_to_dict
 from contracts.attachments import store_attachment
 from contracts.deeds.subjects import Subject, subject_of, three_contracts
 from contracts.models import Application, Attachment, Deed, Site, ZoneSupply
-from contracts.models.deeds import Status
 from contracts.registration.roles import Role, parties, role_of
 from dppa.accounts.audit import audit
 from dppa.accounts.models import Organisation, User
+from dppa.clock import today
 from dppa.language.messages import InputError, Message, msg
 from dppa.settlement.parties import Purpose
 from dppa.settlement.periods import Days
@@ -63,6 +63,11 @@ SUPPLY_CONTRACT = Slot("supply_contract", msg("The amended contract with the dis
 PASSED_ON = Slot("passed_on", msg("The agreement on passed-on costs"), (Role.APPLICANT, Role.OPERATOR))
 ALLOCATION = Slot("allocation", msg("The agreement on allocation to the tenants"), _SUPPLIERS)
 SLOTS = {slot.key: slot for slot in dict(globals()).values() if isinstance(slot, Slot)}
+_PAPERS_BY_PARTY = {
+    "plant_id": (PRINCIPLE, PLANT_REPORT, SHARE, MARKET, PLANT_DETAILS, TECHNICAL, SPOT_COPY),
+    "distributor_id": (METER_DUTIES, AGREEMENT_COPY, SUPPLY_CONTRACT),
+    "zone_retailer_id": (METERING, ZONE_EXIT, ZONE_END, ZONE_FEE),
+}
 _BEFORE_FILING = (Application.State.CONSENT, Application.State.SIGNING, Application.State.FILING)
 
 
@@ -107,13 +112,23 @@ def enclose(application: Application, slot: Slot, file: UploadedFile, by: User) 
 
 
 def filed_deeds(application: Application) -> list[Deed]:
-    """The signed contracts that its last filing put before the operator."""
-    filing = application.steps.filter(action="file").order_by("pk").last()
-    if not filing:
+    """The signed contracts that were before the operator, with any amendment that came while it had the dossier."""
+    steps = application.steps.order_by("pk")
+    if not steps.filter(action="file").exists():
         return []
-    return [
-        deed for subject in three_contracts(application) for deed in subject.agreed.filter(answered_at__lte=filing.at)
-    ]
+    deeds = [deed for subject in three_contracts(application) for deed in subject.agreed]
+    if application.state == Application.State.FILED:
+        return deeds
+    until = steps.filter(action__in=("file", "return", "reject", "announce")).latest("pk").at
+    return [deed for deed in deeds if deed.answered_at and deed.answered_at <= until]
+
+
+def unsigned_contracts(application: Application) -> list[Subject]:
+    """In three steps no one checks their dates before the filing, so one that ends before the start is unsigned too."""
+    first = max(application.start or today(), today())
+    needed = Days(first) if application.has_three_steps else Days()
+    contracts = three_contracts(application)
+    return [one for one in contracts if not (one.signed_days and one.signed_days.overlap(needed))]
 
 
 def is_filed_with(deed: Deed, organisation: Organisation) -> bool:
@@ -131,12 +146,21 @@ def checklist(application: Application) -> list[tuple[Slot, Attachment | None]]:
 
 def may_read(attachment: Attachment, organisation: Organisation) -> bool:
     application = Application.objects.visible_to(organisation).filter(attachments=attachment).first()
-    return bool(application and role_of(application, organisation) in SLOTS[attachment.slot].readers)
+    role = role_of(application, organisation) if application else None
+    if role not in SLOTS[attachment.slot].readers:
+        return False
+    if not attachment.superseded:
+        return True
+    return role in (Role.APPLICANT, Role.OPERATOR) or attachment.uploaded_by.organisation == organisation
 
 
 def may_see_load(application: Application, organisation: Organisation) -> bool:
     """The applicant's consumption is among the customer's details."""
     return role_of(application, organisation) in CUSTOMER.readers
+
+
+def may_see_fee(application: Application, organisation: Organisation) -> bool:
+    return role_of(application, organisation) in ZONE_FEE.readers
 
 
 def attach(application: Application, slot: Slot, file: UploadedFile, by: User) -> None:
@@ -175,6 +199,7 @@ def save_draft(application: Application, by: User) -> None:
             raise InputError(msg("This application has been submitted, and can no longer be changed."))
         if stored:
             _refuse_other_parties(application, stored)
+            _retire_papers(application, stored)
         application.save()
         # A party that the new answers leave out must not see them.
         application.reached.remove(*application.reached.exclude(pk__in=[p.pk for p in parties(application).values()]))
@@ -189,11 +214,18 @@ def _is_authorised(application: Application) -> bool:
 
 
 def _refuse_other_parties(application: Application, stored: Application) -> None:
-    """A contract that one party has signed must not pass to another."""
+    """A contract's page shows its offers too, so not even one that was declined may pass to another party."""
     signed_with = ((stored.contract, "plant_id"), (stored.site, "distributor_id"))
     for about, name in signed_with:
         is_changed = getattr(application, name) != getattr(stored, name)
-        if about and is_changed and Subject(about).deeds.exclude(status=Status.DECLINED).exists():
+        if about and is_changed and Subject(about).deeds.exists():
             raise InputError(
-                msg("A contract is signed with this plant or distributor. To change it, withdraw and apply anew.")
+                msg("A contract was recorded with this plant or distributor. To change it, withdraw and apply anew.")
             )
+
+
+def _retire_papers(application: Application, stored: Application) -> None:
+    """Once it has been sent, a party's papers neither pass to its successor nor count as its."""
+    for name, slots in _PAPERS_BY_PARTY.items():
+        if stored.stage and getattr(stored, name) not in (None, getattr(application, name)):
+            application.attachments.filter(slot__in=[slot.key for slot in slots]).update(superseded=True)

@@ -14,7 +14,7 @@ from contracts.deeds.subjects import Subject, three_contracts
 from contracts.history.recording import new_source
 from contracts.models import Application, FactSource, ForwardContract, Site
 from contracts.plants import unused_party_code
-from contracts.registration.dossier import MARKET, attach, checklist
+from contracts.registration.dossier import MARKET, attach, checklist, unsigned_contracts
 from contracts.registration.eligibility import eligibility, plan_use
 from contracts.registration.roles import Role, parties, role_of
 from contracts.shares import set_share
@@ -48,6 +48,16 @@ def open_contracts(application: Application, by: User, answer: Answer) -> None:
     """Only the generator's consent links the applicant to its plant."""
     check_answers(application, by, answer)
     _make_site_and_contract(application)
+
+
+def take_filing(application: Application, by: User, answer: Answer) -> None:
+    ended = [
+        msg("{contract} ends before the start. Record an amendment that extends it.", contract=subject.title)
+        for subject in unsigned_contracts(application)
+    ]
+    if ended:
+        raise InputError(*ended)
+    approve_share(application, by, answer)
 
 
 def announce_filed(application: Application, by: User, answer: Answer) -> None:
@@ -145,7 +155,9 @@ def _fee_fault(application: Application) -> Message | None:
         return None
     if application.zone_fee is not None:
         return msg("Give an agreed network fee, or choose the price gap, but not both.")
-    return gap_fault(retailer_kv=application.retailer_kv, retailer_mva=application.retailer_mva)
+    return gap_fault(
+        customer_kv=application.voltage_kv, retailer_kv=application.retailer_kv, retailer_mva=application.retailer_mva
+    )
 
 
 def _refuse(application: Application, problems: list[Message]) -> None:

@@ -10,6 +10,7 @@ from contracts.deeds.subjects import Subject, three_contracts
 from contracts.inbox import Duty, assign
 from contracts.models import Application
 from contracts.participation import DEADLINES, in_force
+from contracts.registration.dossier import unsigned_contracts
 from contracts.registration.effects import Answer
 from contracts.registration.roles import Role, parties, role_of
 from contracts.registration.three_steps import ZONE_AGREES, forward_steps_of, transition_for, transitions_of
@@ -83,7 +84,7 @@ def topic(application: Application) -> str:
 
 
 def _sign_if_ready(application: Application, by: User) -> None:
-    is_signed = all(contract.signed_days for contract in three_contracts(application))
+    is_signed = not unsigned_contracts(application)
     waits_for_zone = application.has_three_steps and awaited_roles(application, ZONE_AGREES)
     if is_signed and not waits_for_zone:
         role = role_of(application, by.member_of) or Role.OPERATOR
@@ -130,8 +131,16 @@ def _record(application: Application, transition: Transition, role: Role, by: Us
     duties = list(_duties(application))
     application.reached.add(*(duty.organisation for duty in duties))
     assign(topic(application), duties)
+    if application.state in (State.REJECTED, State.WITHDRAWN):
+        _drop_tasks_to_confirm(application)
     if application.state in (*CLOSED, State.RETURNED) or transition.action in ("reply", "query", "return"):
         _tell_everyone(application, transition, answer)
+
+
+def _drop_tasks_to_confirm(application: Application) -> None:
+    for subject in three_contracts(application):
+        if subject.proposal and not subject.is_open_for_deeds:
+            assign(f"deed {subject.proposal.pk}")
 
 
 def _duties(application: Application) -> Iterator[Duty]:
@@ -152,7 +161,7 @@ def _signing_duties(application: Application) -> Iterator[Duty]:
         title = msg("{step}: {name}", step=ZONE_AGREES.label, name=f"{application} {application.site_name}")
         path = reverse("application", args=[application.pk])
         yield Duty(parties(application)[Role.ZONE], title, path, due_on=since + timedelta(DAYS_TO_AGREE))
-    for subject in (subject for subject in three_contracts(application) if not subject.signed_days):
+    for subject in unsigned_contracts(application):
         proposal = subject.proposal
         step = (
             msg("Confirm {number}. {contract}", number=proposal.number, contract=subject.title)

@@ -47,7 +47,7 @@ FORWARD_STEPS = (
         msg("Filed the dossier"),
         {State.FILING: _TRADERS},
         State.FILED,
-        effects.approve_share,
+        effects.take_filing,
         is_for=lambda application, role: role is representative_of(application),
     ),
     replace(

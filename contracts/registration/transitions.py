@@ -32,6 +32,10 @@ class Transition:
     is_for: Callable[[Application, Role], bool] | None = None  # narrows its roles
     remark_label: Message | None = None  # where the remark is a fact that it needs
 
+    @property
+    def goes_back(self) -> bool:
+        return self.needs_reason or self.target == State.RETURNED
+
     def roles_at(self, application: Application) -> Roles:
         roles = self.sources.get(State(application.state), ())
         return tuple(role for role in roles if self.is_for is None or self.is_for(application, role))
@@ -163,7 +167,7 @@ OTHER_STEPS = (
 # For a dossier that an earlier release took into seven steps, although it came after Decree 243.
 SHORTEN = Transition(
     "shorten",
-    msg("Go over to the three steps"),
+    msg("Free the share and go over to the three steps"),
     msg("Went over to the three steps"),
     dict.fromkeys((State.CONSENT, *WITH_OPERATOR), APPLICANT),
     State.RETURNED,

@@ -152,8 +152,8 @@ def application(request: MemberRequest, pk: int) -> HttpResponse:
     context = {
         **_overview(shown, own, role),
         "refused": posted if posted and posted not in forms else None,
-        "main_forms": [form for form in forms if not form.transition.needs_reason and not shown.is_editable],
-        "other_forms": [form for form in forms if form.transition.needs_reason],
+        "main_forms": [form for form in forms if not form.transition.goes_back and not shown.is_editable],
+        "other_forms": [form for form in forms if form.transition.goes_back],
     }
     return render(request, "contracts/application.html", context)
 

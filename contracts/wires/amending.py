@@ -44,7 +44,7 @@ def move_higher_cap(contract: WireContract, day: date | None, by: User, *, docum
         contract.refresh_from_db()
         if contract.status != Status.AGREED or not contract.is_party(by.member_of) or not contract.has_cap_choice:
             raise InputError(msg("Only the parties to an earlier rooftop surplus contract can set that day."))
-        fault = cap_fault(day, contract.days, has_output_meter=True)
+        fault = cap_fault(day, contract.days, signed_on=contract.signed_on, has_output_meter=True)
         if fault:
             raise InputError(fault)
         if day == contract.higher_cap_from:

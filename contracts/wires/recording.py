@@ -130,7 +130,10 @@ def _refuse_faults(contract: WireContract) -> None:
 
 
 def _dated_faults(contract: WireContract) -> Iterator[Message]:
-    faults = [cap_fault(contract.higher_cap_from, contract.days, has_output_meter=bool(contract.output_meter_code))]
+    has_meter = bool(contract.output_meter_code)
+    faults = [
+        cap_fault(contract.higher_cap_from, contract.days, signed_on=contract.signed_on, has_output_meter=has_meter)
+    ]
     zone = Organisation.Kind.ZONE_RETAILER
     if contract.seller.kind == zone or (contract.sale == Sale.SUPPLY and contract.buyer.kind == zone):
         faults.append(zone_party_fault(contract.start, settings.DPPA_RULES))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from enum import StrEnum
 from operator import attrgetter
 from typing import TypeVar, assert_never
@@ -11,7 +12,7 @@ from dppa.language.messages import msg
 from dppa.settlement.history import active_in, grouped, rows_by_code, rows_in
 from dppa.settlement.inputs import MonthInputs
 from dppa.settlement.meter_notes import Noted
-from dppa.settlement.parties import Contract, ContractPeriod, PartyRow, Site, ZoneCustomer
+from dppa.settlement.parties import Allotment, Contract, ContractPeriod, PartyRow, Site, ZoneCustomer, ZoneWire
 from dppa.settlement.periods import Span
 from dppa.settlement.plants import fallback_prices
 from dppa.settlement.rates import Rate, RateName
@@ -40,7 +41,7 @@ CAUSE_LABELS = {
 }
 Facts = dict[Cause, object]
 _ByMeter = dict[str, object]
-_Dated = TypeVar("_Dated", ContractPeriod, ZoneCustomer, Rate)
+_Dated = TypeVar("_Dated", Allotment, ContractPeriod, ZoneCustomer, ZoneWire, Rate)
 _CLASSED_BY = attrgetter("purpose", "voltage_kv", "zone_mva")
 _PRICED_BY = attrgetter("purpose", "voltage_kv", "zone_mva", "new_hours_from", "buys_reactive", "owner", "distributor")
 
@@ -138,7 +139,7 @@ class Dependencies:
                 [self._periods(contract, priced=contract in priced) for contract in contracts],
                 self._series(inputs.scheduled_wh, priced_codes),
                 self._series(inputs.scheduled_prices, priced_codes),
-                self._within_month(customers),
+                self._customers_in_month(customers),
                 self._shared(customer_meters),
                 [
                     note
@@ -173,7 +174,7 @@ class Dependencies:
 
     def _wire_fee_facts(self, code: str) -> Facts:
         """Of a zone statement that rests on a wire, and on no site."""
-        customers = self._within_month(one for one in self.inputs.terms.zone_customers if one.code == code)
+        customers = self._customers_in_month(one for one in self.inputs.terms.zone_customers if one.code == code)
         if not customers:
             return {}
         meters = customers[0].meters
@@ -232,6 +233,14 @@ class Dependencies:
         if priced:
             return contract.code, periods
         return contract.code, [(period.days, period.share_percent) for period in periods]
+
+    def _customers_in_month(self, customers: Iterable[ZoneCustomer]) -> list[ZoneCustomer]:
+        cut = []
+        for customer in self._within_month(customers):
+            wires = self._within_month([customer.wire] if customer.wire else [])
+            allotments = tuple(self._within_month(customer.allotments))
+            cut.append(replace(customer, wire=wires[0] if wires else None, allotments=allotments))
+        return cut
 
     def _within_month(self, dated: Iterable[_Dated]) -> list[_Dated]:
         """Cut to the month's days, so that a change outside them is no change."""

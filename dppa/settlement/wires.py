@@ -134,11 +134,11 @@ def price_fault(contract: Priced) -> Message | None:
     return None
 
 
-def cap_fault(higher_cap_from: date | None, days: Days, *, has_output_meter: bool) -> Message | None:
+def cap_fault(higher_cap_from: date | None, days: Days, *, signed_on: date, has_output_meter: bool) -> Message | None:
     """Only a contract that was already in force can put off the higher cap (243 art. 3.4)."""
     if higher_cap_from == AMENDED:
         return None
-    if not has_output_meter or (days.start and days.start >= AMENDED):
+    if not has_output_meter or max(signed_on, days.start or signed_on) >= AMENDED:
         return msg(
             "Only a rooftop's surplus contract that was in force before {day} can put off the 50% limit. "
             "Leave that choice empty.",

@@ -2,13 +2,15 @@
 
 from datetime import date
 
+import docx
 import pytest
 
-from billing.reports.duties import duties
+from billing.reports.catalogue import PROVINCE
+from billing.reports.duties import duties, remind_of_duties
 from billing.reports.report import Report
-from contracts.models import Site
-from contracts.threshold import standings
-from contracts.zones import add_tenant, answer_authorisation
+from contracts.models import Listing, Site, Task
+from contracts.threshold import declare_purchases, standings
+from contracts.zones import add_tenant, answer_authorisation, ask_authorisation
 from dppa.accounts.models import Organisation
 from dppa.settlement.periods import Month
 from tests.amendment.months import MONTH, TABLES
@@ -139,3 +141,58 @@ def test_a_zone_retailer_reports_its_own_purchases_from_june_2026(world, dppa, c
 def test_november_2026s_loss_report_has_both_years(world):
     assert list(tables("EVNSPC", "losses", "2024-01")) == ["Loss rates"]
     assert list(tables("EVNSPC", "losses", "2025-01")) == ["Loss rates of 2024", "Loss rates of 2025"]
+
+
+def test_a_wire_under_a_power_company_counts_with_the_site_under_its_corporation(mill, wired):
+    company = Organisation.objects.create(code="PC1", name="PC", kind="distributor", parent=org("EVNSPC"))
+    wired.agree(
+        "2026-01-01", None, **SUPPLY | {"tax_code": "9900000016", "distributor": company.pk, "meter_code": "W9"}
+    )
+    wired.read("2026-10-01", W9=100)
+    assert totals(2026) == [528 + 4800]
+
+
+def test_a_zone_supply_counts_before_its_retailers_site_takes_part(mill, world, wired):
+    terms = {"tax_code": mill.tax_code, "meter_code": "T", "fee": 1, "monthly_kwh": 1, "start": date(2026, 7, 1)}
+    answer_authorisation(ask_authorisation(world.zone, **terms), mill.users.create(username="m"), agree=True)
+    wired.read("2026-07-02", T=100)
+    assert totals(2026) == [528 + 4800]
+    world.advance("live", world.draft(world.zone, purpose="zone_retailer", zone_kind="economic"))
+    assert totals(2026) == [528 + 4800]
+
+
+def test_a_zone_retailers_test_counts_the_surplus_that_it_buys(wired, dppa, case):
+    sites = (
+        "code,name,distributor,purpose,voltage_kv,meters,from,tax_code\n"
+        "MILL,Mill,EVNSPC,zone_retailer,22,L1,2024-01-01,9900000016"
+    )
+    empty = {"plants": "code,name,technology,capacity_mw,meters", "contracts": TABLES["contracts"].splitlines()[0]}
+    dppa("load", case(**empty, sites=sites, readings=readings("2026-10-01", L1=1), rates=None))
+    wired.agree("2026-07-01", None, sale="surplus_zone", tax_code="9900000016", price="900")
+    wired.read("2026-10-01", W=10)
+    assert totals(2026) == [48 + 480]
+
+
+def test_a_listing_goes_when_declared_purchases_meet_the_threshold(mill, world):
+    Listing.objects.create(year=2026, customer=mill, distributor=org("EVNSPC"), average_wh=44_000)
+    declare_purchases(2026, mill.pk, org("EVNSPC").pk, world.distributor, kwh=3_000_000, document="1")
+    assert not Listing.objects.exists()
+
+
+@pytest.mark.parametrize(("month", "names_province"), [("2026-05", True), ("2026-06", False)])
+def test_a_distributors_report_goes_to_the_ministry_alone(world, month, names_province):
+    letter = docx.Document(Report(org("EVNSPC"), "month", Month.parse(month)).word())
+    assert any(PROVINCE.render("vi") in line.text for line in letter.paragraphs) == names_province
+
+
+def test_a_distributor_with_a_wire_alone_is_reminded_of_wires_alone(wired):
+    wired.agree("2026-08-04", None, **SUPPLY)
+    remind_of_duties(date(2026, 9, 15))
+    assert [task.topic.split()[2] for task in Task.objects.filter(organisation=org("EVNSPC"))] == ["wire-month"]
+
+
+def test_a_zone_retailers_form_01_runs_from_its_first_signing_that_is_owed_one(wired):
+    terms = SUPPLY | {"tax_code": org("PARK").tax_code}
+    wired.agree("2026-07-01", None, **terms, signed_on="2026-06-10")
+    wired.agree("2026-07-01", None, **terms, signed_on="2026-06-29", meter_code="W2")
+    assert due("PARK", 2026, "wire-start") == [("wire-start", "2026-06", "2026-07-09")]

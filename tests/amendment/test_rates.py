@@ -1,5 +1,8 @@
 """Trials on assumed rates, and the two users that a rate for everyone takes."""
 
+import io
+
+import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
@@ -143,3 +146,26 @@ def test_a_program_acts_at_once_unless_the_installation_asks_it_for_two(operator
     assert first.send("post", f"rate-proposals/{waiting['id']}/answer/", {}).status_code == 422
     answer(operator)
     assert EnteredRate.objects.latest("pk").value == 401
+
+
+def test_a_trial_is_named_wherever_its_figures_show(db, dppa, newcomer, member):
+    dppa("load", newcomer)
+    dppa("run", *MONTH, "--assume-rates")
+    customer = member("MILL")
+    for client, path in ((customer, "/"), (customer, "/renewables/"), (member("SUN"), "/")):
+        assert "A trial." in client.get(path).text
+    assert "Trial: assumed rates" in customer.get(f"/bills/{Draft.objects.get(party='MILL').pk}/lines/0/").text
+    listed = openpyxl.load_workbook(io.BytesIO(customer.get("/bills/?export=xlsx").getvalue())).active
+    assert "A trial." in str(list(listed.values))
+    [(_, tally)] = [row for row in member("EVNSPC").get("/").context["rows"] if row[1]]
+    assert (tally["settled"], tally["held"]) == (0, 1)
+
+
+def test_withdrawing_a_rate_for_everyone_takes_two_users_too(operator, member):
+    operator.post("/data/rates/new/", RATE)
+    answer(member("NSMO", "approver"))
+    published = Version.objects.get()
+    operator.post(f"/data/imports/{published.number}/", {"reason": "Mistyped"})
+    assert Version.objects.count() == 1
+    answer(member("NSMO", "approver"))
+    assert Version.objects.get(withdraws=published).remark == "Mistyped"

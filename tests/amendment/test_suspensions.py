@@ -6,6 +6,7 @@ from datetime import datetime
 import openpyxl
 import pytest
 
+from billing.documents.amounts import document_rows
 from billing.documents.annex import annex_xlsx
 from billing.documents.review import review
 from billing.models import Document, Draft, Part
@@ -15,7 +16,7 @@ from contracts.models import Plant, Site
 from dppa.language.messages import InputError
 from dppa.settlement.periods import Month
 from tests.amendment.months import DAY, HALTED, MONTH, TABLES, WEEK_BEFORE, c_dn
-from tests.cases import prices
+from tests.cases import prices, readings
 
 AUGUST = Month(2026, 8)
 
@@ -101,7 +102,7 @@ def test_a_suspension_in_the_lending_week_marks_the_month_that_borrows(august, m
     assert AUGUST in stale_months(member("EVNSPC").user.organisation)
 
 
-def test_a_document_of_an_earlier_release_verifies_and_is_then_adjusted(db, dppa, case, monkeypatch):
+def test_a_document_of_an_earlier_release_verifies_and_is_then_adjusted(db, dppa, case, monkeypatch, member):
     dppa("load", case(**TABLES, suspensions=HALTED))
     with monkeypatch.context() as earlier:  # It pinned terms without the key, and compared nothing with the new law.
         earlier.setattr("billing.runs.settle_part", lambda pk: None)
@@ -112,6 +113,7 @@ def test_a_document_of_an_earlier_release_verifies_and_is_then_adjusted(db, dppa
     assert "c_dn" not in Document.objects.get(party="MILL").amounts
     assert dppa("verify").status == 0
     assert [item.party for item in review(AUGUST, None).stale] == ["MILL", "SUN"]
+    assert AUGUST in stale_months(member("EVNSPC").user.organisation)
     dppa("run", *MONTH)
     dppa("issue", *MONTH)
     assert Document.objects.get(party="MILL", revision=1).amounts["c_dn"] == c_dn(800)
@@ -182,3 +184,45 @@ def test_a_plant_whose_buyer_left_is_suspended_for_a_year_at_most(august, member
             decide(member, "suspend", model.objects.get(), "buyer_left", first, until)
     else:
         assert decide(member, "suspend", model.objects.get(), "buyer_left", first, until).until
+
+
+def test_a_termination_that_was_taken_back_does_not_colour_a_later_suspension(august, member):
+    august(suspensions=HALTED.replace(",no", ",yes"))
+    august(suspensions="party,from,to")
+    decide(member, "suspend", None, "market_halted", datetime(2026, 8, 5), datetime(2026, 8, 6))
+    assert august()["bills"][0]["c_dn"] == c_dn(800)
+
+
+def test_a_corrected_start_before_the_month_changes_the_week_that_lends(august):
+    earlier = TABLES["prices"] + prices(fmp=700, start="2026-07-22").removeprefix("start,fmp,k")
+    for first, price in (("2026-07-29", 700), ("2026-07-30", 800)):
+        found = august(prices=earlier, suspensions=f"party,from,to\nmarket,{first},{DAY}")
+        assert found["bills"][0]["c_dn"] == c_dn(price)
+
+
+def test_a_later_case_must_say_when_the_market_stopped(august, dppa, case):
+    august()
+    refused = dppa("load", case(**TABLES, suspensions=f"party,from,to\nmarket,,{DAY}"))
+    assert "takes its prices from before it stopped" in refused.err
+
+
+def test_a_corrected_fallback_amount_is_issued_although_the_total_stays(august, dppa, tmp_path):
+    august(suspensions=f"party,from,to\nSUN,{DAY},{DAY}")
+    dppa("issue", *MONTH)
+    (tmp_path / "r.csv").write_text(readings(DAY, G1=2000))
+    dppa("upload", tmp_path / "r.csv")
+    for _ in range(2):
+        dppa("run", *MONTH)
+        dppa("issue", *MONTH)
+    adjustment = Document.objects.get(party="SUN", revision__gt=0)
+    assert [row.amount for row in document_rows(adjustment)] == [0, 81_100_800]  # 96,000 × 844.8
+    assert dppa("verify").status == 0
+
+
+def test_a_ceiling_that_comes_after_the_issue_marks_the_month(august, dppa, api, member):
+    august(plants=TABLES["plants"].replace("solar", "biomass"), suspensions=f"party,from,to\nSUN,{DAY},{DAY}")
+    dppa("issue", *MONTH)
+    operator = member("NSMO").user.organisation
+    assert stale_months(operator) == {}
+    api("NSMO").post("wire-limits/", year=2026, name="biomass", value="800", document="1/QD")
+    assert list(stale_months(operator)) == [AUGUST]

@@ -41,14 +41,38 @@ def test_the_distributor_buys_surplus_under_a_contract_signed_since_the_amendmen
 
 @pytest.mark.parametrize(("signed", "buyer"), [(EVE, "EVN"), (DAY, "EVNSPC")])
 def test_a_case_follows_the_same_rule(db, dppa, case, signed, buyer):
+    assert dppa("load", rooftop(case, signed, "")).status == 0
+    assert WireContract.objects.get().buyer.code == buyer
+
+
+def rooftop(case, signed, keeps_lower_cap):
     wires = (
         "code,seller,sale,number,signed_on,name,source,region,distributor,meter,output_meter,from,to,keeps_lower_cap\n"
-        f"R,Roofer,surplus_grid,1,{signed},Roof,rooftop,south,EVNSPC,W,OUT,{EVE},{DAY},yes"
+        f"R,Roofer,surplus_grid,1,{signed},Roof,rooftop,south,EVNSPC,W,OUT,{EVE},{DAY},{keeps_lower_cap}"
     )
-    folder = case(**NO_GRID, wires=wires, readings=readings(EVE, W=[30] * 96, OUT=[100] * 96))
-    assert dppa("settle", folder, "--month", "2026-06", "--json").json["wires"][0]["unpaid_kwh"] == "960.000"
-    assert dppa("load", folder).status == 0
-    assert (WireContract.objects.get().buyer.code, WireContract.objects.get().higher_cap_from) == (buyer, None)
+    return case(**NO_GRID, wires=wires, readings=readings(EVE, W=[30] * 96, OUT=[100] * 96))
+
+
+def test_only_a_contract_that_was_signed_earlier_keeps_the_lower_cap(dppa, case):
+    settle = ("--month", "2026-06", "--json")
+    assert dppa("settle", rooftop(case, EVE, "yes"), *settle).json["wires"][0]["unpaid_kwh"] == "960.000"
+    assert "can put off the 50% limit" in dppa("settle", rooftop(case, DAY, "yes"), *settle).err
+
+
+def test_a_case_is_told_that_the_portals_cap_stands(db, dppa, case, api):
+    folder = rooftop(case, EVE, "")
+    dppa("load", folder)
+    api("ROOFER").post(f"wires/{WireContract.objects.get().pk}/cap/", keeps_lower_cap=True, document="1")
+    assert "disagrees with the portal" in dppa("load", folder).err
+    assert WireContract.objects.get().higher_cap_from is None
+
+
+def test_the_api_lists_one_limit_for_a_name_and_region_unless_asked_for_all(wired, api, world):
+    wired.enter(name="ground_solar", value="700", plant=world.plant.pk)
+    plain, dated = (api("SHOP").get("wire-limits/", year=2026, **asked) for asked in ({}, {"dated": "true"}))
+    assert len({(row["name"], row["region"]) for row in plain}) == len(plain)
+    assert [row["value"] for row in dated if row["plant"]] == ["700"]
+    assert not any(row["plant"] for row in plain)
 
 
 @pytest.mark.parametrize(("first", "status"), [(EVE, 422), (DAY, 201)])

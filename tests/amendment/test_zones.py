@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 
+from billing.documents.corrections import NoInvoice, invoice_for
 from billing.documents.review import review
 from billing.models import Document, Draft
 from contracts.models import Task
@@ -107,3 +108,30 @@ def test_a_retailer_buys_over_a_wire_and_allocates_it(world, wired, api):
     api("PARK").post(f"{path}allocate/", percent="50", first=FIRST, document="1")
     wired.read(FIRST, W=10, A=100)
     assert wired.run("2026-08")["zones"][0]["allocated_kwh"] == "240.000"
+
+
+def test_a_corrected_allocation_is_issued_with_no_money_and_no_einvoice(tenants, api, dppa, member):
+    for percent in ("60", "10"):
+        api("PARK").post(tenants[0], percent=percent, first="2026-08-01", document="1")
+        dppa("run", *MONTH)
+        dppa("issue", *MONTH)
+    chain = Document.objects.filter(kind="zone", recipient__code="BUYER").order_by("revision")
+    assert [(one.total, one.result.allocated_wh) for one in chain] == [(0, 178_560_000), (0, 29_760_000)]
+    assert all(isinstance(invoice_for(one), NoInvoice) for one in chain)
+    tenant = member("BUYER")
+    assert "29,760" in tenant.get(f"/documents/{chain[1].pk}/").text
+    assert tenant.get("/").status_code == 200
+    assert dppa("verify").status == 0
+
+
+def test_an_allocation_from_a_later_month_leaves_this_one_alone(tenants, api, dppa):
+    api("PARK").post(tenants[0], percent="60", first="2026-08-01", document="1")
+    dppa("run", *MONTH)
+    api("PARK").post(tenants[0], percent="10", first="2026-10-01", document="2")
+    assert review(Month(2026, 8), None).stale == []
+
+
+def test_a_customer_is_not_above_its_retailers_voltage(world, wired, api):
+    wire = wired.agree(FIRST, None, **SUPPLY)
+    terms = {"retailer": world.zone.organisation.pk, "wire": wire["id"], "start": FIRST, "retailer_kv": "6"}
+    assert "above that of the retailer" in refusal(api("SHOP"), "zone-supplies/ask/", **terms, **GAP)

@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext
 
 from billing.intake.own_days import withdraw_own
+from billing.intake.rate_proposals import needs_second_user, propose_withdrawal, rates_for_everyone
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, page_for
 from dppa.language.messages import InputError, msg
@@ -46,8 +47,7 @@ def one_import(request: MemberRequest, number: int) -> HttpResponse:
     version = get_object_or_404(Version.objects.visible_to(request.organisation), number=number)
     if request.method == "POST":
         try:
-            withdraw_own(version, request.user, reason=posted_text(request, "reason"))
-            messages.success(request, gettext("It is withdrawn. Run the months that it touched again."))
+            _withdraw(request, version)
         except InputError as error:
             report_error(request, error)
         return redirect("import", number)
@@ -73,3 +73,14 @@ def original_download(found: Original) -> HttpResponse:
 
 def _months(days: Iterable[date]) -> list[Month]:
     return sorted(map(Month.of, set(days)))
+
+
+def _withdraw(request: MemberRequest, version: Version) -> None:
+    reason = posted_text(request, "reason")
+    if needs_second_user(rates_for_everyone(version)):
+        propose_withdrawal(version, request.user, reason=reason)
+        text = gettext("It applies to everyone, so it counts once a second user confirms it, under Rates to confirm.")
+    else:
+        withdraw_own(version, request.user, reason=reason)
+        text = gettext("It is withdrawn. Run the months that it touched again.")
+    messages.success(request, text)

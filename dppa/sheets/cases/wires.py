@@ -153,7 +153,9 @@ def wire_of(record: Record) -> WireRow:
         seller_is_zone=record.yes("seller_is_zone"),
         buyer_is_zone=record.yes("buyer_is_zone"),
     )
-    fault = price_fault(row) or cap_fault(row.higher_cap_from, row.days, has_output_meter=bool(row.output_meter_code))
+    fault = price_fault(row) or cap_fault(
+        row.higher_cap_from, row.days, signed_on=row.signed_on, has_output_meter=bool(row.output_meter_code)
+    )
     if row.seller_is_zone or (row.buyer_is_zone and row.sale is Sale.SUPPLY):
         fault = fault or zone_party_fault(row.days.start, DECREE_57.name)
     if fault:
