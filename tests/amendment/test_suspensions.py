@@ -105,8 +105,8 @@ def test_a_suspension_in_the_lending_week_marks_the_month_that_borrows(august, m
 def test_a_document_of_an_earlier_release_verifies_and_is_then_adjusted(db, dppa, case, monkeypatch, member):
     dppa("load", case(**TABLES, suspensions=HALTED))
     with monkeypatch.context() as earlier:  # It pinned terms without the key, and compared nothing with the new law.
-        earlier.setattr("billing.runs.settle_part", lambda pk: None)
         earlier.setattr("billing.management.commands.run.waiting_parts", as_pinned_earlier)
+        earlier.setattr("billing.runs.settle_part", lambda pk: None)
         earlier.setattr("billing.documents.history.History.since", lambda *asked: [])
         dppa("run", *MONTH)
         assert dppa("issue", *MONTH).status == 0
