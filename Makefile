@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: install demo test test-all lint mutate release translations example screenshots bench lock
+.PHONY: install demo test test-all lint mutate fuzz release translations example screenshots bench lock
 
 install: $(READY)
 
@@ -32,6 +32,9 @@ lint: $(READY)
 AREAS ?= payments issuing rights engine
 mutate: $(READY)
 	for area in $(AREAS); do $(BIN)/python -m tools.mutation $$area || exit; done
+
+fuzz: $(READY)
+	$(BIN)/python -m tools.fuzz $(OPTIONS)
 
 COMMIT ?= HEAD
 release: $(READY)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db import transaction
+import msgspec
 from django.http import HttpResponse
 from rest_framework import serializers as s
 
@@ -12,6 +12,7 @@ from api.jobs import JobState
 from api.resource import Listed, Readable, Resource, operation
 from billing.intake.forms import OptionsForm
 from billing.intake.importing import plan_import
+from billing.intake.mappings import delete_mapping, mapping_named, save_mapping
 from billing.intake.own_days import withdraw_own
 from billing.intake.permissions import UPLOAD_KINDS
 from billing.intake.rate_proposals import api_needs_second_user, propose_withdrawal, rates_for_everyone
@@ -19,10 +20,10 @@ from billing.intake.summaries import summaries
 from billing.intake.uploads import discard_files, read_upload, start_upload
 from billing.intake.views.imports import original_download
 from billing.jobs import start_import
-from billing.models import Job, Upload
+from billing.models import FileMapping, Job, Upload
 from dppa.accounts import audiences
 from dppa.language.messages import MOST_PROBLEMS_SHOWN, InputError
-from dppa.sheets.options import chosen
+from dppa.sheets.options import Options, chosen
 from dppa.versions.ledger import latest_version
 from dppa.versions.models import Original, Version
 
@@ -63,6 +64,7 @@ NewUpload = body_of(
     kind=s.ChoiceField([kind.value for kind in UPLOAD_KINDS]),
     files=s.ListField(child=s.FileField(allow_empty_file=True), min_length=1),
     provisional=s.BooleanField(required=False, help_text="For spot prices."),
+    mapping=s.CharField(required=False, max_length=100, help_text="A saved one's name. The other fields outrank it."),
 )
 
 
@@ -76,11 +78,9 @@ class Uploads(Listed):
         """Nothing is imported until it is confirmed. The other fields settle what a file leaves in doubt."""
         options = chosen(checked(OptionsForm(values["kind"]), values).options)
         provisional = values["kind"] == Version.Kind.PRICES and values.get("provisional", False)
-        with transaction.atomic():
-            upload = start_upload(values["kind"], values["files"], self.user, provisional=provisional)
-            if options:
-                upload.files.update(options=options)
-        return _preview(upload)
+        saved = mapping_named(values["mapping"], self.own) if "mapping" in values else Options()
+        how = msgspec.convert(chosen(saved) | options, Options)
+        return _preview(start_upload(values["kind"], values["files"], self.user, provisional=provisional, how=how))
 
     @operation(gives=Preview)
     def retrieve(self, upload: Upload) -> Values:
@@ -112,6 +112,33 @@ def _preview(upload: Upload) -> Values:
         "change": plan.change,
         "series": summaries(plan.pending),
     }
+
+
+class SavedMapping(s.ModelSerializer):
+    options = s.DictField(help_text="As the fields of an upload, and as `--mapping` takes them in a file.")
+
+    class Meta:
+        model = FileMapping
+        fields = ("id", "name", "options")
+
+
+class Mappings(Readable):
+    audience = audiences.UPLOAD_FILES
+    queryset = FileMapping.objects.all()
+    serializer_class = SavedMapping
+
+    @operation(
+        audiences.UPLOAD_FILES,
+        body=body_of(OptionsForm, "NewMapping", without=("meter",), name=s.CharField(max_length=100)),
+        gives=SavedMapping,
+    )
+    def create(self, values: Values) -> FileMapping:
+        """How to read one system's meter files. It replaces one of that name."""
+        return save_mapping(values["name"], checked(OptionsForm(Version.Kind.READINGS), values).options, self.user)
+
+    @operation(audiences.UPLOAD_FILES)
+    def destroy(self, mapping: FileMapping) -> None:
+        delete_mapping(mapping, self.user)
 
 
 class KeptFile(s.ModelSerializer):

@@ -58,6 +58,7 @@ RESOURCES = {
     "national-plan": oversight.NationalPlan,
     "calendar": oversight.WorkingDays,
     "uploads": uploads.Uploads,
+    "mappings": uploads.Mappings,
     "imports": uploads.Imports,
     "originals": uploads.Originals,
     "meters": series.Meters,

@@ -21,8 +21,8 @@ from tools.installation import Installation, eventually, free_port
 
 ROOT = Path(__file__).parent.parent
 MONTH, SITE, USERS = "2025-07", "S00002", 50
-PARTS = ("engine", "commands", "correction", "workers", "pages", "statement", "tenfold", "bids")
-GIGABYTE, UNITS, BANK_ROWS = 10**9, 300, 10_000
+PARTS = ("engine", "commands", "correction", "workers", "pages", "statement", "tenfold", "bids", "workbook")
+GIGABYTE, UNITS, BANK_ROWS, WORKBOOK_ROWS = 10**9, 300, 10_000, 450_000
 
 
 def report(work: str, measured: str, target: str = "", met: bool | None = None) -> None:
@@ -83,6 +83,15 @@ class Bench:
             plain, priced = (median(timed(site, *command)[0] for _ in range(3)) for command in commands)
         measured = f"{priced:.1f} s against {plain:.1f} s: {priced / plain:.1f} ×"
         report(f"`market-prices`, a month of {UNITS} units", measured, "3 ×", priced <= 3 * plain)
+
+    def workbook(self) -> None:
+        file = self.national.write_workbook(self.folder / "readings.xlsx", WORKBOOK_ROWS)
+        listing = f"import python_calamine as c; c.load_workbook({str(file)!r}).get_sheet_by_index(0).to_python()"
+        with Installation(self.folder / "reading") as site:
+            commands = (("python", "-c", listing), ("dppa", "read", file))
+            plain, read = (median(timed(site, *command)[0] for _ in range(3)) for command in commands)
+        measured = f"{read:.1f} s against {plain:.1f} s: {read / plain:.1f} ×"
+        report(f"`read`, a workbook of {WORKBOOK_ROWS:,} rows", measured, "4 ×", read <= 4 * plain)
 
     def readings(self, sites: int) -> int:
         return (sites + self.national.plant_count(sites)) * self.national.MONTH.intervals
@@ -231,6 +240,8 @@ def main() -> None:
             bench.database(name)
         if "bids" in options.parts:  # last, as the memory that it takes here would count towards later processes' peaks
             bench.bids()
+        if "workbook" in options.parts:
+            bench.workbook()
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 
 import numpy as np
+import xlsxwriter
 
 from billing.demo.cases import price_rows, write_tables
 from billing.demo.profiles import factory_kwh, solar_kwh, wind_kwh
@@ -97,3 +98,15 @@ def write_case(folder: Path, sites: int, *, with_readings: bool = True) -> Path:
     write_tables(folder, tables(sites, MONTH))
     write_readings(folder / "readings.csv", readings(sites if with_readings else 1, MONTH), MONTH)
     return folder
+
+
+def write_workbook(path: Path, rows: int) -> Path:
+    """Meters' months, with Excel's own times and readings of three decimals."""
+    energies = np.random.default_rng(0).integers(100_000, 3_000_000, rows) / 1000
+    with xlsxwriter.Workbook(path, {"default_date_format": "dd/mm/yyyy hh:mm"}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ("meter", "start", "kwh"))
+        for row, kwh in enumerate(energies.tolist()):
+            meter, interval = divmod(row, MONTH.intervals)
+            sheet.write_row(row + 1, 0, (meter_code(meter), MONTH.start_of(interval), kwh))
+    return path

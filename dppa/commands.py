@@ -5,7 +5,9 @@ import os
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
+from pathlib import Path
 from typing import Any, TypeVar
 
 from django.conf import settings
@@ -17,8 +19,9 @@ from django.utils import translation
 from dppa.home import make_home
 from dppa.language.messages import LANGUAGES, InputError, Message, msg
 from dppa.settlement.periods import Month
+from dppa.sheets.mappings import read_mapping
 from dppa.sheets.numbers import parse_number
-from dppa.sheets.options import CHOICES, STEPS, Options, Report
+from dppa.sheets.options import ALL_STEPS, CHOICES, Options, Report
 from dppa.upgrading import upgraded
 
 T = TypeVar("T")
@@ -30,9 +33,15 @@ _READER_HELP = {
     "column": "the heading of the column that holds the energy to bill",
     "stamps": "whether a time marks its interval's start or end",
     "unit": "the unit of the values",
-    "dates": "day first or month first",
+    "dates": "day, month or year first",
     "decimal": "the decimal mark",
     "values": "each interval's own value, or a register's running total",
+    "zone": "the time zone of the times, such as UTC+8 or Asia/Shanghai",
+}
+_MAPPING_HELP = {
+    "time_columns": "the columns that make the time, such as A or A,B",
+    "meter_column": "the column that holds the meters' codes",
+    "value_columns": "the column of values; or several, as in C:F, each headed by its meter's code",
 }
 
 
@@ -165,12 +174,23 @@ def add_reader_arguments(parser: ArgumentParser) -> None:
             group.add_argument(f"--{name}", choices=CHOICES[name], type=str.lower, help=text)
         else:
             group.add_argument(f"--{name}", metavar="CODE" if name == "meter" else "NAME", help=text)
-    group.add_argument("--minutes", type=int, choices=STEPS, help="the length of each interval")
+    group.add_argument("--minutes", type=int, choices=ALL_STEPS, help="the length of each interval")
     group.add_argument("--multiplier", type=_multiplier, metavar="N", help="multiplies every value")
+    group = parser.add_argument_group("a mapping, for a meter file that is not understood")
+    group.add_argument("--mapping", metavar="FILE", help="one that the portal has saved; other options outrank it")
+    group.add_argument("--sheet", metavar="NAME", help="the one sheet to read")
+    group.add_argument("--header-row", type=int, metavar="N", help="the row of headings, or 0 for none")
+    for name, text in _MAPPING_HELP.items():
+        group.add_argument(f"--{name.replace('_', '-')}", metavar="LETTERS", help=text)
 
 
-def reader_options(options: dict[str, Any]) -> Options:
-    return Options(**{name: options[name] for name in (*_READER_HELP, "minutes", "multiplier")})
+def reader_options(options: dict[str, Any], saved: Options | None = None) -> Options:
+    """`saved` is the mapping, where the command has found it by its name."""
+    if options.get("mapping") and not saved:
+        saved = read_mapping(Path(options["mapping"]))
+    names = (*_READER_HELP, "minutes", "multiplier", "sheet", "header_row", *_MAPPING_HELP)
+    given = {name: options[name] for name in names if options.get(name) is not None}
+    return replace(saved or Options(), **given)
 
 
 def _multiplier(text: str) -> Decimal:

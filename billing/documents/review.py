@@ -25,6 +25,7 @@ from dppa.settlement.results import Kind
 from dppa.versions.bulk import batches
 
 UNUSUAL_PERCENT = 30
+_WITH_ROWS_APART = (Kind.SPOT, Kind.ZONE)
 _CHAIN = CHAIN[1:]  # within one month
 _chain_of = attrgetter(*_CHAIN)
 
@@ -70,8 +71,7 @@ class Item:
     @cached_property
     def _changes_rows_apart(self) -> bool:
         last = self.issued[-1]
-        # Only these kinds have any, and each look at a document's figures is a query.
-        if self.kind not in (Kind.SPOT, Kind.ZONE) or last.run_id == self.run.pk or last.cancels_id:
+        if self.kind not in _WITH_ROWS_APART or last.run_id == self.run.pk or last.cancels_id:
             return False
         return rows_apart(last.result) != rows_apart(self.draft.result if self.draft else None)
 
@@ -167,7 +167,9 @@ class _Rows:
 def _items(rows: _Rows, runs: dict[int, Run]) -> list[Item]:
     drafts = {_chain_of(draft): draft for draft in rows.drafts.select_related("site", "plant", "wire")}
     issued = defaultdict(list)
-    for document in rows.documents.defer("figures", "parties").order_by("revision"):
+    documents = rows.documents.order_by("revision")
+    with_figures = documents.filter(kind__in=_WITH_ROWS_APART).defer("parties")
+    for document in (*with_figures, *documents.exclude(kind__in=_WITH_ROWS_APART).defer("figures", "parties")):
         issued[_chain_of(document)].append(document)
     originals = [chain[0] for chain in issued.values()]
     _share_organisations([*drafts.values(), *originals])

@@ -7,6 +7,7 @@ PUBLIC = {
     "forms": "OptionsForm RateForm",
     "idle": "set_aside",
     "importing": "import_files plan_import",
+    "mappings": "delete_mapping mapping_named save_mapping",
     "own_days": "withdraw_own",
     "permissions": "UPLOAD_KINDS own_meters refuse_kind",
     "rate_entry": "enter_rate propose_rate",

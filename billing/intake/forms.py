@@ -8,13 +8,15 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from billing.intake.permissions import rated_sites, sets_all_rates, upload_kinds
+from billing.models import FileMapping
 from dppa.accounts.models import Organisation
 from dppa.market.site_classes import CLASS_LABELS, SITE_CLASSES
 from dppa.portal.forms import DayField, Form, NumberField, PeriodForm, set_choices
 from dppa.portal.pages import say
 from dppa.settlement.rates import LEAST_LIKELY_PRICE, RATE_LABELS, RETAIL_RATES, Rate, RateName, Source, Standing
+from dppa.sheets.meters.mapped import COLUMNS
 from dppa.sheets.meters.measures import UNIT_NAMES
-from dppa.sheets.options import STEPS, Options
+from dppa.sheets.options import ALL_STEPS, Options
 from dppa.sheets.sources import TABLE_SUFFIXES
 from dppa.versions.models import Version
 
@@ -46,6 +48,7 @@ class UploadForm(Form):
         allow_empty_file=True,
         widget=ManyFilesInput(attrs={"accept": ",".join(TABLE_SUFFIXES)}),
     )
+    mapping = forms.ChoiceField(label=_("Saved mapping"), help_text=_("For meter readings."), required=False)
 
     def __init__(self, organisation: Organisation, *args: Any, kind: str | None = None) -> None:
         kinds = upload_kinds(organisation)
@@ -53,6 +56,16 @@ class UploadForm(Form):
         set_choices(self, "kind", [(kind.value, kind.label) for kind in kinds])
         if Version.Kind.PRICES not in kinds:
             del self.fields["standing"]
+        mappings = FileMapping.objects.visible_to(organisation).order_by("name").values_list("name", "name")
+        set_choices(self, "mapping", [("", _("None")), *mappings])
+        if not mappings:
+            del self.fields["mapping"]
+
+
+def _letters_field(label: Any) -> forms.Field:
+    return forms.RegexField(
+        rf"^({COLUMNS.pattern})$", label=label, max_length=2000, required=False, widget=forms.HiddenInput
+    )
 
 
 class OptionsForm(Form):
@@ -65,7 +78,9 @@ class OptionsForm(Form):
         label=_("Times mark"), choices=[AUTOMATIC, ("start", _("The start")), ("end", _("The end"))], required=False
     )
     dates = forms.ChoiceField(
-        label=_("Dates"), choices=[AUTOMATIC, ("dmy", _("Day first")), ("mdy", _("Month first"))], required=False
+        label=_("Dates"),
+        choices=[AUTOMATIC, ("dmy", _("Day first")), ("mdy", _("Month first")), ("ymd", _("Year first"))],
+        required=False,
     )
     decimal = forms.ChoiceField(
         label=_("Decimal mark"),
@@ -74,7 +89,7 @@ class OptionsForm(Form):
     )
     unit = forms.ChoiceField(label=_("Unit"), choices=[AUTOMATIC, *UNIT_NAMES.items()], required=False)
     minutes = forms.TypedChoiceField(
-        label=_("Minutes per interval"), choices=[AUTOMATIC, *((n, n) for n in STEPS)], coerce=int, required=False
+        label=_("Minutes per interval"), choices=[AUTOMATIC, *((n, n) for n in ALL_STEPS)], coerce=int, required=False
     )
     values = forms.ChoiceField(
         label=_("Values are"),
@@ -82,6 +97,21 @@ class OptionsForm(Form):
         required=False,
     )
     multiplier = NumberField(label=_("Multiplier"), required=False)
+    zone = forms.CharField(label=_("Time zone"), max_length=40, required=False)
+    # The marks of a mapping. Its own page sets them, and the others carry them along.
+    sheet = forms.CharField(label=_("Sheet"), max_length=100, required=False, widget=forms.HiddenInput)
+    header_row = forms.IntegerField(
+        label=_("Row of headings"), min_value=0, max_value=10**7, required=False, widget=forms.HiddenInput
+    )
+    time_columns = _letters_field(_("Columns of the time"))
+    meter_column = _letters_field(_("Column of the meters' codes"))
+    value_columns = _letters_field(_("Columns of values"))
+    headings = forms.CharField(
+        label=_("Headings that the marked columns must have"),
+        max_length=50_000,
+        required=False,
+        widget=forms.HiddenInput,
+    )
 
     def __init__(
         self, kind: str, *args: Any, offered: Mapping[str, Sequence[str]] | None = None, **kwargs: Any
@@ -95,7 +125,7 @@ class OptionsForm(Form):
                 del self.fields[name]
         if kind != Version.Kind.READINGS:
             timed = kind in (Version.Kind.PRICES, Version.Kind.SCHEDULES)
-            kept = ("dates", "decimal", *(("stamps", "minutes") if timed else ()))
+            kept = ("dates", "decimal", *(("stamps", "minutes", "zone") if timed else ()))
             self.fields = {name: field for name, field in self.fields.items() if name in kept}
 
     def clean_multiplier(self) -> Any:
@@ -106,7 +136,7 @@ class OptionsForm(Form):
 
     @property
     def options(self) -> Options:
-        return Options(**{name: value for name, value in self.cleaned_data.items() if value})
+        return Options(**{name: value for name, value in self.cleaned_data.items() if value not in (None, "")})
 
 
 class RateForm(PeriodForm):

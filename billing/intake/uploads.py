@@ -17,7 +17,7 @@ from dppa.accounts.audit import audit
 from dppa.accounts.models import User
 from dppa.language.messages import InputError, msg
 from dppa.sheets.limits import MEGABYTE, UPLOAD_LIMITS
-from dppa.sheets.options import Options
+from dppa.sheets.options import Options, chosen
 from dppa.sheets.sources import SourceFile
 from dppa.sheets.text import clean
 from dppa.versions import originals
@@ -25,25 +25,32 @@ from dppa.versions.ledger import latest_version, sole_writer
 from dppa.versions.models import Original, Version
 
 
-def start_upload(kind: str, files: Sequence[IncomingFile], author: User, *, provisional: bool) -> Upload:
+def start_upload(
+    kind: str, files: Sequence[IncomingFile], author: User, *, provisional: bool, how: Options | None = None
+) -> Upload:
     refuse_kind(kind, author.member_of)
     if sum(file.size or 0 for file in files) > UPLOAD_LIMITS.file_bytes:
         most = UPLOAD_LIMITS.file_bytes // MEGABYTE
         raise InputError(msg("The files are over {most} MB in all. Upload them in parts.", most=most))
+    options = chosen(how or Options()) or None
     with sole_writer():
         upload = Upload.objects.create(organisation=author.member_of, author=author, kind=kind, provisional=provisional)
         for file in files:
             source = SourceFile(clean(file.name or ""), file.read())
-            upload.files.create(name=source.name, digest=originals.keep(source))
+            upload.files.create(name=source.name, digest=originals.keep(source), options=options)
     return upload
+
+
+def source_of(row: UploadedFile) -> SourceFile:
+    with originals.open_kept(row.digest) as kept:
+        return SourceFile(row.name, kept.read())
 
 
 def read_upload(upload: Upload) -> list[tuple[UploadedFile, ReadFile]]:
     """The limit on months of meters is for the whole upload, so each file gets what is left of it."""
     pairs, limits = [], UPLOAD_LIMITS
     for row in upload.files.order_by("pk"):
-        with originals.open_kept(row.digest) as kept:
-            source = SourceFile(row.name, kept.read())
+        source = source_of(row)
         options = msgspec.convert(row.options or {}, Options)
         # Naming the meter is what finds its habits. Any other choice is the user's whole word on the file.
         habits = row.options is None or row.options.keys() == {"meter"}

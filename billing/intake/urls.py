@@ -1,6 +1,6 @@
 from django.urls import path
 
-from billing.intake.views import imports, meters, prices, rates, uploads, work
+from billing.intake.views import imports, mappings, meters, prices, rates, uploads, work
 
 urlpatterns = [
     path("meters/", meters.latest, {"page": "completeness"}, name="latest-completeness"),
@@ -20,6 +20,8 @@ urlpatterns = [
     path("uploads/", uploads.uploads, name="uploads"),
     path("uploads/<int:pk>/", uploads.upload, name="upload"),
     path("uploads/<int:pk>/files/<int:file>/", uploads.upload_file, name="upload-file"),
+    path("uploads/<int:pk>/files/<int:file>/mark/", mappings.mark_file, name="mark-file"),
+    path("mappings/<int:pk>/", mappings.mapping, name="mapping"),
     path("uploads/<int:pk>/confirm/", uploads.confirm, name="confirm-upload"),
     path("uploads/<int:pk>/discard/", uploads.discard, name="discard-upload"),
     path("templates/<slug:name>.xlsx", uploads.template, name="template"),

@@ -9,7 +9,7 @@ from billing.models.bookkeeping import (
     UpgradeChange,
 )
 from billing.models.documents import Document, Preparation, Undelivered
-from billing.models.intake import Acknowledgement, Upload, UploadedFile
+from billing.models.intake import Acknowledgement, FileMapping, Upload, UploadedFile
 from billing.models.ledger import Account, Allocation, Booking, Closing, Heading, JournalEntry, JournalLine, OpenItem
 from billing.models.money import Confirmation, DayStatement, Dispute, Payment, ReminderCheck
 from billing.models.proposals import Consent, Proposal, Workbook
@@ -38,6 +38,7 @@ __all__ = [
     "Document",
     "Draft",
     "Figures",
+    "FileMapping",
     "Guarantee",
     "Heading",
     "InterestNotice",

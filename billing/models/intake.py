@@ -41,6 +41,27 @@ class UploadedFile(models.Model):
         return self.name
 
 
+class FileMappingQuerySet(models.QuerySet["FileMapping"]):
+    def visible_to(self, organisation: Organisation) -> Self:
+        return self.filter(organisation=organisation)
+
+
+class FileMapping(models.Model):
+    """How an organisation reads one system's meter files, kept under a name."""
+
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=100)
+    options = models.JSONField()  # the reader's
+
+    objects = FileMappingQuerySet.as_manager()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["organisation", "name"], name="mapping_named_once")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
 class Acknowledgement(models.Model):
     """A warning on the work list that a person has checked. It returns if the values change."""
 

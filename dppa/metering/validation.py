@@ -5,23 +5,15 @@ import numpy as np
 from dppa.settlement.exact import WH_PER_KWH
 from dppa.settlement.periods import INTERVALS_PER_DAY, Mask, runs
 from dppa.settlement.series import Quality, Series
+from dppa.settlement.spikes import SPIKE_TIMES_USUAL_HIGH as SPIKE_TIMES_USUAL_HIGH
+from dppa.settlement.spikes import USUAL_HIGH_PERCENTILE as USUAL_HIGH_PERCENTILE
+from dppa.settlement.spikes import spikes as spikes
 
-SPIKE_TIMES_USUAL_HIGH = 3
-USUAL_HIGH_PERCENTILE = 95
 FLAT_INTERVALS = 12
 NIGHT_FROM, NIGHT_UNTIL = 19 * 2, 5 * 2  # The sun is down from 19:00 to 05:00, all year and countrywide.
 NIGHT_NOISE_WH = WH_PER_KWH
 BACKUP_TOLERANCE_PERCENT = 1
 BACKUP_NOISE_WH = WH_PER_KWH
-
-
-def spikes(series: Series) -> Mask:
-    """Over three times the level that 95% of the month's positive values stay under."""
-    positive = series.values[series.values > 0]
-    if len(positive) < INTERVALS_PER_DAY:
-        return np.zeros(len(series.values), dtype=bool)
-    usual_high = int(np.percentile(positive, USUAL_HIGH_PERCENTILE, method="lower"))
-    return series.values > SPIKE_TIMES_USUAL_HIGH * usual_high
 
 
 def flat_runs(series: Series, *, zero_is_normal: bool) -> Mask:

@@ -45,6 +45,7 @@ PUBLIC = {
     "series": "MISSING Quality Series",
     "shares": "Overallocation overallocations",
     "site_rates": "Timeline rates_of_rows site_rates",
+    "spikes": "SPIKE_TIMES_USUAL_HIGH USUAL_HIGH_PERCENTILE spikes",
     "wires": "WireDetail cap_fault ceiling_days price_fault sells_to_distributor zone_party_fault",
     "yearly": "OFFSET_PLACES SERVICE_PLACES loss_factors market_value per_kwh pooled_percent spread_value",
 }

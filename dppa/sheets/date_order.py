@@ -10,7 +10,9 @@ from dppa.sheets.options import Options, Report, Undecided
 from dppa.sheets.stamps import Stamp
 
 Dated = tuple[Column, Sequence[Stamp | None]]
-ORDER_LABELS = {"dmy": msg("day first"), "mdy": msg("month first")}
+ORDER_LABELS = {"dmy": msg("day first"), "mdy": msg("month first"), "ymd": msg("year first")}
+_YEAR_LAST = ("dmy", "mdy")
+_LIKELY_YEARS = range(2018, 2051)
 
 
 def date_order(
@@ -18,10 +20,15 @@ def date_order(
 ) -> tuple[str, Message | None]:
     """The order, and why it was chosen where it matters. In a `series`, days follow one another."""
     stamps = [stamp for _, parsed in columns for stamp in parsed if stamp and stamp.has_date]
+    if options.dates == "ymd":
+        _refuse_misfit(grid, columns, "ymd")
+        return "ymd", msg("dates {order}, as you chose", order=ORDER_LABELS["ymd"])
+    if not options.dates and _has_year_first(grid, stamps, report, series=series):
+        return "ymd", msg("dates {order}, as the unbroken run of days shows", order=ORDER_LABELS["ymd"])
     if all(stamp.day_first == stamp.month_first for stamp in stamps):
         return "dmy", None
-    days = {order: {stamp.day(order) for stamp in stamps} for order in ORDER_LABELS}
-    possible = [order for order in ORDER_LABELS if None not in days[order]]
+    days = {order: {stamp.day(order) for stamp in stamps} for order in _YEAR_LAST}
+    possible = [order for order in _YEAR_LAST if None not in days[order]]
     if options.dates or not possible:
         order = options.dates or max(days, key=lambda order: len(days[order]))
         _refuse_misfit(grid, columns, order)
@@ -54,6 +61,34 @@ def date_order(
     if habit == "mdy":
         return "mdy", msg("dates month first, as in the other tables")
     return "dmy", msg("dates day first, the default (--dates mdy changes it)")
+
+
+def _has_year_first(grid: Grid, stamps: Sequence[Stamp], report: Report, *, series: bool) -> bool:
+    """Where a year has two digits, 26-07-22 is a day of 2026 or of 2022."""
+    early = {stamp.day("ymd") for stamp in stamps}
+    if None in early or not any(stamp.year_first for stamp in stamps):
+        return False
+    late = {stamp.day_first or stamp.month_first for stamp in stamps}
+    if series and len(early) > 1:
+        gaps = min(_missing_days(late), _missing_days({stamp.month_first or stamp.day_first for stamp in stamps}))
+        if gaps <= _missing_days(early):
+            return False
+        if not _missing_days(early):
+            return True
+    elif not _are_likely(early):
+        return False
+    elif _are_likely(late):
+        problem = msg("the year has two digits, and is taken to come last. If it comes first, say so: --dates ymd.")
+        report.warnings.append(grid.place.says(problem))
+        return False
+    problem = msg(
+        "the year has two digits, and may come first or last. Write it in full, or choose: --dates ymd, dmy or mdy."
+    )
+    raise Undecided(grid.place.says(problem), option="dates")
+
+
+def _are_likely(days: Collection[date | None]) -> bool:
+    return all(day and day.year in _LIKELY_YEARS for day in days)
 
 
 def mend_swapped(grid: Grid, stamps: Sequence[Stamp | None], report: Report) -> Sequence[Stamp | None]:

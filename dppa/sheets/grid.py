@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import count, islice, zip_longest
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,8 +19,9 @@ from dppa.settlement.periods import Mask
 from dppa.settlement.series import MISSING
 from dppa.sheets.limits import Limits
 from dppa.sheets.text import clean
+from dppa.sheets.unreadable import Unreadable
 
-Cell = str | Decimal | datetime | date | time | timedelta | None
+Cell = str | Decimal | datetime | date | time | timedelta | Unreadable | None
 CELLS_PER_CHUNK = 400_000
 ROWS_IN_CACHE = 1 << 15
 LONGEST_QUOTE = 60
@@ -69,6 +70,17 @@ class Column:
     @classmethod
     def constant(cls, cell: Cell, rows: int) -> Self:
         return cls(np.broadcast_to(np.int32(0), rows), [cell])
+
+    @classmethod
+    def of(cls, cells: Iterable[Cell]) -> Self:
+        distinct: dict[Cell, int] = {}
+        codes = [distinct.setdefault(cell, len(distinct)) for cell in cells]
+        return cls(narrow(codes), list(distinct))
+
+    def rewritten(self, cells: Iterable[Cell]) -> "Column":
+        """With another cell for each of its distinct ones."""
+        new = Column.of(cells)
+        return Column(self.spread(new.codes), new.cells, self.digits)
 
     def __getitem__(self, index: int) -> Cell:
         cell = self.cells[self.codes[index]]
@@ -141,6 +153,11 @@ class Column:
         return self.take(np.maximum.accumulate(np.where(stated, np.arange(len(stated)), 0)))
 
 
+class Merge(NamedTuple):
+    rows: range  # by their numbers
+    columns: range
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     place: Place
@@ -149,6 +166,9 @@ class Grid:
     kind: Message
     separator: str | None = None
     widths: Sequence[int] = ()  # of every line of text, by row number less one
+    merges: Sequence[Merge] = ()
+    hidden_columns: Collection[int] = ()
+    hidden_sheets: Sequence[str] = ()  # of its workbook, which are not read
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -168,6 +188,14 @@ class Grid:
 
     def error(self, text: Message, index: int | None = None) -> InputError:
         return self.place.error(text, None if index is None else self.rows[index])
+
+    def refuse_unreadable(self, cell: Cell, index: int) -> None:
+        if isinstance(cell, Unreadable):
+            raise self.error(cell.problem(int(self.rows[index])), index)
+
+    def with_column(self, position: int, column: Column) -> "Grid":
+        """In place of the one there, or after the last."""
+        return replace(self, columns=[*self.columns[:position], column, *self.columns[position + 1 :]])
 
 
 def numbered(keys: NDArray[Any]) -> tuple[Integers, Integers]:
@@ -201,6 +229,9 @@ class GridBuilder:
                 codes = self._codes(number, cells)
                 self._pieces[number].append((self.total, codes, None))
             self._count(len(chunk))
+
+    def skip_rows(self, count: int) -> None:
+        self._count(count)
 
     def add_columns(self, columns: Sequence[Column]) -> None:
         for number, column in enumerate(columns):

@@ -1,7 +1,7 @@
 """From stamped rows to half-hours: repeats, the interval's length, and which end the stamps mark."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from dppa.settlement.exact import Integers
 from dppa.settlement.periods import Month, runs
 from dppa.settlement.series import MISSING, Series
 from dppa.sheets.grid import Place
-from dppa.sheets.options import STEPS, Undecided
+from dppa.sheets.options import ALL_STEPS, Undecided
 from dppa.sheets.sides import stamp_note
 from dppa.sheets.stamps import DAY_MINUTES
 from dppa.sheets.timeline import EPOCH, Timeline, moment_of
@@ -35,6 +35,9 @@ class Samples:
         if which.dtype == bool and which.all():
             return self
         return Samples(self.place, self.subject, self.minutes[which], self.values[which], self.rows[which])
+
+    def without(self, lost: NDArray[np.bool_]) -> "Samples":
+        return replace(self, values=np.where(lost, MISSING, self.values))
 
 
 def groups(codes: NDArray[np.int32]) -> Iterator[tuple[int, NDArray[np.intp]]]:
@@ -65,7 +68,7 @@ def step_of(samples: Samples, stated: int | None) -> int:
         return step
     distances, counts = np.unique(gaps, return_counts=True)
     usual = int(distances[counts.argmax()]) if len(counts) else 0
-    step = stated or (usual if usual in STEPS else HALF_HOUR)
+    step = stated or (usual if usual in ALL_STEPS else HALF_HOUR)
     off_grid = samples.minutes % step != 0
     if off_grid.any():
         index = int(off_grid.argmax())

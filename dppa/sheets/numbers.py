@@ -8,11 +8,13 @@ from dppa.language.messages import InputError, msg
 from dppa.sheets.grid import Cell, Column, Grid, quoted
 from dppa.sheets.options import Options, Report, Undecided
 from dppa.sheets.text import unaccented
+from dppa.sheets.unreadable import Unreadable
 
 MARK_LABELS = {"point": msg("a decimal point"), "comma": msg("a decimal comma")}
 LARGEST = Decimal(10) ** 15
 
 _NO_VALUE = re.compile(r"#[a-z/0_]+[!?]?|n/?a|nan|null|none|-{1,3}|[–—]|err(or|:\d+)?|loi")
+_EXCEL_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)|Err:\d+")
 _DRESSING = re.compile(r"\s*(%|₫|đ|vnd|vnđ|đồng)$|^(₫|vnd)\s*", re.IGNORECASE)
 _UNGROUPED = re.compile(r"-?[1-9][0-9]{3,}")
 
@@ -32,6 +34,30 @@ def is_missing(cell: Cell) -> bool:
     return cell is None or (
         isinstance(cell, str) and not cell[0].isdigit() and bool(_NO_VALUE.fullmatch(unaccented(cell)))
     )
+
+
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and bool(_EXCEL_ERROR.fullmatch(cell))
+
+
+def refuse_unless_code(grid: Grid, column: Column) -> None:
+    """Any text can be a code, but not what a formula left in its place."""
+    for code, cell in enumerate(column.cells):
+        if isinstance(cell, Unreadable) or is_error(cell):
+            refuse_failed_cell(grid, cell, column.first_with(code))
+
+
+def refuse_failed_cell(grid: Grid, cell: Cell, index: int) -> None:
+    grid.refuse_unreadable(cell, index)
+    if is_error(cell):
+        raise grid.error(
+            msg("{cell} is an Excel error. Correct the formula, or type the value.", cell=quoted(cell)), index
+        )
+
+
+def last_digit(number: Decimal) -> Decimal:
+    """What one step of its last printed digit is worth."""
+    return Decimal(1).scaleb(min(int(number.as_tuple().exponent), 0))
 
 
 def parse_number(cell: Cell, mark: str) -> Decimal | None:
@@ -98,6 +124,7 @@ def parse_column(grid: Grid, column: Column, mark: str) -> list[Decimal | None]:
 
 
 def not_a_number(grid: Grid, cell: Cell, mark: str, index: int) -> InputError:
+    grid.refuse_unreadable(cell, index)
     return grid.error(
         msg(
             "{cell} is not a number with {mark}. Correct it, or leave it empty if the value is missing.",

@@ -11,10 +11,11 @@ from dppa.language.messages import InputError, Message
 from dppa.sheets.grid import Grid, Place
 
 STEPS = (5, 10, 15, 30, 60)
+ALL_STEPS = (1, 2, 3, *STEPS)  # The shortest come only with a time in each row.
 CHOICES: dict[str, tuple[str, ...]] = {
     "stamps": ("start", "end"),
-    "unit": ("kwh", "mwh", "kw", "mw", "wh"),
-    "dates": ("dmy", "mdy"),
+    "unit": ("kwh", "mwh", "kw", "mw", "wh", "w", "gwh"),
+    "dates": ("dmy", "mdy", "ymd"),
     "decimal": ("point", "comma"),
     "values": ("intervals", "registers"),
 }
@@ -35,11 +36,24 @@ class Options:
     minutes: int | None = None
     multiplier: Decimal | None = None
     channels: Mapping[str, str] = field(default_factory=dict, hash=False)  # by meter; `channel` wins
+    zone: str | None = None
+    # A mapping marks a table that is not understood. Columns go by their letters, with commas between them.
+    sheet: str | None = None
+    header_row: int | None = None  # 0: it has no headings
+    time_columns: str | None = None
+    meter_column: str | None = None
+    value_columns: str | None = None
+    headings: str | None = None  # of the marked columns when it was made, so that a changed layout is noticed
+
+    @property
+    def is_mapped(self) -> bool:
+        return bool(self.header_row is not None or self.time_columns or self.meter_column or self.value_columns)
 
 
 def chosen(options: Options) -> dict[str, Any]:
     """The options that are set, as JSON."""
-    return {name: value for name, value in msgspec.to_builtins(options).items() if value and name != "channels"}
+    given = msgspec.to_builtins(options).items()
+    return {name: value for name, value in given if value not in (None, "") and name != "channels"}
 
 
 class Undecided(InputError):

@@ -1,7 +1,9 @@
 """Tables of spot prices."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from dppa.language.messages import Message, msg
 from dppa.settlement.exact import PRICE_UNIT, Integers, unscaled
 from dppa.settlement.periods import Month
 from dppa.settlement.prices import PRICE_CHANNELS, SpotPrices, complete_prices
+from dppa.settlement.rates import LEAST_LIKELY_PRICE
 from dppa.settlement.series import MISSING
 from dppa.sheets.bounded import FACTOR, PRICE, join
 from dppa.sheets.grid import Grid, as_text, quoted
@@ -17,9 +20,12 @@ from dppa.sheets.intervals import HALF_HOUR, Monthly, Samples, by_month, side_of
 from dppa.sheets.limits import Limits
 from dppa.sheets.numbers import MARK_LABELS, decimal_mark
 from dppa.sheets.options import Options, Report
+from dppa.sheets.price_layouts import tables_by_price
 from dppa.sheets.series_rows import timed_rows
-from dppa.sheets.table import MOST_TITLE_ROWS, Table, each_table, find_table, how_read
+from dppa.sheets.statuses import flagged_rows
+from dppa.sheets.table import MOST_TITLE_ROWS, Table, each_table, how_read
 from dppa.sheets.text import squash
+from dppa.sheets.time_columns import find_series
 from dppa.sheets.timeline import check_span, lacks_time, moment_of, read_timeline
 
 PRICE_HEADINGS: Headings = {
@@ -31,12 +37,26 @@ PRICE_HEADINGS: Headings = {
     "cfmp": names("cfmp, giá cfmp, giá mua thị trường toàn phần"),
 }
 RANGES = {name: FACTOR if name == "k" else PRICE for name in PRICE_CHANNELS}
+_MOST_LIKELY_PRICE = 3500  # VND/kWh: about twice the market's cap
 _FMP_TOLERANCE = PRICE_UNIT // 10  # from SMP + CAN
 
 
 def read_prices(grids: Iterable[Grid], options: Options, report: Report, limits: Limits) -> dict[Month, SpotPrices]:
     channels: dict[str, Monthly] = {name: {} for name in PRICE_CHANNELS}
-    each_table(grids, partial(_read_grid, into=channels, options=options, report=report, limits=limits), report)
+    apart: dict[str, list[Samples]] = defaultdict(list)  # from tables that give each price rows of its own
+
+    def read(grid: Grid) -> None:
+        _refuse_dashboard_prices(grid)
+        by_name = tables_by_price(grid, PRICE_HEADINGS, limits)
+        for name, table in by_name.items():
+            apart[name].append(_half_hours(table, [name], options, report, limits)[name])
+        if not by_name:
+            table = find_series(grid, PRICE_HEADINGS, lacking=_lacking)
+            _add(channels, _half_hours(table, PRICE_CHANNELS, options, report, limits), report)
+
+    each_table(grids, read, report)
+    if apart:
+        _add(channels, _side_by_side(apart), report)
     return prices_by_month(channels)
 
 
@@ -58,39 +78,89 @@ def _lacking(positions: Mapping[str, int], labels: Sequence[str]) -> list[str]:
     return missing
 
 
-def _read_grid(grid: Grid, *, into: dict[str, Monthly], options: Options, report: Report, limits: Limits) -> None:
-    _refuse_dashboard_prices(grid)
-    table = find_table(grid, PRICE_HEADINGS, lacking=_lacking)
-    table = timed_rows(table, [table[name] for name in PRICE_CHANNELS])
-    if not len(table.body):
-        return
+def _half_hours(
+    table: Table, wanted: Collection[str], options: Options, report: Report, limits: Limits
+) -> dict[str, Samples]:
+    """Each price by the start of its half-hour. Nothing where the table has no rows."""
+    table = timed_rows(table, [table[name] for name in wanted])
     body = table.body
-    mark = decimal_mark(body, [table[name] for name in PRICE_CHANNELS], options, report, small=table["k"].cells)
+    if not len(body):
+        return {}
+    mark = decimal_mark(body, [table[name] for name in wanted], options, report, small=table["k"].cells)
     timeline = read_timeline(table, options, report)
     check_span(body, timeline.minutes, limits)
-    side, side_notes = side_of(timeline, grid.place)
+    side, side_notes = side_of(timeline, body.place)
+    flagged = flagged_rows(table, (), None, report)
     given = {}
-    for name in PRICE_CHANNELS:
-        values = RANGES[name].read(table, name, mark)
-        samples = Samples(grid.place, msg("{name}", name=name), timeline.minutes, values, body.rows)
+    for name in wanted:
+        values = np.where(flagged, MISSING, RANGES[name].read(table, name, mark))
+        samples = Samples(body.place, msg("{name}", name=name), timeline.minutes, values, body.rows)
         given[name] = RANGES[name].distinct(samples)
-    stamps = given["fmp"]
+    stamps = next(iter(given.values()))
     hourly = not (stamps.minutes % 60).any() and timeline.step != HALF_HOUR
     step = step_of(stamps, 60 if hourly else HALF_HOUR)
     starts = stamps.minutes - step if side == "end" else stamps.minutes
     halves = step // HALF_HOUR
     starts = (starts[:, np.newaxis] + np.arange(halves) * HALF_HOUR).ravel()
-    for name, values in _completed(table, given, report).items():
-        monthly = by_month(starts, np.repeat(values, halves), np.zeros(len(starts), dtype=np.uint8))
-        join(into[name], monthly, grid.place, given[name].subject)
     length = msg("hourly prices, each holding for both halves") if hourly else msg("half-hourly prices")
-    report.notes.append(how_read(grid, [MARK_LABELS[mark], *timeline.notes, *side_notes, length]))
+    report.notes.append(how_read(body, [MARK_LABELS[mark], *timeline.notes, *side_notes, length]))
+    return {
+        name: replace(one, minutes=starts, values=np.repeat(one.values, halves), rows=np.repeat(one.rows, halves))
+        for name, one in given.items()
+    }
 
 
-def _completed(table: Table, given: Mapping[str, Samples], report: Report) -> dict[str, Integers]:
+def _side_by_side(apart: Mapping[str, Sequence[Samples]]) -> dict[str, Samples]:
+    """Every price, for each half-hour of which any speaks."""
+    pieces = [piece for own in apart.values() for piece in own]
+    missing = _lacking({"start": 0, **dict.fromkeys(apart, 0)}, ())
+    if missing:
+        raise pieces[0].place.error(msg("no row or sheet is named {missing}. Add or rename it.", missing=missing))
+    minutes, firsts = np.unique(np.concatenate([piece.minutes for piece in pieces]), return_index=True)
+    rows = np.concatenate([piece.rows for piece in pieces])[firsts]
+    given = {}
+    for name in PRICE_CHANNELS:
+        blank = Samples(pieces[0].place, msg("{name}", name=name), minutes, np.full(len(minutes), MISSING), rows)
+        own = [blank, *apart.get(name, ())]
+        joined: dict[str, Any] = {
+            field: np.concatenate([getattr(one, field) for one in own]) for field in ("minutes", "values", "rows")
+        }
+        given[name] = RANGES[name].distinct(replace(blank, **joined))
+    return given
+
+
+def _add(into: dict[str, Monthly], given: Mapping[str, Samples], report: Report) -> None:
+    if not given:
+        return
+    stamps = given["fmp"]
+    completed = _completed(given, report)
+    for name, values in completed.items():
+        monthly = by_month(stamps.minutes, values, np.zeros(len(values), dtype=np.uint8))
+        join(into[name], monthly, stamps.place, given[name].subject)
+    _doubt_unlikely(replace(stamps, values=completed["fmp"]), report)
+
+
+def _doubt_unlikely(fmp: Samples, report: Report) -> None:
+    """A few half-hours may clear at 1 dong, but not nearly all."""
+    fmp = fmp.take(fmp.values != MISSING)
+    positive = fmp.values[fmp.values > 0]
+    odd = (fmp.values < 0) | (fmp.values > _MOST_LIKELY_PRICE * PRICE_UNIT)
+    if len(positive) and np.percentile(positive, 90) < LEAST_LIKELY_PRICE * PRICE_UNIT:
+        odd = fmp.values > 0
+    if odd.any():
+        index = int(odd.argmax())
+        problem = msg(
+            "FMP is {value} VND/kWh at {moment}, far outside the market's range. Check the price and its unit.",
+            value=unscaled(int(fmp.values[index]), PRICE.places),
+            moment=moment_of(fmp.minutes[index]),
+        )
+        report.warnings.append(fmp.place.says(problem, fmp.rows[index]))
+
+
+def _completed(given: Mapping[str, Samples], report: Report) -> dict[str, Integers]:
     """With the prices that follow from the others, which must keep to the same limits."""
     stamps = given["fmp"]
-    place = table.body.place
+    place = stamps.place
     completed = {name: samples.values.tolist() for name, samples in given.items()}
     unequal = []
     for index in range(len(stamps.values)):

@@ -15,7 +15,7 @@ from dppa.sheets.bounded import Range
 from dppa.sheets.date_order import date_order
 from dppa.sheets.grid import Cell, Grid, as_text, quoted
 from dppa.sheets.headings import Headings
-from dppa.sheets.numbers import MARK_LABELS, decimal_mark, not_a_number, parse_number
+from dppa.sheets.numbers import MARK_LABELS, decimal_mark, not_a_number, parse_number, refuse_failed_cell
 from dppa.sheets.options import Options, Report
 from dppa.sheets.stamps import EXCEL_EPOCH, EXCEL_SERIALS, VIETNAM_OFFSET, parse_stamp
 from dppa.sheets.table import Table, each_table, find_table, how_read, is_total_label
@@ -59,12 +59,15 @@ class Record:
         return self.table.body.error(text, self.index)
 
     def cell(self, name: str) -> Cell:
-        return self.table[name][self.index] if name in self.table else None
+        cell = self.table[name][self.index] if name in self.table else None
+        self.table.body.refuse_unreadable(cell, self.index)
+        return cell
 
     def has(self, name: str) -> bool:
         return self.cell(name) is not None
 
     def text(self, name: str, *, longest: int = LONGEST_TEXT) -> str:
+        refuse_failed_cell(self.table.body, self.cell(name), self.index)
         text = as_text(self.cell(name))
         if not text:
             raise self.error(msg("{column} is empty. Fill it in.", column=self.table.label(name)))
@@ -304,7 +307,7 @@ def _without_seconds(cell: Cell) -> tuple[Cell, int]:
 def _is_remark(record: Record, schema: Schema) -> bool:
     """A total, or a sentence under the table, where a record would have its required cells."""
     cells = [cell for cell in record.table.body.row(record.index) if cell is not None]
-    if is_total_label(cells[0]) and sum(not record.has(name) for name in schema.required) > 1:
+    if is_total_label(cells[0]) and sum(record.table[name][record.index] is None for name in schema.required) > 1:
         return True
     if len(cells) == 1 and isinstance(cells[0], str) and " " in cells[0]:
         if schema.spaced_keys and not _SENTENCE.search(cells[0]):

@@ -13,10 +13,12 @@ from dppa.sheets.headings import TIME_HEADINGS, Headings, names
 from dppa.sheets.intervals import HALF_HOUR, Monthly, Samples, by_month, groups, side_of, step_of
 from dppa.sheets.limits import Limits
 from dppa.sheets.meters.measures import measure_of, unit_in_titles
-from dppa.sheets.numbers import MARK_LABELS, decimal_mark
+from dppa.sheets.numbers import MARK_LABELS, decimal_mark, refuse_unless_code
 from dppa.sheets.options import Options, Report
 from dppa.sheets.series_rows import timed_rows
-from dppa.sheets.table import each_table, find_table, how_read
+from dppa.sheets.sums import check_sums
+from dppa.sheets.table import each_table, how_read
+from dppa.sheets.time_columns import find_series
 from dppa.sheets.timeline import check_span, lacks_time, read_timeline
 
 SCHEDULE_HEADINGS: Headings = {
@@ -48,11 +50,12 @@ def _lacking(positions: Mapping[str, int], labels: Sequence[str]) -> list[str]:
 
 
 def _read_grid(grid: Grid, *, into: Schedules, options: Options, report: Report, limits: Limits) -> None:
-    table = find_table(grid, SCHEDULE_HEADINGS, lacking=_lacking)
+    table = find_series(grid, SCHEDULE_HEADINGS, lacking=_lacking)
     table = timed_rows(table, [table["kwh"], table["price"]])
     body, contracts = table.body, table["contract"].filled_down()
     if not len(body):
         return
+    refuse_unless_code(body, contracts)
     if contracts.blank.any():
         raise body.error(
             msg("the contract's code is missing. Fill it in, or delete the row."),
@@ -62,6 +65,8 @@ def _read_grid(grid: Grid, *, into: Schedules, options: Options, report: Report,
     timeline = read_timeline(table, options, report, series=contracts)
     check_span(body, timeline.minutes, limits)
     side, side_notes = side_of(timeline, grid.place)
+    if "kwh" in table:
+        check_sums(table, table.positions["kwh"], mark, report, is_power=False)
     named = measure_of(table.label("kwh"))
     per_unit = 1000 if ((named and named.unit) or unit_in_titles(table.titles)) == "mwh" else 1
     for name, bounds, target in (("kwh", QUANTITY, into.wh), ("price", CONTRACT_PRICE, into.prices)):

@@ -1,13 +1,16 @@
 """Whether a table's times mark the start or the end of each interval."""
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 
 from dppa.language.messages import Message, msg
 from dppa.settlement.exact import Integers
 from dppa.settlement.periods import Mask
 from dppa.sheets.grid import Column
-from dppa.sheets.options import STEPS
-from dppa.sheets.stamps import DAY_MINUTES
+from dppa.sheets.options import ALL_STEPS
+from dppa.sheets.stamps import DAY_MINUTES, parse_stamp
 from dppa.sheets.text import fold
 
 SIDE_LABELS = {"start": msg("start"), "end": msg("end")}
@@ -15,6 +18,14 @@ _WORDS = {
     "end": {"end", "ending", "closing", "cuoi", "thuc"},
     "start": {"start", "starting", "beginning", "opening", "dau"},
 }
+_SIDE = "(end|ending|start|starting|beginning)"
+_SIDE_IN_TITLE = re.compile(
+    rf"\b({_SIDE} of (the |each |every )?(\d+ ?min\w* )?(interval|period|half hour|hour)"
+    rf"|(interval|period|hour)s? {_SIDE}"
+    rf"|time ?stamps? (\w+ ){{0,4}}{_SIDE}"
+    r"|(cuoi|dau|ket thuc) (cua )?(moi |tung )?(chu k[yi]|khoang))\b"
+)
+_DATE = re.compile(r"\d[-/.]\d+[-/.]\d")
 
 
 def stamp_note(side: str, why: Message) -> Message:
@@ -23,6 +34,18 @@ def stamp_note(side: str, why: Message) -> Message:
 
 def side_in(label: str) -> str | None:
     return next((side for side, words in _WORDS.items() if words & set(fold(label).split())), None)
+
+
+def side_in_titles(titles: Sequence[str]) -> str | None:
+    """From a title such as "Timestamps: end of interval". One with a date gives the export's own period."""
+    sides = set()
+    for title, following in zip(titles, [*titles[1:], ""], strict=False):
+        is_label = title.endswith(":") or bool(parse_stamp(following))
+        said = f"{title} {following}" if is_label else title
+        found = _SIDE_IN_TITLE.search(fold(said))
+        if found and not _DATE.search(said):
+            sides.add(side_in(found[0]))
+    return sides.pop() if len(sides) == 1 else None
 
 
 def closing_midnights(days: Integers, clock: Integers, series: Column | None) -> Mask:
@@ -39,5 +62,5 @@ def closing_midnights(days: Integers, clock: Integers, series: Column | None) ->
     wraps = same_day & (minute[1:] == 0)
     shuffled = (same_day & ~wraps & (np.diff(minute) < 0)).any()
     opens_at_midnight = (np.append(True, ~same_day) & (minute == 0) & np.append(same_day, False)).any()
-    closes_day = wraps & np.append(~same_day[1:], True)[: len(wraps)] & np.isin(DAY_MINUTES - minute[:-1], STEPS)
+    closes_day = wraps & np.append(~same_day[1:], True)[: len(wraps)] & np.isin(DAY_MINUTES - minute[:-1], ALL_STEPS)
     return nowhere if shuffled or opens_at_midnight or not closes_day.any() else clock == 0

@@ -25,6 +25,8 @@ _OFFSET = re.compile(r" ?\(?(?:(?:utc|gmt)? ?([-+])(\d{1,2}):?(\d{2})?(?![\d/.-]
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|thu (?:hai|ba|tu|nam|sau|bay|\d)|chu nhat),")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d{1,2})[-/. ](\d{1,2})|(20\d{2})(\d{2})(\d{2})")
 _YEAR_LAST = re.compile(r"(\d{1,2}) ?[-/.] ?(\d{1,2}) ?[-/.] ?(\d{4}|\d{2})")
+_SPACED = re.compile(r"(\d{1,2}) (\d{1,2}) (\d{4})")
+_BETWEEN_MOMENTS = re.compile(r" (?:-|–|—|to|den|until) |[~→]|->|(?<=[0-9z])/(?=\d{4}-)")
 _IN_WORDS = re.compile(r"(?:ngay )?(\d{1,2})[- ](?:thang|thg|th) ?(\d{1,2})[-, ]+(?:nam )?(\d{4}|\d{2})")
 _DAY_MONTH = re.compile(r"(\d{1,2})(?:st|nd|rd|th)?[-/ ]?([a-z]{3})[a-z]*[-/., ]*(\d{4}|\d{2})")
 _MONTH_DAY = re.compile(r"([a-z]{3})[a-z]*\.? (\d{1,2})(?:st|nd|rd|th)?,? (\d{4})")
@@ -42,13 +44,17 @@ class Stamp:
     length: int | None = None  # in minutes, where the cell names both ends
     offset: int | None = None  # from UTC, in minutes
     native: bool = False  # a date cell of Excel's, not text
+    year_first: date | None = None  # where a year of two digits could be at either end
+    or_offset: int | None = None  # where what was taken for its end could be an offset, as in 06:00-07:00
 
     @property
     def has_date(self) -> bool:
         return bool(self.day_first or self.month_first)
 
     def day(self, order: str) -> date | None:
-        return self.day_first if order == "dmy" else self.month_first
+        if order == "ymd" and (self.year_first or self.day_first != self.month_first):
+            return self.year_first
+        return self.month_first if order == "mdy" else self.day_first
 
 
 def parse_stamp(cell: Cell) -> Stamp | None:
@@ -102,6 +108,8 @@ def _from_text(text: str) -> Stamp | None:
         return parse_stamp(Decimal(text.replace(",", ".")))
     if compact := _COMPACT.fullmatch(text):
         text = f"{compact[1]} {compact[2]}:{compact[3]}:{compact[4] or '00'}{compact[5] or ''}"
+    if both := _from_both_ends(text):
+        return both
     clock = _TIME.search(text)
     if not clock:
         return _date(text)
@@ -109,11 +117,12 @@ def _from_text(text: str) -> Stamp | None:
     if minute is None:
         return None
     before = text[: clock.start()]
-    length = offset = None
+    length = offset = or_offset = None
     until = None if before.endswith("t") else _RANGE_END.match(rest)
     if until and (end := _minute(until)) is not None:
         span = (end - minute + (end % 5 == 4)) % DAY_MINUTES  # 00:00-00:29 is a half-hour too.
         if span in STEPS:
+            or_offset = -end if before and re.fullmatch(r"-\d\d:\d\d", rest) else None
             length, rest = span, rest[until.end() :]
         elif not before:  # A time with no date has no offset either.
             return None
@@ -121,7 +130,24 @@ def _from_text(text: str) -> Stamp | None:
         offset, rest = _offset(zone), rest[zone.end() :]
     remainder = f"{before.removesuffix('t')} {rest}".strip(" ,-_")
     dated = _date(remainder) if remainder else Stamp()
-    return dated and replace(dated, minute=minute, length=length, offset=offset)
+    return dated and replace(dated, minute=minute, length=length, offset=offset, or_offset=or_offset)
+
+
+def _from_both_ends(text: str) -> Stamp | None:
+    """Each with its date."""
+    ends = _BETWEEN_MOMENTS.split(text)
+    if len(ends) != 2:
+        return None
+    start, end = (_from_text(one.strip()) for one in ends)
+    if not (start and end and start.has_date and end.has_date) or start.minute is None or end.minute is None:
+        return None
+    for order in ("dmy", "mdy", "ymd"):
+        first, last = start.day(order), end.day(order)
+        if first and last:
+            length = (last - first).days * DAY_MINUTES + end.minute + (end.minute % 5 == 4) - start.minute
+            if length in STEPS:
+                return replace(start, length=length, offset=end.offset if start.offset is None else start.offset)
+    return None
 
 
 def _minute(clock: re.Match[str]) -> int | None:
@@ -144,8 +170,9 @@ def _offset(zone: re.Match[str]) -> int:
 def _date(text: str) -> Stamp | None:
     text = _WEEKDAY.sub("", text).strip().removeprefix("ngay ")
     day = None
-    if found := _YEAR_LAST.fullmatch(text):
-        stamp = Stamp(_day(found[3], found[2], found[1]), _day(found[3], found[1], found[2]))
+    if found := _YEAR_LAST.fullmatch(text) or _SPACED.fullmatch(text):
+        year_first = _day(*found.groups()) if len(found[1]) == len(found[3]) else None
+        stamp = Stamp(_day(found[3], found[2], found[1]), _day(found[3], found[1], found[2]), year_first=year_first)
         return stamp if stamp.has_date else None
     if found := _YEAR_FIRST.fullmatch(text):
         day = _day(*filter(None, found.groups()))

@@ -1,20 +1,23 @@
 """A table inside a sheet: its heading row, under any titles, and its rows, without totals and footers."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import accumulate, groupby
 
 import numpy as np
 
 from dppa.language.messages import InputError, Message, msg, some
 from dppa.settlement.periods import Mask
-from dppa.sheets.grid import Cell, Column, Grid, as_text, quoted
+from dppa.sheets.grid import Cell, Column, Grid, Place, as_text, quoted
 from dppa.sheets.headings import METER, Headings
+from dppa.sheets.merging import with_merges_filled
 from dppa.sheets.numbers import is_number
 from dppa.sheets.options import Report
 from dppa.sheets.stamps import parse_stamp
+from dppa.sheets.stated_units import names_other_unit, title_with_other_unit, without_currency
 from dppa.sheets.text import fold, squash, without_brackets
+from dppa.sheets.unreadable import letters_of
 
 MOST_TITLE_ROWS = 40
 GUIDE_SHEET = {"vi": "Hướng dẫn", "en": "Guide"}  # as our own templates name it
@@ -22,7 +25,8 @@ _TOTAL = re.compile(
     r"(tong|cong|(grand |sub ?)?totals?|trung binh)\b(?! (cong )?(ty|to|suat|nghiep|trinh)\b)"  # not "Công ty"
     r"|(sum|average|max|min|lon nhat|nho nhat)$"
 )
-_OTHER_UNITS = {"mwh", "gwh", "wh", "mw", "kw", "nghin", "ngan", "trieu", "1000", "thousand", "usd", "cent", "cents"}
+_MOST_HEADING_ROWS = 4
+_SQUARED = re.compile(r"m\^?2|10\^?[36]|1[.,]?000")  # the digits that a unit may have
 
 
 class NoSuchTable(InputError):
@@ -35,6 +39,8 @@ class Table:
     labels: Sequence[str]
     positions: Mapping[str, int]
     titles: Sequence[str] = ()
+    above: Collection[tuple[Cell, ...]] = ()  # its rows of titles and headings
+    sums: Grid | None = None  # the rows of totals that were taken out
 
     def __contains__(self, name: str) -> bool:
         return name in self.positions
@@ -48,14 +54,34 @@ class Table:
         return self.labels[self.positions[name]] if name in self.positions else name
 
     def refuse_other_unit(self, name: str, *, known: Collection[str] = ()) -> None:
-        """A column of kWh or VND/kWh whose heading says something else. `known` units are converted or right."""
-        if (set(fold(self.label(name)).split()) & _OTHER_UNITS) - {*known, *name.split("_")}:
+        """A column of kWh or VND/kWh whose heading or title says otherwise. `known` units are converted or right."""
+        if name not in self.positions:
+            return
+        allowed = {*known, *name.split("_")}
+        if names_other_unit(self.label(name), allowed):
             problem = msg(
                 "the heading {label} names a unit that this column does not take. "
                 "Convert the values as the template shows, and rename the column.",
                 label=quoted(self.label(name)),
             )
             raise self.body.error(problem)
+        title = title_with_other_unit(self.titles, name, self.label(name), allowed)
+        if title:
+            problem = msg(
+                "the title {title} names a unit that the column {label} does not take. "
+                "Convert the values as the template shows, and take the unit out.",
+                title=quoted(title),
+                label=quoted(self.label(name)),
+            )
+            raise self.body.error(problem)
+
+    @property
+    def free(self) -> dict[int, str]:
+        """The labels that no heading has claimed, by position."""
+        return {n: label for n, label in enumerate(self.labels) if n not in self.positions.values()}
+
+    def claiming(self, **positions: int) -> "Table":
+        return replace(self, positions={**self.positions, **positions})
 
     def take(self, rows: Mask) -> "Table":
         return replace(self, body=self.body.take(rows))
@@ -92,8 +118,8 @@ def find_table(
         missing = lacking(positions, labels)
         # A title such as "Ngày: | 01/07/2025 | Đơn vị: | kWh" is no heading row.
         if not missing and not any(map(_is_date, grid.row(index))):
-            if series and (joined := _with_subheadings(grid, index, labels)):
-                index, labels = index + 1, joined
+            if series:
+                index, labels = with_all_heading_rows(grid, index, labels)
             return table_at(
                 grid, index, labels, headings, [n for n, label in enumerate(labels) if shapes_will_do(label)]
             )
@@ -121,9 +147,22 @@ def each_table(grids: Iterable[Grid], read: Callable[[Grid], None], report: Repo
                 read(grid)
             except NoSuchTable as error:
                 others.append(error)
+            report.warnings += [warning for warning in _hidden_parts(grid) if warning not in report.warnings]
         if others and len(others) == count:
-            raise InputError(*(error.problems[0] for error in others))
+            raise NoSuchTable(*(error.problems[0] for error in others))
         report.warnings += [msg("A sheet was left out. {cause}", cause=error.problems[0]) for error in others]
+
+
+def _hidden_parts(grid: Grid) -> Iterator[Message]:
+    for name in grid.hidden_sheets:
+        problem = msg("the sheet is hidden, and was left out. If it is to be read, unhide it.")
+        yield Place(grid.place.file, name).says(problem)
+    filled = [n for n, column in enumerate(grid.columns) if n in grid.hidden_columns and not column.blank.all()]
+    if filled:
+        problem = msg(
+            "these columns are hidden, and count like the others: {columns}.", columns=some(map(letters_of, filled))
+        )
+        yield grid.place.says(problem)
 
 
 def how_read(grid: Grid, notes: Iterable[Message]) -> Message:
@@ -136,8 +175,9 @@ def how_read(grid: Grid, notes: Iterable[Message]) -> Message:
 def match_headings(labels: Sequence[str], headings: Headings) -> dict[str, int]:
     whole = [squash(label) for label in labels]
     bare = [squash(without_brackets(label)) for label in labels]
+    unpriced = [squash(without_currency(label)) for label in labels]
     positions: dict[str, int] = {}
-    for keys in (whole, bare):
+    for keys in (whole, bare, unpriced):
         for name, aliases in headings.items():
             found = (n for alias in aliases for n, key in enumerate(keys) if key == squash(alias))
             position = next((n for n in found if n not in positions.values()), None)
@@ -151,16 +191,52 @@ def _is_date(cell: Cell) -> bool:
     return bool(stamp and stamp.has_date and not is_number(cell))
 
 
+def with_all_heading_rows(grid: Grid, index: int, labels: Sequence[str]) -> tuple[int, list[str]]:
+    """The last row of headings, and each column's label from all of them."""
+    joined = _with_names_above(grid, index, list(labels))
+    for _ in range(_MOST_HEADING_ROWS - 1):
+        longer = _with_subheadings(grid, index, joined)
+        if not longer:
+            break
+        index, joined = index + 1, longer
+    return index, joined
+
+
+def _with_names_above(grid: Grid, index: int, labels: list[str]) -> list[str]:
+    """Where a row gives several columns one label, such as their unit, the rows above tell them apart."""
+    for above in reversed(range(max(index - _MOST_HEADING_ROWS + 1, 0), index)):
+        alike = [n for n, label in enumerate(labels) if label and labels.count(label) > 1]
+        names = [as_text(cell) for cell in grid.row(above)]
+        if not alike or not names[alike[0]] or sum(map(bool, names)) < 2:
+            break
+        parents = list(accumulate(names, _own_or_earlier))
+        for position in alike:
+            label = labels[position]
+            below = label if label.startswith(("(", "[")) else _in_brackets(label)
+            labels[position] = f"{parents[position]} {below}"
+    return labels
+
+
+def _own_or_earlier(earlier: str, own: str) -> str:
+    return own or earlier
+
+
+def _in_brackets(label: str) -> str:
+    """Its own name, since the name above now leads. What was in brackets stays so."""
+    name, bracket, rest = label.replace("[", "(").replace("]", ")").partition("(")
+    return f"({name.strip()}) {bracket}{rest}".strip()
+
+
 def _with_subheadings(grid: Grid, index: int, labels: Sequence[str]) -> list[str] | None:
-    """A second row of headings, under merged cells or with the units. A series' first row has a time."""
+    """A further row of headings, under merged cells or with the units. A series' first row has a time."""
     below = grid.row(index + 1) if index + 1 < len(grid) else []
-    words = [cell for cell in below if isinstance(cell, str) and not re.search("[0-9]", cell)]
+    words = [cell for cell in below if isinstance(cell, str) and not re.search("[0-9]", _SQUARED.sub("", cell))]
     if not any(below[1:]) or len(words) < sum(cell is not None for cell in below) or _names_meter(words[0]):
         return None
     joined, parent = [], ""
     for label, cell in zip(labels, below, strict=True):
         parent = label or parent
-        joined.append(f"{parent} ({as_text(cell).strip('()')})".strip() if cell else label)
+        joined.append(f"{parent} ({as_text(cell).strip('()[]')})".strip() if cell else label)
     return joined
 
 
@@ -169,7 +245,7 @@ def _names_meter(text: str) -> bool:
 
 
 def table_at(grid: Grid, index: int, labels: Sequence[str], headings: Headings, shaped: Collection[int] = ()) -> Table:
-    """The table whose last row of headings is at `index`."""
+    """The table whose last row of headings is at `index`, or with -1, that has none."""
     positions = match_headings(labels, headings)
     grid = grid.spelled_out(but={*shaped} - {*positions.values()})
     for position in positions.values():
@@ -178,14 +254,33 @@ def table_at(grid: Grid, index: int, labels: Sequence[str], headings: Headings, 
                 msg("two columns are headed {label}. Rename or delete one.", label=quoted(labels[position])),
                 index,
             )
-    repeated = np.ones(len(grid), dtype=bool)  # A printed report repeats its headings on every page.
+    _refuse_hidden_rival(grid, index, labels, headings, positions)
+    repeated = np.full(len(grid), index >= 0)  # A printed report repeats its headings on every page.
     for column in grid.columns:
         repeated &= column.codes == column.codes[index]
     repeated[: index + 1 + _numbers_columns(grid, index + 1)] = True
-    body = grid.take(~repeated)
+    body = with_merges_filled(grid.take(~repeated), labels, positions)
     _refuse_spilled_cells(body, labels)
-    titles = [as_text(cell) for above in range(index) for cell in grid.row(above) if cell is not None]
-    return Table(body, labels, positions, titles)
+    above = [tuple(grid.row(earlier)) for earlier in range(index + 1)]
+    titles = [as_text(cell) for row in above[:-1] for cell in row if cell is not None]
+    return Table(body, labels, positions, titles, above)
+
+
+def _refuse_hidden_rival(
+    grid: Grid, index: int, labels: Sequence[str], headings: Headings, positions: Mapping[str, int]
+) -> None:
+    """A hidden column may be an old one, which a column that is shown has replaced."""
+    if not grid.hidden_columns:
+        return
+    shown = match_headings(["" if n in grid.hidden_columns else label for n, label in enumerate(labels)], headings)
+    for name, position in positions.items():
+        if position in grid.hidden_columns and name in shown:
+            problem = msg(
+                "the hidden column {hidden} and the column {shown} may hold the same thing. Delete the wrong one.",
+                hidden=quoted(labels[position]),
+                shown=quoted(labels[shown[name]]),
+            )
+            raise grid.error(problem, index)
 
 
 def _numbers_columns(grid: Grid, index: int) -> bool:

@@ -15,14 +15,17 @@ from dppa.sheets.grid import Column, Grid, as_text, quoted
 from dppa.sheets.headings import TIME_HEADINGS
 from dppa.sheets.limits import Limits
 from dppa.sheets.numbers import parse_number
-from dppa.sheets.options import STEPS, Options, Report, Undecided
-from dppa.sheets.sides import SIDE_LABELS, closing_midnights, side_in, stamp_note
-from dppa.sheets.stamps import DAY_MINUTES, VIETNAM_OFFSET, Stamp, fraction_of_day, parse_stamp, zone_in
+from dppa.sheets.options import ALL_STEPS, STEPS, Options, Report, Undecided
+from dppa.sheets.sides import SIDE_LABELS, closing_midnights, side_in, side_in_titles, stamp_note
+from dppa.sheets.stamps import DAY_MINUTES, VIETNAM_OFFSET, Stamp, fraction_of_day, parse_stamp
 from dppa.sheets.table import Table
 from dppa.sheets.text import squash
+from dppa.sheets.time_zones import stated_zone
 
 EPOCH = date(2000, 1, 1)
 _MINUTES: Any = np.int32  # It holds 4,000 years, at half the memory.
+_ONE_MINUTE = timedelta(minutes=1)
+_FEWEST_LATE = 3
 _DATE_IN_TITLE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}|ngày \d+ tháng \d+ năm \d+", re.IGNORECASE)
 
 
@@ -106,6 +109,7 @@ def _stamps(grid: Grid, column: Column, *, dated: bool) -> list[Stamp]:
 
 
 def _not_a_time(grid: Grid, column: Column, code: int) -> InputError:
+    grid.refuse_unreadable(column.cells[code], column.first_with(code))
     problem = msg(
         "{cell} is not a date and time. Write it as 31/07/2025 13:30, or delete the row.",
         cell=quoted(column.cells[code]),
@@ -113,24 +117,60 @@ def _not_a_time(grid: Grid, column: Column, code: int) -> InputError:
     return grid.error(problem, column.first_with(code))
 
 
-def _shifts(table: Table, stamps: Sequence[Stamp], notes: list[Message]) -> Integers:
-    """Minutes to Vietnam's clock, for each stamp: by its own offset, else by one that the sheet states."""
-    columns = zip(table.labels, table.body.columns, strict=True)
-    zones = [
-        as_text(c) for label, column in columns if squash(label) in ("timezone", "tz", "muigio") for c in column.cells
+def _shifts(table: Table, local: Integers, options: Options) -> Integers:
+    """Minutes from the clock that the sheet states to Vietnam's, for each of its moments."""
+    zone = stated_zone(table, options)
+    fixed = zone.utcoffset(None)
+    if fixed is not None:
+        return np.broadcast_to(_MINUTES(VIETNAM_OFFSET - fixed // _ONE_MINUTE), len(local))
+    moments, places = np.unique(local, return_inverse=True)
+    offsets = [(zone.utcoffset(moment_of(minutes)) or timedelta()) // _ONE_MINUTE for minutes in moments]
+    return VIETNAM_OFFSET - np.array(offsets, dtype=_MINUTES)[places]
+
+
+def _own_shifts(column: Column, stamps: Sequence[Stamp], stated: Integers) -> Integers:
+    """A time's own offset outranks the sheet's."""
+    if all(stamp.offset is None for stamp in stamps):
+        return stated
+    own = np.array([VIETNAM_OFFSET - (stamp.offset or 0) for stamp in stamps], dtype=_MINUTES)
+    return np.where(column.where(stamp.offset is None for stamp in stamps), stated, column.spread(own))
+
+
+def _on_vietnams_clock(local: Integers, shifts: Integers, notes: list[Message]) -> Integers:
+    if not shifts.any():
+        return local
+    notes.append(msg("times moved to Vietnam's clock (UTC+7)"))
+    return local + shifts
+
+
+def _with_offsets_alike(stamps: Sequence[Stamp]) -> list[Stamp]:
+    """06:00-07:00 is no hour, where the other rows have that offset."""
+    offsets = {stamp.offset for stamp in stamps} - {None}
+    return [
+        replace(stamp, length=None, offset=stamp.or_offset) if stamp.or_offset in offsets else stamp for stamp in stamps
     ]
-    texts = [*(table.label(name) for name in TIME_HEADINGS), *zones, *table.titles]
-    stated = next((offset for offset in map(zone_in, texts) if offset is not None), VIETNAM_OFFSET)
-    shifts = np.array([VIETNAM_OFFSET - (stated if s.offset is None else s.offset) for s in stamps], dtype=_MINUTES)
-    if shifts.any():
-        notes.append(msg("times moved to Vietnam's clock (UTC+7)"))
-    return shifts
+
+
+def _on_the_step(stamps: Sequence[Stamp], notes: list[Message]) -> Sequence[Stamp]:
+    """A logger whose clock is a minute out has nearly every time just beside a step."""
+    minutes = {stamp.minute or 0 for stamp in stamps}
+    nearest = {minute: round(minute / min(STEPS)) * min(STEPS) for minute in minutes}
+    beside = [minute for minute in minutes if minute != nearest[minute]]
+    if len(minutes) < _FEWEST_LATE or 2 * len(beside) <= len(minutes):
+        return stamps
+    is_far = any(abs(minute - nearest[minute]) > 1 for minute in beside)
+    if is_far:
+        return stamps
+    notes.append(msg("times that are a minute off moved to the nearest step"))
+    return [replace(stamp, minute=nearest[stamp.minute or 0]) for stamp in stamps]
 
 
 def _clock(stamps: Sequence[Stamp], column: Column) -> Integers:
     """A system that cannot write 24:00 closes its day at 23:59."""
     minutes = np.array([stamp.minute or 0 for stamp in stamps], dtype=_MINUTES)
-    return column.spread(np.where(minutes == DAY_MINUTES - 1, DAY_MINUTES, minutes))
+    if DAY_MINUTES - 2 not in minutes:  # In steps of a minute, 23:59 is just that.
+        minutes[minutes == DAY_MINUTES - 1] = DAY_MINUTES
+    return column.spread(minutes)
 
 
 def _clocked(
@@ -142,7 +182,8 @@ def _clocked(
     notes: list[Message],
     series: Column | None,
 ) -> Timeline:
-    clock, shifts = _clock(stamps, table[name]), table[name].spread(_shifts(table, stamps, notes))
+    stamps = _on_the_step(_with_offsets_alike(stamps), notes)
+    clock = _clock(stamps, table[name])
     lengths = {stamp.length for stamp in stamps}
     step = lengths.pop() if len(lengths) == 1 else None
     if name == "start" and "end" in table and not table["end"].blank.any():
@@ -154,6 +195,8 @@ def _clocked(
         side, why = options.stamps, msg("as you chose")
     elif side := name if name in SIDE_LABELS else side_in(table.label(name)):
         why = msg("as the heading says")
+    elif side := side_in_titles(table.titles):
+        why = msg("as the title says")
     elif (clock == DAY_MINUTES).any():
         side, why = "end", msg("as 24:00 shows")
     if side != "start" and (closing := closing_midnights(days, clock, series)).any():
@@ -161,13 +204,17 @@ def _clocked(
         side, why = "end", why or msg("as each day's closing 00:00 shows")
     if side and why:
         notes.append(stamp_note(side, why))
-    return Timeline(days + clock + shifts, side, options.minutes or step, notes, bool(step), int(shifts[0]))
+    local = days + clock
+    shifts = _own_shifts(table[name], stamps, _shifts(table, local, options))
+    minutes = _on_vietnams_clock(local, shifts, notes)
+    return Timeline(minutes, side, options.minutes or step, notes, bool(step), int(shifts[0]))
 
 
 def _length_to_end(table: Table, starts: Integers) -> int:
-    lengths = (_clock(_stamps(table.body, table["end"], dated=False), table["end"]) - starts) % DAY_MINUTES
+    ends = _on_the_step(_stamps(table.body, table["end"], dated=False), [])
+    lengths = (_clock(ends, table["end"]) - starts) % DAY_MINUTES
     lengths += lengths % 5 == 4  # as in 00:00 to 00:29
-    if (odd := (lengths != lengths[0]) | ~np.isin(lengths, STEPS)).any():
+    if (odd := (lengths != lengths[0]) | ~np.isin(lengths, ALL_STEPS)).any():
         problem = msg("the rows must all be 5, 10, 15, 30 or 60 minutes long, and the same. Export the file again.")
         raise table.body.error(problem, int(odd.argmax()))
     return int(lengths[0])
@@ -196,7 +243,13 @@ def _counted(table: Table, name: str, days: Integers, options: Options, notes: l
         raise _not_a_time(table.body, column, numbers.index(max(numbers)))
     notes.append(msg("intervals numbered from {first}", first=first))
     starts = np.array([(int(number) - first) * step for number in numbers], dtype=np.int64)
-    return Timeline(days + starts[column.codes] + _shifts(table, [Stamp()], notes), "start", step, notes, spans=True)
+    return slots_timeline(table, days + starts[column.codes], step, options, notes)
+
+
+def slots_timeline(table: Table, starts: Integers, step: int, options: Options, notes: list[Message]) -> Timeline:
+    """Of a day's numbered intervals, whose `starts` are on the sheet's own clock."""
+    minutes = _on_vietnams_clock(starts, _shifts(table, starts, options), notes)
+    return Timeline(minutes, "start", step, notes, spans=True)
 
 
 def _hours(

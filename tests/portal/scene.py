@@ -13,6 +13,7 @@ from billing.demo.bids import market_tables
 from billing.documents.issuing import issue_month
 from billing.intake.files import read_file
 from billing.intake.importing import import_files
+from billing.intake.mappings import save_mapping
 from billing.intake.rate_proposals import propose_limit
 from billing.intake.uploads import start_upload
 from billing.models import Account, Document, Draft, Job, MoneyRequest, Receipt, Study, Workbook
@@ -76,6 +77,7 @@ class Scene(dict):
             "contact": add_contact(mill, clerk, email="bills@example.invalid"),
             "original": version.originals.get(),
             "upload": upload,
+            "mapping": save_mapping("Logger", Options(unit="kwh"), clerk),
             "file": upload.files.get(),
             "run": run,
             "job": Job.objects.create(organisation=clerk.organisation, started_by=clerk, month=JULY.first_day),

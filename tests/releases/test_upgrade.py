@@ -44,6 +44,10 @@ def without_corrections(address, answer):
     if address.startswith("/api/v1/tasks/"):
         tasks = [task for task in answer["results"] if task["path"] != "/money/upgrade/"]
         return [task | {"deadline": None} if "dispute" in task["title"] else task for task in tasks]
+    if address.startswith("/api/v1/reports/"):  # Decree 243 moved these. tests/amendment has their days.
+        return [due for due in answer if due["last_day"] < "2026-06-26"]
+    if address.startswith("/api/v1/wire-limits/?year=2026"):  # Release 1 had no ceilings for that year.
+        return [limit for limit in answer if limit["name"] == "surplus_price"]
     return answer
 
 
@@ -64,12 +68,15 @@ def test_a_releases_data_reads_verifies_and_carries_on(tmp_path, release, vendor
 
     recorded = json.loads((tmp_path / "readout.json").read_text("utf-8"))["answers"]
     answers = found.pop("answers")
+    changed = {}
     for caller, addresses in recorded.items():
         for address, released in addresses.items():
             assert answers[caller][address] is not None, (caller, address)
             now = without_corrections(address, answers[caller][address])
             expected = without_corrections(address, released)
-            assert restricted(now, expected) == expected, (caller, address)
+            if restricted(now, expected) != expected:
+                changed[caller, address] = (expected, now)
+    assert changed == {}
     assert found == {
         "discrepancies": [],
         "adjustments due": [],

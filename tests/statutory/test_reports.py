@@ -117,10 +117,14 @@ def test_the_yearly_notices(loaded, api, tables):
 
 @pytest.mark.slow
 def test_every_report_opens_as_a_page_and_in_word(issued, member, settings):
-    settings.DPPA_RULES = "draft-2025"
+    Organisation.objects.create(code="PARK", name="Park", kind="zone_retailer")
     for key, form in FORMS.items():
+        settings.DPPA_RULES, year = ("decree-57", 2027) if form.is_new else ("draft-2025", 2025)
         for kind in form.authors:
-            author, path = member(AUTHORS[kind]), f"/reports/{key}/2025-{'01' if form.months == 12 else '07'}/"
+            author, path = (
+                member(AUTHORS.get(kind, "PARK")),
+                f"/reports/{key}/{year}-{'01' if form.months == 12 else '07'}/",
+            )
             assert author.get(path).status_code == 200
             assert "Độc lập - Tự do - Hạnh phúc" in words(author.get(path + "?word").content)
 

@@ -22,6 +22,7 @@ from billing.documents.review import review
 from billing.intake.files import read_file
 from billing.intake.idle import set_aside
 from billing.intake.importing import import_files
+from billing.intake.mappings import save_mapping
 from billing.intake.rate_proposals import propose_rates
 from billing.intake.uploads import start_upload
 from billing.intake.worklist import acknowledge, work_list
@@ -55,6 +56,7 @@ from dppa.settlement.results import Kind
 from dppa.sheets import options
 from dppa.sheets.cases.reading import read_case
 from dppa.sheets.limits import COMMAND_LIMITS
+from dppa.sheets.options import Options
 from dppa.sheets.sources import SourceFile
 from dppa.sheets.writing import table_csv
 from dppa.versions.ledger import latest_version, withdraw
@@ -234,6 +236,7 @@ def _leave_work_waiting(users: Users) -> None:
     run_month(_OPEN, **_WAYS, user=operator)  # type: ignore[arg-type]
     prepare(_OPEN, operator, reviewed=review(_OPEN, operator.member_of).fingerprint)
     late = _file(reading_rows({_OPEN: {"PB003": DEMO_PROFILES["PB003"](_OPEN)}}))
+    save_mapping("Máy ghi (giả định)", Options(header_row=2, time_columns="A", value_columns="C", unit="kwh"), clerk)
     start_upload("readings", [SimpleUploadedFile(late.name, late.content)], clerk, provisional=False)  # type: ignore[arg-type]
     sites = _file(DEMO_TABLES["sites"][:2])
     add_workbook(SimpleUploadedFile(sites.name, sites.content), clerk)  # type: ignore[arg-type]

@@ -3,6 +3,7 @@
 # For use outside this package, by module.
 PUBLIC = {
     "imports": "imports one_import original original_download",
+    "mappings": "mapping mark_file",
     "meters": "completeness latest meter meter_day put_aside",
     "prices": "price_day prices",
     "rates": "new_limit new_rate rates tell_of_proposal",

@@ -12,11 +12,12 @@ from django.views.decorators.http import require_POST
 from billing.intake.files import ReadFile
 from billing.intake.forms import OptionsForm, UploadForm
 from billing.intake.importing import plan_import
+from billing.intake.mappings import mapping_named
 from billing.intake.permissions import own_meters, upload_kinds
 from billing.intake.summaries import summaries
 from billing.intake.uploads import confirm_upload, discard_files, propose_upload, read_upload, start_upload
 from billing.intake.views.rates import tell_of_proposal
-from billing.models import Upload, UploadedFile
+from billing.models import FileMapping, Upload, UploadedFile
 from dppa.accounts import audiences
 from dppa.accounts.access import MemberRequest, form_for, page_for
 from dppa.language.messages import InputError, msg
@@ -45,9 +46,10 @@ def uploads(request: MemberRequest) -> HttpResponse:
         kind = form.cleaned_data["kind"]
         provisional = kind == Version.Kind.PRICES and form.cleaned_data.get("standing") != "official"
         try:
-            return redirect(
-                "upload", start_upload(kind, form.cleaned_data["sources"], request.user, provisional=provisional).pk
-            )
+            name = form.cleaned_data.get("mapping")
+            how = mapping_named(name, organisation) if name and kind == Version.Kind.READINGS else None
+            started = start_upload(kind, form.cleaned_data["sources"], request.user, provisional=provisional, how=how)
+            return redirect("upload", started.pk)
         except InputError as error:
             report_error(request, error)
     context = {
@@ -57,6 +59,7 @@ def uploads(request: MemberRequest) -> HttpResponse:
         .select_related("author")
         .prefetch_related("files")
         .order_by("-pk"),
+        "mappings": FileMapping.objects.visible_to(organisation).order_by("name"),
         "most_mb": UPLOAD_LIMITS.file_bytes // MEGABYTE,
     }
     return render(request, "intake/uploads.html", context)
@@ -163,6 +166,7 @@ def _file_context(waiting: Upload, row: UploadedFile, read: ReadFile) -> dict[st
         "read": read,
         "problems": [without_flags(line) for line in read.error.lines(get_language())] if read.error else [],
         "notes": [without_flags(say(note)) for note in read.report.notes[:MOST_NOTES]],
+        "warnings": [without_flags(say(warning)) for warning in read.report.warnings[:MOST_NOTES]],
         "asked": asked,
         "form": OptionsForm(waiting.kind, offered=offered, initial=initial, prefix=str(row.pk)),
     }

@@ -5,12 +5,14 @@ from typing import Any
 
 from billing.intake.files import read_file
 from billing.intake.importing import import_files, plan_import
+from billing.intake.mappings import mapping_named
 from billing.intake.permissions import UPLOAD_KINDS
 from billing.intake.summaries import summaries
 from dppa.commands import DppaCommand, add_reader_arguments, reader_options
 from dppa.language.messages import msg
 from dppa.settlement.exact import kwh
 from dppa.sheets.limits import COMMAND_LIMITS
+from dppa.sheets.meters.suggesting import with_working_options
 from dppa.sheets.options import Report
 from dppa.sheets.sources import files_at
 from dppa.versions.ledger import latest_version
@@ -28,9 +30,14 @@ class Command(DppaCommand):
 
     def work(self, **options: Any) -> None:
         kind, provisional = options["kind"], options["provisional"]
+        name = options.get("mapping")
+        how = reader_options(options, mapping_named(name, None) if name and not Path(name).is_file() else None)
         files, limits = [], COMMAND_LIMITS
         for file in self.progress([file for path in options["files"] for file in files_at(path)], msg("Reading files")):
-            files.append(read_file(kind, file, reader_options(options), None, limits))
+            read = read_file(kind, file, how, None, limits)
+            if read.error and kind == "readings":
+                read.error = with_working_options(read.error, [file], read.options)
+            files.append(read)
             limits = replace(limits, meter_months_used=limits.meter_months_used + files[-1].readings.meter_months)
         if options["preview"]:
             version, plan = None, plan_import(files, latest_version(), provisional=provisional)

@@ -15,6 +15,7 @@ from dppa.sheets.grid import Cell, Column, Grid, as_text, quoted
 from dppa.sheets.options import Options, Report
 from dppa.sheets.stamps import Stamp
 from dppa.sheets.table import how_read
+from dppa.sheets.unreadable import Unreadable
 
 _Row = Sequence[Cell]
 _MOST_PAGES = 1000
@@ -105,6 +106,8 @@ class _Reader:
 
     def _movement(self, index: int, day: date, debit_sign: int) -> Movement:
         row = self.rows[index]
+        for name in ("reference", "memo"):  # They tell one transfer from another.
+            self.grid.refuse_unreadable(self._cell(row, name), index)
         if "amount" in self.columns:
             amount = self._signed_amount(index)
             credit = max(amount, 0)
@@ -121,7 +124,7 @@ class _Reader:
             credit=credit,
             debit=debit,
             fees=(self._dong(index, "fee") or 0) + (self._dong(index, "tax") or 0),
-            balance=self._dong(index, "balance"),
+            balance=None if isinstance(self._cell(row, "balance"), Unreadable) else self._dong(index, "balance"),
             reference="" if is_blank(reference) else as_text(reference),
             memo=as_text(self._cell(row, "memo")),
             payer=as_text(self._cell(row, "payer")),
@@ -142,6 +145,7 @@ class _Reader:
         cell = self._cell(self.rows[index], name)
         if is_blank(cell):
             return None
+        self.grid.refuse_unreadable(cell, index)
         amount = dong_in(cell)
         if amount is None:
             currency = labels.foreign_in(cell)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from difflib import get_close_matches
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -38,6 +39,7 @@ TABLE_NAMES = {
     "wires": names("wires, đường dây riêng"),
 }
 REQUIRED_TABLES = ("plants", "sites", "contracts", "prices", "readings")
+_MISNAMED = msg("left out, as its name is not exactly a table's.")
 Tables = dict[str, Callable[[], Iterable[Grid]]]
 
 
@@ -50,7 +52,7 @@ def read_case(
     """
     if not path.exists():
         raise Place(str(path)).error(msg("there is no such file or folder. Check the path."))
-    tables, files = _folder_tables(path, report, limits) if path.is_dir() else _packed_tables(path, limits)
+    tables, files = _folder_tables(path, report, limits) if path.is_dir() else _packed_tables(path, report, limits)
     if missing := [name for name in REQUIRED_TABLES if name not in tables]:
         raise Place(str(path)).error(
             msg(
@@ -76,7 +78,7 @@ def read_parties(file: SourceFile, table: str, report: Report, limits: Limits) -
     The workbook's other tables are left out, with a warning where they hold anything.
     """
     grids = list(read_grids(file, limits))
-    by_table = _by_table(grids)
+    by_table = _by_table(grids, report)
     for other, unread in by_table.items():
         if other != table and any(len(grid) > 1 for grid in unread):
             problem = msg("the table {table} is left out. Only {read} is read here.", table=other, read=table)
@@ -162,12 +164,19 @@ def _table_name(name: str) -> str | None:
     return next((table for table, aliases in TABLE_NAMES.items() if squash(name) in map(squash, aliases)), None)
 
 
+def _is_nearly_a_tables(name: str) -> bool:
+    """With more words, as in "rates 2025", or misspelt."""
+    aliases = [squash(alias) for own in TABLE_NAMES.values() for alias in own]
+    key = squash(name)
+    return any(alias.removesuffix("s") in key for alias in aliases) or bool(get_close_matches(key, aliases, cutoff=0.8))
+
+
 def _folder_tables(folder: Path, report: Report, limits: Limits) -> tuple[Tables, list[SourceFile]]:
     entries: dict[str, Path] = {}
     for entry in sorted(folder.iterdir()):
         name = _table_name(entry.name if entry.is_dir() else entry.stem)
-        if not name and is_table_name(entry.name) and squash(entry.stem).startswith(tuple(t[:-1] for t in TABLE_NAMES)):
-            report.warnings.append(Place(entry.name).says(msg("left out, as its name is not exactly a table's.")))
+        if not name and is_table_name(entry.name) and _is_nearly_a_tables(entry.stem):
+            report.warnings.append(Place(entry.name).says(_MISNAMED))
         if not name or not (entry.is_dir() or is_table_name(entry.name)):
             continue
         if name in entries:
@@ -183,18 +192,27 @@ def _folder_tables(folder: Path, report: Report, limits: Limits) -> tuple[Tables
     return {name: grids_of(name) for name in files}, [file for group in files.values() for file in group]
 
 
-def _packed_tables(path: Path, limits: Limits) -> tuple[Tables, list[SourceFile]]:
+def _packed_tables(path: Path, report: Report, limits: Limits) -> tuple[Tables, list[SourceFile]]:
     """A workbook's sheets, or the files of a zipped folder."""
     file = SourceFile(path.name, path)
-    grids = _by_table(read_grids(file, limits))
+    grids = _by_table(read_grids(file, limits), report)
     return {name: found.copy for name, found in grids.items()}, [file]
 
 
-def _by_table(every: Iterable[Grid]) -> dict[str, list[Grid]]:
+def _by_table(every: Iterable[Grid], report: Report) -> dict[str, list[Grid]]:
     grids: dict[str, list[Grid]] = {}
     for grid in every:
+        _refuse_hidden_tables(grid)
         inner = PurePosixPath(grid.place.file).parts[1:]
         candidates = [*(PurePosixPath(part).stem for part in inner), grid.place.sheet or ""]
         if name := next(filter(None, map(_table_name, candidates)), None):
             grids.setdefault(name, []).append(grid)
+        elif any(map(_is_nearly_a_tables, candidates[-2:])):
+            report.warnings.append(grid.place.says(_MISNAMED))
     return grids
+
+
+def _refuse_hidden_tables(grid: Grid) -> None:
+    for name in filter(_table_name, grid.hidden_sheets):
+        problem = msg("the sheet is hidden, and has a table's name. Unhide it, or if it does not apply, rename it.")
+        raise Place(grid.place.file, name).error(problem)

@@ -3,6 +3,8 @@
 # For use outside this package, by module.
 PUBLIC = {
     "days_layout": "meter_in_file_name",
+    "mapped": "COLUMNS marked_headings positions_in suggested_marks",
     "measures": "UNIT_NAMES measure_of unit_in_titles",
     "readings": "Readings read_meter_files read_meter_grids",
+    "suggesting": "with_working_options",
 }

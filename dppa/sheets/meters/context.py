@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import numpy as np
 
-from dppa.language.messages import msg
+from dppa.language.messages import InputError, msg
 from dppa.sheets.grid import Cell, Column, as_text, quoted
 from dppa.sheets.headings import METER, MULTIPLIER
 from dppa.sheets.meters.measures import Measure, measure_of
@@ -16,6 +16,11 @@ from dppa.sheets.options import Options, Report, Undecided
 from dppa.sheets.table import Table
 from dppa.sheets.text import fold, squash
 
+_FACTOR_WORDS = re.compile(
+    r"\b(multipl\w*|(?<!power )(?<!load )(?<!loss )factor|ratio|constant|scale|scaling|ct|vt"
+    r"|he so(?! (cong suat|cos|ton that))|hs nhan|hsn|boi so|t[yi] so|t[yi] le bien|ti|tu ti)\b"
+)
+_WITH_UNIT = re.compile(r"(.*[0-9]) ?([kmg]?wh?|[km]varh?)", re.IGNORECASE)
 _UNIT_WORD = re.compile(r"[km]?(wh?|varh?)( ?(giao|nhan))?")
 
 
@@ -45,6 +50,43 @@ def with_context_columns(table: Table) -> Table:
         active = [unit for unit in units if (found := measure_of(unit)) and not found.reactive]
         return replace(table, titles=[f"({unit})" for unit in active] + [t for t in table.titles if not measure_of(t)])
     return table
+
+
+def with_units_out_of_cells(table: Table) -> Table:
+    """From "12.5 kWh" in each cell to a number under a heading with that unit."""
+    for position, label in table.free.items():
+        column = table.body.columns[position]
+        if not any(isinstance(cell, str) and _WITH_UNIT.fullmatch(cell) for cell in column.cells[:50]):
+            continue
+        parts = [_WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None for cell in column.cells]
+        figures = [found if found and is_number(found[1]) else None for found in parts]
+        units = {found[2].lower(): code for code, found in enumerate(figures) if found}
+        named = measure_of(label)
+        if not units:
+            continue
+        if len(units) > 1 or (named and named.unit and named.unit != _unit_of(next(iter(units)))):
+            if named or len(table.free) == 1:
+                raise _mixed_units(table, column, label, list(units.values())[-1])
+            continue
+        plain = column.rewritten(found[1] if found else cell for found, cell in zip(figures, column.cells, strict=True))
+        labels = list(table.labels)
+        labels[position] = label if named and named.unit else f"{label} ({next(iter(units))})"
+        table = replace(table, body=table.body.with_column(position, plain), labels=labels)
+    return table
+
+
+def _unit_of(symbol: str) -> str | None:
+    found = measure_of(f"({symbol})")
+    return found.unit if found else None
+
+
+def _mixed_units(table: Table, column: Column, label: str, code: int) -> InputError:
+    problem = msg(
+        "{cell} is in another unit than the rest of {label}. Convert the column to one unit.",
+        cell=quoted(column.cells[code]),
+        label=quoted(label),
+    )
+    return table.body.error(problem, column.first_with(code))
 
 
 def multipliers(table: Table, mark: str, measure: Measure, options: Options, report: Report) -> list[Decimal] | None:
@@ -90,6 +132,7 @@ def _multipliers_in_file(table: Table, mark: str, options: Options) -> list[Deci
         column, numbers = Column.constant(text, len(table.body)), [parse_number(text, mark)]
     else:
         if not options.multiplier:
+            _refuse_multiplier_in_other_words(table)
             _refuse_possible_multiplier(table)
         return None
     usable = [number for number in numbers if number and number > 0]
@@ -100,6 +143,21 @@ def _multipliers_in_file(table: Table, mark: str, options: Options) -> list[Deci
     faulty = next(code for code, number in enumerate(numbers) if number not in usable)
     problem = msg("the multiplier must be above 0. Correct it, or give one with --multiplier.")
     raise Undecided(table.body.place.says(problem, table.body.rows[column.first_with(faulty)]), option="multiplier")
+
+
+def _refuse_multiplier_in_other_words(table: Table) -> None:
+    """A transformer's ratio may or may not be in the registers already."""
+    for title, following in zip(table.titles, [*table.titles[1:], ""], strict=False):
+        found = _FACTOR_WORDS.search(fold(title))
+        figure = found and (
+            re.search("[0-9].*", fold(title)[found.end() :]) or re.match("x? ?[0-9].*", fold(following))
+        )
+        if figure and figure[0] not in ("1", "1 0", "1 1"):
+            problem = msg(
+                "the title {title} may give the registers' multiplier. Give it, or 1 for none: --multiplier N.",
+                title=quoted(title),
+            )
+            raise Undecided(table.body.place.says(problem), option="multiplier")
 
 
 def _refuse_possible_multiplier(table: Table) -> None:

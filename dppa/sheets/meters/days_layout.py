@@ -21,16 +21,17 @@ from dppa.sheets.meters.layout import (
     chosen_channels,
     meter_column,
     rows_of_channel,
+    rows_with_values,
+    values_of,
     wanted_meters,
 )
-from dppa.sheets.meters.measures import Measure, fine_values, measure_of, reactive_partner, settled_measure
-from dppa.sheets.numbers import MARK_LABELS, decimal_mark, is_number, parse_column
+from dppa.sheets.meters.measures import Measure, measure_of, reactive_partner, settled_measure
+from dppa.sheets.numbers import MARK_LABELS, decimal_mark, is_number, last_digit, parse_column
 from dppa.sheets.options import STEPS, Options, Report
-from dppa.sheets.series_rows import timed_rows
+from dppa.sheets.slots import days_table, slot_columns
 from dppa.sheets.stamps import DAY_MINUTES, parse_stamp
-from dppa.sheets.table import MOST_TITLE_ROWS, Table, match_headings, table_at
-from dppa.sheets.text import squash, without_brackets
-from dppa.sheets.timeline import Timeline, moment_of, read_days
+from dppa.sheets.table import MOST_TITLE_ROWS, Table
+from dppa.sheets.timeline import moment_of, read_days, slots_timeline
 
 DAYS_HEADINGS: Headings = {
     **METER_HEADINGS,
@@ -38,30 +39,7 @@ DAYS_HEADINGS: Headings = {
     "total": names("total, sum, tổng, tổng cộng, cộng, tổng ngày, tổng sản lượng"),
 }
 DAILY_FILE_VALUES = 48
-_NUMBERED = re.compile(r"(?:h|ck|chuky|gio|p|t|i|interval|period|hour)?0*([0-9]{1,3})h?")
 _DAILY_FILE_NAME = re.compile(r"([0-3][0-9])([01][0-9])([0-9])(\w+)")
-
-
-def slot_columns(cells: Sequence[Cell]) -> list[int]:
-    """The positions of headings that count a day's intervals, by number or by time, in the day's order."""
-    numbered = [
-        (int(found[1]), n)
-        for n, cell in enumerate(cells)
-        if (found := _NUMBERED.fullmatch(squash(without_brackets(as_text(cell)))))
-    ]
-    if DAY_MINUTES / max(len(numbered), 1) in STEPS and sorted(n for n, _ in numbered) in (
-        list(range(len(numbered))),
-        list(range(1, len(numbered) + 1)),
-    ):
-        return [position for _, position in sorted(numbered)]
-    stamps = [(parse_stamp(cell), n) for n, cell in enumerate(cells)]
-    timed = [(stamp.minute, n) for stamp, n in stamps if stamp and stamp.minute is not None and not stamp.has_date]
-    step = DAY_MINUTES // max(len(timed), 1)
-    if step in STEPS and timed[0][0] in (0, step):
-        expected = [(timed[0][0] + step * n) % DAY_MINUTES for n in range(len(timed))]
-        if [minute % DAY_MINUTES for minute, _ in timed] == expected:
-            return [position for _, position in timed]
-    return []
 
 
 def read_days_layout(grid: Grid, options: Options, report: Report) -> Layout | None:
@@ -73,25 +51,18 @@ def read_days_layout(grid: Grid, options: Options, report: Report) -> Layout | N
         if _is_daily_file_row(row):
             return _daily_file(grid.spelled_out().take(np.arange(len(grid)) >= index), options, report)
         if slots := slot_columns(row):
-            return _layout(with_context_columns(_table(grid, index)), slots, options, report, msg("a row for each day"))
+            return read_days_table(with_context_columns(days_table(grid, index, DAYS_HEADINGS)), slots, options, report)
     return None
+
+
+def read_days_table(table: Table, slots: Sequence[int], options: Options, report: Report) -> Layout:
+    return _layout(table, slots, options, report, msg("a row for each day"))
 
 
 def meter_in_file_name(name: str) -> str | None:
     """The daily file is named by day, month, the year's last digit and the meter's code."""
     found = _DAILY_FILE_NAME.fullmatch(PurePosixPath(name).stem)
     return found[4] if found else None
-
-
-def _table(grid: Grid, index: int) -> Table:
-    """Headings may take two rows: the intervals in the lower, and the others merged down from the upper."""
-    labels = [as_text(cell) for cell in grid.row(index)]
-    if "day" not in match_headings(labels, DAYS_HEADINGS) and index:
-        labels = [label or as_text(above) for label, above in zip(labels, grid.row(index - 1), strict=True)]
-    table = table_at(grid, index, labels, DAYS_HEADINGS)
-    if "day" not in table:
-        raise grid.error(msg("no column is headed date. Add or rename the column."), index)
-    return table
 
 
 def _is_daily_file_row(row: Sequence[Cell]) -> bool:
@@ -139,11 +110,7 @@ def _layout(
         columns = list(table.body.columns)
         columns[table.positions["day"]] = table["day"].filled_down()
         table = replace(table, body=replace(table.body, columns=columns))
-    table = timed_rows(table, [table.body.columns[n] for n in slots])
-    if not len(table.body):
-        raise table.body.error(
-            msg("there are headings but no rows under them. Fill them in, or export the file again.")
-        )
+    table = rows_with_values(table, slots)
     _refuse_short_rows(table.body, slots)
     meters = meter_column(table, options, in_name=in_name)
     wanted = wanted_meters(meters, options)
@@ -195,7 +162,7 @@ def _stream(
     report: Report,
 ) -> Stream:
     grid, step = table.body, DAY_MINUTES // len(slots)
-    values = np.column_stack([fine_values(grid, grid.columns[n], mark, measure) for n in slots]).ravel()
+    values = values_of(table, slots, mark, measure, report)
     if "total" in table:
         _check_totals(table, slots, meters, days, mark, hours=Decimal(step) / 60 if measure.power else None)
     minutes = (days[:, np.newaxis] + np.arange(len(slots)) * step).ravel()
@@ -203,7 +170,7 @@ def _stream(
     return Stream(
         measure,
         Column(np.repeat(meters.codes, len(slots)), meters.cells),
-        Timeline(minutes, "start", step, spans=True),
+        slots_timeline(table, minutes, step, options, []),
         values,
         np.repeat(grid.rows, len(slots)),
         [factor for factor in factors for _ in slots] if factors else None,
@@ -224,7 +191,7 @@ def _check_totals(
         if total is None or not values:
             continue
         added = sum(values, Decimal(0))
-        allowed = (min(map(_last_digit, values)) * len(values) + _last_digit(total)) / 2
+        allowed = (min(map(last_digit, values)) * len(values) + last_digit(total)) / 2
         lost_a_value = len(values) < len(row) and total > added
         if lost_a_value or any(abs(added * factor - total) <= allowed for factor in (1, hours or 1)):
             continue
@@ -239,7 +206,3 @@ def _check_totals(
         problems.append(grid.place.says(problem, grid.rows[index]))
     if problems:
         raise InputError(*problems)
-
-
-def _last_digit(number: Decimal) -> Decimal:
-    return Decimal(1).scaleb(min(int(number.as_tuple().exponent), 0))

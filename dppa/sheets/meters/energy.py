@@ -1,4 +1,4 @@
-"""One meter's rows, as energy, power or registers at any step, to Wh in each half-hour."""
+"""One meter's rows, as energy or power at any step, to Wh in each half-hour."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -7,15 +7,19 @@ import numpy as np
 
 from dppa.language.messages import InputError, msg
 from dppa.settlement.exact import ENERGY_PLACES, MOST_KWH, WH_PER_KWH, Integers, nearest_each
-from dppa.settlement.periods import INTERVALS_PER_DAY, Mask
 from dppa.settlement.series import MISSING, Quality
 from dppa.sheets.intervals import HALF_HOUR, Monthly, Samples, by_month
+from dppa.sheets.meters import running_totals
 from dppa.sheets.meters.measures import FINE_PLACES, MOST_FINE
-from dppa.sheets.options import Undecided
 from dppa.sheets.timeline import moment_of
 
 FINE_PER_WH = 10 ** (FINE_PLACES - ENERGY_PLACES)
-FEWEST_RISING_VALUES = 24
+_MOST_PARTS_UNCHECKED = 6  # A sum of more values at the limit would overflow.
+
+# Released names.
+FEWEST_RISING_VALUES = running_totals.FEWEST_RISING_VALUES
+register_differences = running_totals.register_differences
+refuse_unlabelled_register = running_totals.refuse_unlabelled_register
 
 
 def half_hours(samples: Samples, *, step: int, power: bool) -> Monthly:
@@ -32,6 +36,8 @@ def half_hours(samples: Samples, *, step: int, power: bool) -> Monthly:
     if not len(samples.minutes):
         return {}
     slots, firsts, sums = samples.minutes // HALF_HOUR, np.arange(len(samples.minutes)), samples.values
+    if parts > _MOST_PARTS_UNCHECKED:
+        _refuse_excess(samples, firsts, samples.values // FINE_PER_WH)
     if parts > 1:
         firsts = np.flatnonzero(np.diff(slots, prepend=slots[0] - 1))
         full = np.diff(firsts, append=len(slots)) == parts
@@ -44,21 +50,6 @@ def half_hours(samples: Samples, *, step: int, power: bool) -> Monthly:
     return by_month(slots[firsts] * HALF_HOUR, wh, rounded_up * np.uint8(Quality.ROUNDED_UP.value))
 
 
-def register_differences(samples: Samples, *, step: int) -> tuple[Samples, Mask]:
-    """The energy between readings one step apart, and where the register went backwards."""
-    samples = samples.take(samples.values != MISSING)
-    # Across a lost reading the register still knows the half-hour, if both its ends were read.
-    samples = samples.take(samples.minutes % max(step, HALF_HOUR) == 0)
-    adjacent = np.diff(samples.minutes) == max(step, HALF_HOUR)
-    rises = np.diff(samples.values)[adjacent]
-    opening = samples.take(np.flatnonzero(adjacent))
-    backwards = rises < 0
-    # After a reading that dropped out, as to 0, the climb back to the old level is no energy either.
-    returning = np.append(False, backwards[:-1] & (rises[1:] >= -rises[:-1]))[: len(rises)]
-    values = np.where(backwards | returning, MISSING, rises)
-    return Samples(samples.place, samples.subject, opening.minutes, values, opening.rows), backwards
-
-
 def multiplied(samples: Samples, multipliers: Sequence[Decimal]) -> Samples:
     products = [
         value if value == MISSING else max(-MOST_FINE, min(MOST_FINE, int(value * multiplier)))
@@ -66,21 +57,6 @@ def multiplied(samples: Samples, multipliers: Sequence[Decimal]) -> Samples:
     ]
     values = np.array(products, dtype=np.int64)
     return Samples(samples.place, samples.subject, samples.minutes, values, samples.rows)
-
-
-def refuse_unlabelled_register(samples: Samples) -> None:
-    """A day of values that never fall, and are far above their rises, is probably a register."""
-    values = samples.values[samples.values != MISSING]
-    rises = np.diff(values)
-    if len(values) < FEWEST_RISING_VALUES or (rises < 0).any() or (rises > 0).mean() < 0.3:
-        return
-    if len(set(rises.tolist())) > 2 and (values[0] > 20 * rises.mean() or len(values) > 2 * INTERVALS_PER_DAY):
-        problem = msg(
-            "the values of {subject} only ever rise, as a register's do. "
-            "Say what they are: --values registers or --values intervals.",
-            subject=samples.subject,
-        )
-        raise Undecided(samples.place.says(problem), option="values")
 
 
 def _refuse_excess(samples: Samples, indexes: Integers, wh: Integers) -> None:

@@ -10,12 +10,16 @@ from numpy.typing import NDArray
 from dppa.language.messages import Message, msg, some
 from dppa.settlement.exact import Integers
 from dppa.settlement.periods import Mask
+from dppa.settlement.series import MISSING
 from dppa.sheets.grid import Column, Grid, as_text, narrow, quoted
 from dppa.sheets.headings import METER, MULTIPLIER, Headings, names
 from dppa.sheets.intervals import groups
 from dppa.sheets.meters.context import meter_in
-from dppa.sheets.meters.measures import Measure, measure_of
-from dppa.sheets.options import Options, Undecided
+from dppa.sheets.meters.measures import Measure, fine_values, measure_of
+from dppa.sheets.numbers import refuse_unless_code
+from dppa.sheets.options import Options, Report, Undecided
+from dppa.sheets.series_rows import timed_rows
+from dppa.sheets.statuses import flagged_rows
 from dppa.sheets.table import Table
 from dppa.sheets.text import squash
 from dppa.sheets.timeline import Timeline
@@ -51,6 +55,7 @@ def meter_column(table: Table, options: Options, *, in_name: str | None = None) 
     rows = len(table.body)
     if "meter" in table and not table["meter"].blank.all():
         column = table["meter"].filled_down()
+        refuse_unless_code(table.body, column)
         if column.blank.any():
             raise table.body.error(
                 msg("the meter's code is missing. Fill it in, or delete the row."), int(column.blank.argmax())
@@ -71,6 +76,25 @@ def meter_column(table: Table, options: Options, *, in_name: str | None = None) 
         return Column.constant(meter, rows)
     problem = msg("the file does not say which meter it is from. Name it: --meter CODE.")
     raise Undecided(table.body.place.says(problem), option="meter")
+
+
+def rows_with_values(table: Table, positions: Sequence[int]) -> Table:
+    timed = timed_rows(table, [table.body.columns[position] for position in positions])
+    if not len(timed.body):
+        raise table.body.error(
+            msg("there are headings but no rows under them. Fill them in, or export the file again.")
+        )
+    return timed
+
+
+def values_of(table: Table, positions: Sequence[int], mark: str, measure: Measure, report: Report) -> Integers:
+    """Row after row. Those that a status marks are missing."""
+    columns = [fine_values(table.body, table.body.columns[n], mark, measure) for n in positions]
+    values = columns[0] if len(columns) == 1 else np.column_stack(columns)
+    if table.free.keys() - {*positions}:
+        is_zero = np.logical_and.reduce([(column == 0) | (column == MISSING) for column in columns])
+        values[flagged_rows(table, positions, is_zero, report)] = MISSING
+    return values.ravel()
 
 
 def wanted_meters(meters: Column, options: Options) -> Mask:

@@ -14,19 +14,35 @@ from dppa.settlement.series import MISSING
 from dppa.sheets.grid import ROWS_IN_CACHE, Column, Grid, quoted
 from dppa.sheets.numbers import parse_column
 from dppa.sheets.options import Options, Undecided
-from dppa.sheets.text import fold
+from dppa.sheets.text import fold, unaccented
 
 FINE_PLACES = 9  # Values are summed at this precision, so that a half-hour is rounded once.
 MOST_FINE = 10**18
-UNIT_NAMES = {"kwh": "kWh", "mwh": "MWh", "wh": "Wh", "kw": "kW", "mw": "MW"}
-_KILO = {"kwh": 0, "kw": 0, "mwh": 3, "mw": 3, "wh": -3}
+UNIT_NAMES = {"kwh": "kWh", "mwh": "MWh", "wh": "Wh", "kw": "kW", "mw": "MW", "w": "W", "gwh": "GWh"}
+_KILO = {"kwh": 0, "kw": 0, "mwh": 3, "mw": 3, "wh": -3, "w": -3, "gwh": 6}
+_POWERS = ("w", "kw", "mw")
 _REACTIVE_UNITS = {"kvarh": "kwh", "mvarh": "mwh", "kvar": "kw", "mvar": "mw"}
 
-_UNIT = re.compile(r"(?:\b|(?<=[a-z]{4}))([km]varh|[km]var|[km]wh|[km]w|wh)(?:\b|(?=giao|nhan|imp|exp|del|rec))")
+_UNIT = re.compile(r"(?:\b|(?<=[a-z]{4}))([km]varh|[km]var|[kmg]wh|[km]w|wh)(?:\b|(?=giao|nhan|imp|exp|del|rec))")
 _QUANTITY = re.compile(r"\b(san luong|dien nang|cong suat|energy|consumption|usage|load|output|value|gia tri)\b")
 _REGISTER = re.compile(r"\b(chi so|registers?|cumulative|accumulated|meter reading|luy ke|index)\b")
 _REACTIVE = re.compile(r"\b(reactive|phan khang|vo cong)\b")
 _NOT_ENERGY = re.compile(r"\b(vnd|dong|price|don gia|cost|tien|factor|he so|cos)\b")
+# Sunlight, a plant's size, a ratio or a forecast may have a unit of energy too.
+_BESIDE_ENERGY = re.compile(
+    r"\b(m ?2|sq ?m|[km]?wp|irradia\w+|insolation|radiation|buc xa|poa|capacity|installed|rated|nominal"
+    r"|cong suat (lap )?dat|dinh muc|ratio|specific|ty le|hieu suat|forecast|du bao|theoretical|ly thuyet)\b"
+    r"|\b[km]?wh (per )?[km]w\b"
+)
+_WATTS = re.compile(r"[(\[]w[)\]]|\bwatts?\b|(power|cong suat|\bp|\bp?ac)[ _]w$")
+_UNIT_AT = r"(?:[kmg]?wh|[km]?w|[km]?varh?)"
+_SCALES = {
+    3: r"nghin|ngan|thousands?( of)?|x? ?1[ .,]?000|x? ?10 ?\^? ?3|'000|1e3",
+    6: r"trieu|tr\.?|millions?( of)?|mil\.?|x? ?1[ .,]?000[ .,]?000|x? ?10 ?\^? ?6|1e6",
+}
+_ODD_SCALE = re.compile(
+    rf"(?<![a-z0-9])[x×*] ?[0-9]|(0[.,]0*1|10 ?\^ ?-?[0-9]) ?{_UNIT_AT}\b|\b{_UNIT_AT} ?(/|x) ?[0-9]"
+)
 _DIRECTION = re.compile("giao|nhan|import|export|deliver|receiv")
 
 
@@ -39,24 +55,56 @@ class Measure:
 
     @property
     def power(self) -> bool:
-        return self.unit in ("kw", "mw")
+        return self.unit in _POWERS
 
 
 def measure_of(name: str) -> Measure | None:
     """None where the name speaks of neither energy nor power."""
-    words = re.sub(r"\b([km]) ?(w|var)(?: ?(h))?\b", r"\1\2\3", fold(name))
-    unit = _UNIT.search(words)
-    if _NOT_ENERGY.search(words) or not (unit or _QUANTITY.search(words) or _REGISTER.search(words)):
+    words = _words(name)
+    symbol = _symbol_in(name)
+    if _NOT_ENERGY.search(words) or _BESIDE_ENERGY.search(words):
         return None
-    symbol = unit[1] if unit else None
-    if scale := re.search(r"\b(nghin|ngan|1 ?000|trieu) kwh\b", words):
-        symbol = None if scale[1] == "trieu" else "mwh"
+    if not (symbol or _QUANTITY.search(words) or _REGISTER.search(words)):
+        return None
+    unit = _REACTIVE_UNITS.get(symbol or "", symbol)
     return Measure(
         name,
-        _REACTIVE_UNITS.get(symbol or "", symbol),
+        _scaled_unit(unit, _scale_in(name)) if unit else None,
         reactive=symbol in _REACTIVE_UNITS or bool(_REACTIVE.search(words)),
         register=bool(_REGISTER.search(words)),
     )
+
+
+def is_beside_energy(name: str) -> bool:
+    """Such as sunlight in kWh/m², which must never be taken for the only column of energy."""
+    return bool(_symbol_in(name) and _BESIDE_ENERGY.search(_words(name))) or "w/m" in name.lower()
+
+
+def _words(name: str) -> str:
+    return re.sub(r"\b([km]) ?(w|var)(?: ?(h))?\b", r"\1\2\3", fold(re.sub("(?<=[0-9])(?=[kKM]W)", " ", name)))
+
+
+def _symbol_in(name: str) -> str | None:
+    unit = _UNIT.search(_words(name))
+    if unit:
+        return unit[1]
+    return "w" if _WATTS.search(unaccented(name)) else None
+
+
+def _scale_in(name: str) -> int:
+    """The power of ten that stands beside the unit."""
+    text = unaccented(name).replace("×", "x")
+    for power, scale in reversed(_SCALES.items()):
+        before = rf"(?<![a-z0-9.,])({scale})[ _]?{_UNIT_AT}\b"
+        after = rf"\b{_UNIT_AT}[ ,)(]*(?=x|thousand|million|nghin|trieu)({scale})(?![0-9])"
+        if re.search(f"{before}|{after}", text):
+            return power
+    return 0
+
+
+def _scaled_unit(unit: str, power: int) -> str | None:
+    alike = (other for other in _KILO if (other in _POWERS) == (unit in _POWERS))
+    return next((other for other in alike if _KILO[other] == _KILO[unit] + power), None)
 
 
 def unit_in_titles(titles: Sequence[str]) -> str | None:
@@ -77,7 +125,16 @@ def settled_measure(name: str, titles: Sequence[str], grid: Grid, options: Optio
     if not unit:
         problem = msg("nothing says what unit {name} is in. Choose it: --unit kwh, mwh, kw or mw.", name=quoted(name))
         raise Undecided(grid.place.says(problem), option="unit")
+    if not options.multiplier and not _scale_in(name) and _ODD_SCALE.search(unaccented(name)):
+        problem = msg(
+            "{name} may give its values a multiplier. Give it, or 1 for none: --multiplier N.", name=quoted(name)
+        )
+        raise Undecided(grid.place.says(problem), option="multiplier")
     return Measure(name, unit, register=options.values == "registers" if options.values else named.register)
+
+
+def names_direction(name: str) -> bool:
+    return bool(_DIRECTION.search(fold(name)))
 
 
 def reactive_partner(active: Measure, names: Sequence[str]) -> Measure | None:

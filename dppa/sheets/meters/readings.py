@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dppa.language.messages import InputError, Message, msg, some
 from dppa.settlement.exact import kwh
@@ -24,14 +25,17 @@ from dppa.sheets.intervals import (
 from dppa.sheets.limits import COMMAND_LIMITS, Limits
 from dppa.sheets.meters.across_layout import with_days_down
 from dppa.sheets.meters.days_layout import read_days_layout
-from dppa.sheets.meters.energy import half_hours, multiplied, refuse_unlabelled_register, register_differences
-from dppa.sheets.meters.layout import Stream
+from dppa.sheets.meters.energy import half_hours, multiplied
+from dppa.sheets.meters.layout import Layout, Stream
+from dppa.sheets.meters.mapped import read_mapped
 from dppa.sheets.meters.measures import UNIT_NAMES, in_own_unit
+from dppa.sheets.meters.odd_values import spike_in, without_stand_ins
 from dppa.sheets.meters.rows_layout import read_rows_layout
+from dppa.sheets.meters.running_totals import false_zeros, refuse_unlabelled_register, register_differences
 from dppa.sheets.options import Options, Report, Undecided
 from dppa.sheets.sides import side_in
 from dppa.sheets.sources import SourceFile, read_grids
-from dppa.sheets.table import each_table, how_read
+from dppa.sheets.table import NoSuchTable, each_table, how_read
 from dppa.sheets.timeline import Timeline, check_span, moment_of
 
 
@@ -83,7 +87,7 @@ def read_meter_grids(grids: Iterable[Grid], options: Options, report: Report, li
 
 
 def _read_grid(grid: Grid, *, into: Readings, options: Options, report: Report, limits: Limits) -> None:
-    layout = read_days_layout(grid, options, report) or read_rows_layout(with_days_down(grid, limits), options, report)
+    layout = _layout_of(grid, options, report, limits)
     into.choices.update({option: names for option, names in layout.choices.items() if names})
     notes = list(layout.notes)
     for stream in layout.streams:
@@ -99,16 +103,24 @@ def _read_grid(grid: Grid, *, into: Readings, options: Options, report: Report, 
     report.notes.append(how_read(grid, notes))
 
 
+def _layout_of(grid: Grid, options: Options, report: Report, limits: Limits) -> Layout:
+    if options.sheet and grid.place.sheet not in (None, options.sheet):
+        raise NoSuchTable(grid.place.says(msg("the sheet to read is {name}.", name=quoted(options.sheet))))
+    if options.is_mapped:
+        return read_mapped(grid, options, report)
+    return read_days_layout(grid, options, report) or read_rows_layout(with_days_down(grid, limits), options, report)
+
+
 def _read_stream(
     stream: Stream, place: Place, into: Readings, options: Options, report: Report, limits: Limits
 ) -> list[Message]:
-    measure, timeline = stream.measure, stream.timeline
+    measure = stream.measure
     unit = UNIT_NAMES[measure.unit or "kwh"]
     if measure.register:
-        timeline = _register_moments(stream, place, options)
+        stream = replace(stream, timeline=_register_moments(stream, place, options))
         side, notes = "start", [msg("registers in {unit} from {name}", unit=unit, name=quoted(measure.name))]
     else:
-        side, notes = side_of(timeline, place)
+        side, notes = _side_of_intervals(stream, place, options)
         notes.append(msg("values in {unit} from {name}", unit=unit, name=quoted(measure.name)))
     if stream.multipliers:
         notes.append(msg("multiplied by {factors}", factors=some(sorted(set(stream.multipliers)))))
@@ -117,23 +129,27 @@ def _read_stream(
     steps, repeats = set(), 0
     for code, rows in groups(stream.meters.codes):
         meter = as_text(stream.meters.cells[code])
-        subject = msg("meter {meter}", meter=meter)
-        given = Samples(place, subject, timeline.minutes[rows].astype(np.int64), stream.values[rows], stream.rows[rows])
+        given = _samples_of(stream, rows, place)
         samples = without_repeats(given, partial(in_own_unit, measure=measure))
         repeats += len(given.rows) - len(samples.rows)
-        step = step_of(samples, timeline.step)
+        samples = without_stand_ins(samples, measure, report)
+        step = step_of(samples, stream.timeline.step)
         steps.add(step)
         if measure.register:
             samples, step = _from_registers(samples, step, report), max(step, HALF_HOUR)
-        elif not options.values:
-            refuse_unlabelled_register(samples)
+        elif not (options.values or measure.power):
+            refuse_unlabelled_register(samples, measure.name)
         if stream.multipliers:
             by_row = dict(zip(given.rows.tolist(), (stream.multipliers[n] for n in rows.tolist()), strict=True))
             samples = multiplied(samples, [by_row[row] for row in samples.rows.tolist()])
         if side == "end":
             samples = replace(samples, minutes=samples.minutes - step)
         into.places.setdefault(meter, place.describe(given.rows[0]))
-        into.add(meter, half_hours(samples, step=step, power=measure.power), place, reactive=measure.reactive)
+        monthly = half_hours(samples, step=step, power=measure.power)
+        spike = None if measure.reactive else spike_in(monthly, given.subject)
+        if spike:
+            report.warnings.append(place.says(spike))
+        into.add(meter, monthly, place, reactive=measure.reactive)
         _check_size(into, place, limits)
     notes.append(msg("{steps}-minute intervals", steps=sorted(steps)))
     if 2 * HALF_HOUR in steps:
@@ -142,7 +158,26 @@ def _read_stream(
         notes.append(msg("repeated values counted once: {count}", count=repeats))
     if empty := int((stream.values == MISSING).sum()):
         notes.append(msg("empty or error cells, left missing: {count}", count=empty))
-    return [*timeline.notes, *notes]
+    return [*stream.timeline.notes, *notes]
+
+
+def _side_of_intervals(stream: Stream, place: Place, options: Options) -> tuple[str, list[Message]]:
+    """A register runs from midnight to midnight, and then whether it is one is the first question."""
+    try:
+        return side_of(stream.timeline, place)
+    except Undecided:
+        if not (options.values or stream.measure.power):
+            _, rows = next(groups(stream.meters.codes))
+            refuse_unlabelled_register(_samples_of(stream, rows, place), stream.measure.name)
+        raise
+
+
+def _samples_of(stream: Stream, rows: NDArray[np.intp], place: Place) -> Samples:
+    """`rows` are one meter's."""
+    subject = msg("meter {meter}", meter=as_text(stream.meters[int(rows[0])]))
+    return Samples(
+        place, subject, stream.timeline.minutes[rows].astype(np.int64), stream.values[rows], stream.rows[rows]
+    )
 
 
 def _register_moments(stream: Stream, place: Place, options: Options) -> Timeline:
@@ -160,7 +195,14 @@ def _register_moments(stream: Stream, place: Place, options: Options) -> Timelin
 
 
 def _from_registers(samples: Samples, step: int, report: Report) -> Samples:
-    energy, backwards = register_differences(samples, step=step)
+    lost = false_zeros(samples)
+    if lost.any():
+        problem = msg(
+            "the register of {subject} shows 0 for no reading, so the intervals around those rows are missing.",
+            subject=samples.subject,
+        )
+        report.warnings.append(samples.place.says(problem, samples.rows[lost.argmax()]))
+    energy, backwards = register_differences(samples.without(lost), step=step)
     if backwards.any():
         index = int(np.argmax(backwards))
         problem = msg(

@@ -9,7 +9,7 @@ from dppa.language.messages import msg, some
 from dppa.settlement.periods import Mask
 from dppa.sheets.grid import Column, Grid, as_text, quoted
 from dppa.sheets.headings import TIME_HEADINGS
-from dppa.sheets.meters.context import multipliers, with_context_columns
+from dppa.sheets.meters.context import multipliers, with_context_columns, with_units_out_of_cells
 from dppa.sheets.meters.layout import (
     METER_HEADINGS,
     Layout,
@@ -18,49 +18,81 @@ from dppa.sheets.meters.layout import (
     chosen_channels,
     meter_column,
     rows_of_channel,
+    rows_with_values,
+    values_of,
     wanted_meters,
 )
-from dppa.sheets.meters.measures import Measure, fine_values, measure_of, reactive_partner, settled_measure
+from dppa.sheets.meters.measures import Measure, is_beside_energy, measure_of, reactive_partner, settled_measure
+from dppa.sheets.meters.wide_layout import meters_across, read_meters_across
 from dppa.sheets.numbers import MARK_LABELS, decimal_mark, is_number
 from dppa.sheets.options import Options, Report, Undecided
-from dppa.sheets.series_rows import timed_rows
-from dppa.sheets.table import Table, find_table
+from dppa.sheets.sums import check_sums
+from dppa.sheets.table import Table
 from dppa.sheets.text import fold, squash, without_brackets
+from dppa.sheets.time_columns import find_series, time_column_notes
 from dppa.sheets.timeline import lacks_time, read_timeline
+
+ROWS_HEADINGS = {**METER_HEADINGS, **TIME_HEADINGS}
 
 
 def read_rows_layout(grid: Grid, options: Options, report: Report) -> Layout:
-    table = find_table(grid, {**METER_HEADINGS, **TIME_HEADINGS}, lacking=_lacking, shapes_will_do=measure_of)
-    table = with_context_columns(table)
+    table = find_series(grid, ROWS_HEADINGS, lacking=_lacking, shapes_will_do=measure_of)
+    table = with_context_columns(with_units_out_of_cells(_with_device_column(table, options)))
+    by_meter = meters_across(table, options)
+    if by_meter:
+        return read_meters_across(table, by_meter, options, report)
     offered = _value_labels(table)
     label = _chosen_label(table, offered, options)
-    table = replace(table, positions={**table.positions, "value": list(table.labels).index(label)})
-    table = timed_rows(table, [table["value"]])
-    if not len(table.body):
-        raise grid.error(msg("there are headings but no rows under them. Fill them in, or export the file again."))
+    return read_one_column(table, list(table.labels).index(label), options, report, offered)
+
+
+def read_one_column(
+    table: Table, position: int, options: Options, report: Report, offered: Sequence[str] = ()
+) -> Layout:
+    """Its rows may be of several meters and channels."""
+    table = rows_with_values(table.claiming(value=position), [position])
     meters = meter_column(table, options)
+    whole = table
     wanted = wanted_meters(meters, options)
     table, meters = (table, meters) if wanted.all() else (table.take(wanted), meters.take(wanted))
 
-    parts = _parts(table, meters, label, options)
-    used = {position for _, position, _ in parts} | {table.positions.get("multiplier", parts[0][1])}
+    parts = _parts(table, meters, table.labels[position], options)
+    used = {position for _, position, _ in parts} | {table.positions.get("multiplier", position)}
     mark = decimal_mark(table.body, [table.body.columns[n] for n in sorted(used)], options, report)
     streams = []
-    for measure, position, rows in parts:
+    for measure, own_position, rows in parts:
         part, owners = table.take(rows), meters if rows.all() else meters.take(rows)
-        streams.append(
-            Stream(
-                measure,
-                owners,
-                read_timeline(part, options, report, series=owners),
-                fine_values(part.body, part.body.columns[position], mark, measure),
-                part.body.rows,
-                multipliers(part, mark, measure, options, report),
-            )
-        )
-    notes = [msg("a row for each interval"), MARK_LABELS[mark]]
-    choices = {"column": offered, "channel": channel_names(table["channel"])}
+        timeline = read_timeline(part, options, report, series=owners)
+        values = values_of(part, [own_position], mark, measure, report)
+        factors = multipliers(part, mark, measure, options, report)
+        streams.append(Stream(measure, owners, timeline, values, part.body.rows, factors))
+    notes = [msg("a row for each interval"), MARK_LABELS[mark], *time_column_notes(table)]
+    active = parts[0][0]
+    if (
+        not active.register
+        and "channel" not in table
+        and check_sums(whole, position, mark, report, is_power=active.power)
+    ):
+        notes.append(msg("checked against its totals"))
+    choices = {"column": list(offered), "channel": channel_names(table["channel"])}
     return Layout(streams, notes, choices)
+
+
+def _with_device_column(table: Table, options: Options) -> Table:
+    """Under any heading, the column in which the user's meter stands among others."""
+    if "meter" in table or not options.meter:
+        return table
+    for position, label in table.free.items():
+        cells = table.body.columns[position].cells
+        is_of_codes = not measure_of(label) and 1 < len(cells) <= len(table.body) // 2
+        if is_of_codes and options.meter in map(as_text, cells) and _has_repeated_times(table):
+            return table.claiming(meter=position)
+    return table
+
+
+def _has_repeated_times(table: Table) -> bool:
+    times = np.column_stack([table[name].codes for name in TIME_HEADINGS if name in table])
+    return len(np.unique(times, axis=0)) <= 2 * len(times) // 3
 
 
 def _lacking(positions: Mapping[str, int], labels: Sequence[str]) -> list[str]:
@@ -80,6 +112,7 @@ def _value_labels(table: Table) -> list[str]:
         label
         for n, label in free.items()
         if not measure_of(label)
+        and not is_beside_energy(label)
         and fold(label) not in ("stt", "tt", "no", "minute", "phut")
         and any(map(is_number, table.body.columns[n].cells))
     ]
@@ -91,8 +124,12 @@ def _chosen_label(table: Table, offered: Sequence[str], options: Options) -> str
         wish = squash(options.column)
         matches = [label for label in table.labels if label and squash(label) == wish]
         matches = matches or [label for label in table.labels if squash(without_brackets(label)) == wish]
+        matches = matches or [label for label in table.labels if f" {fold(options.column)} " in f" {fold(label)} "]
     elif len(offered) > 1:
-        matches = [label for label in offered if squash(label) == "kwh"] or matches
+        shown = [label for n, label in enumerate(table.labels) if n not in table.body.hidden_columns]
+        matches = [label for label in offered if squash(label) == "kwh" and label in shown] or matches
+    elif offered and not measure_of(offered[0]) and any(map(is_beside_energy, table.labels)):
+        matches = []
     if len(matches) == 1:
         return matches[0]
     if len(matches) > 1 and len(set(matches)) == 1:

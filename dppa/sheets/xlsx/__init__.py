@@ -1,0 +1,9 @@
+"""Reading an xlsx file's cells with their formats and formulas.
+
+python-calamine tells neither, and openpyxl takes ten times as long. Seeded tests hold this to openpyxl's result.
+"""
+
+PUBLIC = {
+    "book": "Book",
+    "sheet": "read_sheet",
+}
