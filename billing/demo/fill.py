@@ -1,5 +1,6 @@
 """Filling the demo database, through the same functions that users reach."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
 from functools import partial
@@ -157,6 +158,7 @@ def _deliver_last_month(folder: Path, users: dict[str, User]) -> None:
     values = _readings(LAST_MONTH)
     late = {meter: list(values[meter]) for meter, *_ in GAPS}
     write_tables(folder / "try", {"late-readings": reading_rows({LAST_MONTH: late})})
+    _write_loggers_file(folder / "try", reading_rows({LAST_MONTH: late})[1:])
     for meter, day, first, count in GAPS:
         start = (day - 1) * INTERVALS_PER_DAY + first
         values[meter][start : start + count] = [None] * count
@@ -177,6 +179,13 @@ def _deliver_last_month(folder: Path, users: dict[str, User]) -> None:
         users["operator"],
     )
     write_tables(folder / "try", {"official-prices": prices})
+
+
+def _write_loggers_file(folder: Path, rows: Sequence[Sequence[object]]) -> None:
+    """The same readings in a layout that has to be marked: two times, and headings that say nothing."""
+    exported = LAST_MONTH.plus(1).start_of(16)
+    lines = [(exported, start, meter, number, kwh) for number, (meter, start, kwh) in enumerate(rows, 1)]
+    write_tables(folder, {"logger-export": [("SRV", "DEV", "TAG", "SEQ", "AI0"), *lines]})
 
 
 def _replace_meter(values: Values) -> None:
