@@ -78,20 +78,19 @@ class Bench:
             with file.open() as content:
                 (folder / file.name).write_bytes(content.read())
         reading = f"import pandas; pandas.read_csv({str(folder / 'bids.csv')!r})"
-        with Installation(self.folder / "pricing") as site:
-            commands = (("python", "-c", reading), ("dppa", "market-prices", folder))
-            plain, priced = (median(timed(site, *command)[0] for _ in range(3)) for command in commands)
-        measured = f"{priced:.1f} s against {plain:.1f} s: {priced / plain:.1f} ×"
-        report(f"`market-prices`, a month of {UNITS} units", measured, "3 ×", priced <= 3 * plain)
+        self.beside(f"`market-prices`, a month of {UNITS} units", reading, 3, "market-prices", folder)
+
+    def beside(self, work: str, baseline: str, most: int, *words: object) -> None:
+        """A command that needs no database, against a line of Python."""
+        with Installation(self.folder / str(words[0])) as site:
+            commands = (("python", "-c", baseline), ("dppa", *words))
+            plain, ours = (median(timed(site, *command)[0] for _ in range(3)) for command in commands)
+        report(work, f"{ours:.1f} s against {plain:.1f} s: {ours / plain:.1f} ×", f"{most} ×", ours <= most * plain)
 
     def workbook(self) -> None:
         file = self.national.write_workbook(self.folder / "readings.xlsx", WORKBOOK_ROWS)
         listing = f"import python_calamine as c; c.load_workbook({str(file)!r}).get_sheet_by_index(0).to_python()"
-        with Installation(self.folder / "reading") as site:
-            commands = (("python", "-c", listing), ("dppa", "read", file))
-            plain, read = (median(timed(site, *command)[0] for _ in range(3)) for command in commands)
-        measured = f"{read:.1f} s against {plain:.1f} s: {read / plain:.1f} ×"
-        report(f"`read`, a workbook of {WORKBOOK_ROWS:,} rows", measured, "4 ×", read <= 4 * plain)
+        self.beside(f"`read`, a workbook of {WORKBOOK_ROWS:,} rows", listing, 4, "read", file)
 
     def readings(self, sites: int) -> int:
         return (sites + self.national.plant_count(sites)) * self.national.MONTH.intervals

@@ -102,7 +102,7 @@ SECTIONS = (
             _entry(
                 _("Yearly rates"), "yearly-rates", audiences.SEE_YEARLY_RATES, "new-figure import-inputs new-offset"
             ),
-            _entry(_("Upload"), "uploads", audiences.UPLOAD_FILES, "upload"),
+            _entry(_("Upload"), "uploads", audiences.UPLOAD_FILES, "upload mark-file"),
             _entry(_("Imports"), "imports", audiences.SEE_IMPORTS, "import"),
         ],
     ),

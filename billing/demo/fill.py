@@ -1,7 +1,7 @@
 """Filling the demo database, through the same functions that users reach."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from functools import partial
 from pathlib import Path
@@ -183,8 +183,10 @@ def _deliver_last_month(folder: Path, users: dict[str, User]) -> None:
 
 def _write_loggers_file(folder: Path, rows: Sequence[Sequence[object]]) -> None:
     """The same readings in a layout that has to be marked: two times, and headings that say nothing."""
-    exported = LAST_MONTH.plus(1).start_of(16)
-    lines = [(exported, start, meter, number, kwh) for number, (meter, start, kwh) in enumerate(rows, 1)]
+    lines = []
+    for number, (meter, start, kwh) in enumerate(rows, 1):
+        received = datetime.fromisoformat(str(start)) + timedelta(minutes=95)
+        lines.append((received, start, meter, number, kwh))
     write_tables(folder, {"logger-export": [("SRV", "DEV", "TAG", "SEQ", "AI0"), *lines]})
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from dppa.sheets.numbers import is_number
 from dppa.sheets.stamps import parse_stamp
 from dppa.sheets.unreadable import Unreadable
 
-_ADDS_UP = re.compile(r"(^|_)(kwh|mwh|amount|total|value)$")
+_ADDS_UP = re.compile(r"(^|_)(kwh|mwh|quantity|amount|total)$")
 
 
 def with_merges_filled(body: Grid, labels: Sequence[str], positions: Mapping[str, int]) -> Grid:
@@ -27,7 +27,7 @@ def with_merges_filled(body: Grid, labels: Sequence[str], positions: Mapping[str
         may_be_a_sum = is_number(cell) and left not in holding
         for index in range(first + 1, end):
             filled[left][index] = Unreadable(left, is_merged=True) if may_be_a_sum else cell
-        for position in _also_covered(body, merge, first, labels):
+        for position in _also_covered(body, merge, first, labels, holding):
             filled[position] |= dict.fromkeys(range(first, end), Unreadable(position, is_merged=True))
     for position, cells in filled.items():
         column = body.columns[position]
@@ -35,11 +35,14 @@ def with_merges_filled(body: Grid, labels: Sequence[str], positions: Mapping[str
     return body
 
 
-def _also_covered(body: Grid, merge: Merge, index: int, labels: Sequence[str]) -> list[int]:
-    """The further headed columns under a figure. Words that span columns are a title or a total's label."""
+def _also_covered(body: Grid, merge: Merge, index: int, labels: Sequence[str], holding: Collection[int]) -> list[int]:
+    """The further headed columns of a merge. Words that are alone in their row, or span its values, are a label."""
+    if len(merge.columns) == 1 or sum(cell is not None for cell in body.row(index)) == 1:
+        return []
     cell = body.columns[merge.columns.start][index]
-    if len(merge.columns) == 1 or not (is_number(cell) or parse_stamp(cell)):
-        return []
-    if sum(other is not None for other in body.row(index)) == 1:
-        return []
-    return [position for position in merge.columns[1:] if position < len(labels) and labels[position]]
+    covered = [position for position in merge.columns[1:] if position < len(labels) and labels[position]]
+    if is_number(cell) or parse_stamp(cell):
+        return covered
+    key = min(holding, default=0)
+    is_in_a_record = merge.columns.start > key and body.columns[key][index] is not None
+    return [position for position in covered if is_in_a_record and position in holding]

@@ -35,7 +35,6 @@ def read_openings(grids: Iterable[Grid], options: Options, report: Report, fault
 
 
 def _opening(record: Record) -> Opening:
-    record.table.refuse_other_unit("amount")
     site = record.code("site")
     number = record.text("number", longest=120)
     record.text("amount")

@@ -41,7 +41,8 @@ def tables_by_price(grid: Grid, headings: Headings, limits: Limits) -> dict[str,
         if len(named) == 1:
             return {price: _as_price(table, price, table.label("value")) for price in named}
     problem = msg(
-        "nothing says which price {label} is. Name it in a column, a title or the sheet's name: fmp, k or another.",
+        "nothing says which price {label} is. Name it in a column, a title or the sheet's name: "
+        "fmp, smp, can, cfmp or k.",
         label=quoted(table.label("value")),
     )
     raise NoSuchTable(place.says(problem))
@@ -84,6 +85,8 @@ def _with_slots_down(grid: Grid) -> Table | None:
 
 def _as_price(table: Table, price: str, label: str) -> Table:
     """Its label keeps any unit, to be checked."""
+    if price != "k" and label != table.label("value"):
+        label = f"{label}, {table.label('value')}"
     labels = list(table.labels)
     labels[table.positions["value"]] = label
     return replace(table, labels=labels).claiming(**{price: table.positions["value"]})

@@ -2,10 +2,12 @@
 
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Generic, TypeVar
+
+import numpy as np
 
 from dppa.language.messages import InputError, Message, msg
 from dppa.settlement.exact import scaled, unscaled
@@ -255,7 +257,8 @@ def read_records(
             lacking=lambda found, _: [name for name in schema.required if name not in found],
             series=False,
         )
-        for name in schema.numbers:
+        table = replace(table, remarks=_lone_cells(table))
+        for name in (*schema.numbers, "amount"):
             table.refuse_other_unit(name)
         numbers = [table[name] for name in schema.numbers]
         mark = decimal_mark(table.body, numbers, options, report, small=schema.small(table))
@@ -280,6 +283,12 @@ def read_records(
     if problems and faults is None:
         raise InputError(*problems)
     return distinct(rows)
+
+
+def _lone_cells(table: Table) -> list[list[Cell]]:
+    """The rows that have one cell, which may state a unit."""
+    filled = sum((~column.blank).astype(int) for column in table.body.columns)
+    return [table.body.row(index) for index in np.flatnonzero(filled == 1).tolist()]
 
 
 def distinct(rows: Iterable[Row[T]]) -> list[Row[T]]:

@@ -8,11 +8,11 @@ import numpy as np
 
 from dppa.language.messages import msg, some
 from dppa.settlement.periods import Mask
-from dppa.sheets.grid import Column, as_text, quoted
+from dppa.sheets.grid import Cell, Column, as_text, quoted
 from dppa.sheets.headings import TIME_HEADINGS
 from dppa.sheets.numbers import is_number
 from dppa.sheets.stamps import parse_stamp
-from dppa.sheets.table import Table
+from dppa.sheets.table import Table, match_headings
 from dppa.sheets.text import fold
 from dppa.sheets.unreadable import Unreadable
 
@@ -20,6 +20,7 @@ MOST_FOOTER_ROWS = 10
 # A unit, a multiplier with its figure, or a time zone.
 _HOW_TO_READ = re.compile(
     r"\b([kmg]?wh|[km]w|nghin|trieu|usd|(multipl\w*( factor)?|he so nhan|hsn) [0-9 ]*[0-9]|(utc|gmt)( [0-9]+)?)\b"
+    r"|(time ?zone|mui gio) .+"
 )
 
 
@@ -42,15 +43,17 @@ def timed_rows(table: Table, values: Collection[Column]) -> Table:
         under = slice(last[-1] + 1, None)
         keep[under] &= valued[under] & ~blank[under]
     _refuse_second_export(table, ~keep & ~is_total, keep)
-    return replace(table.take(keep), sums=table.body.take(is_total) if is_total.any() else None)
+    remarks = [table.body.row(index) for index in np.flatnonzero(~keep & ~is_total)[-MOST_FOOTER_ROWS:].tolist()]
+    return replace(table.take(keep), remarks=remarks, sums=table.body.take(is_total) if is_total.any() else None)
 
 
 def _refuse_second_export(table: Table, dropped: Mask, kept: Mask) -> None:
     """Other headings or titles between the rows would change how those under them are to be read."""
     if not kept.any():
         return
-    known = {fold(as_text(cell)) for row in table.above for cell in row}
+    known = {fold(label) for label in table.labels if label}
     stated = [" ".join(fold(as_text(cell)) for cell in row if cell is not None) for row in table.above]
+    times = [position for name, position in table.positions.items() if name in TIME_HEADINGS]
     same_rows = {tuple(fold(as_text(cell)) for cell in row) for row in table.above}
     last = len(kept) - int(kept[::-1].argmax())
     for index in np.flatnonzero(dropped[:last]).tolist():
@@ -58,13 +61,18 @@ def _refuse_second_export(table: Table, dropped: Mask, kept: Mask) -> None:
         texts = [fold(as_text(cell)) for cell in cells]
         if any(row == tuple(texts[: len(row)]) for row in same_rows):
             continue
-        is_heading_row = sum(text in known for text in texts if text) > 1 and not any(map(is_number, cells))
+        heads_a_time = any(texts[n] in known or match_headings([texts[n]], TIME_HEADINGS) for n in times)
+        is_heading_row = heads_a_time and sum(map(bool, texts)) > 1 and not any(map(_is_figure, cells))
         if is_heading_row or _says_otherwise(" ".join(filter(None, texts)), stated):
             problem = msg(
                 "other headings or units begin here: {texts}. Put each export in a file or a sheet of its own.",
                 texts=some(quoted(cell) for cell in cells if cell is not None),
             )
             raise table.body.error(problem, index)
+
+
+def _is_figure(cell: Cell) -> bool:
+    return is_number(cell) or bool(parse_stamp(cell))
 
 
 def _says_otherwise(words: str, earlier: Collection[str]) -> bool:

@@ -15,7 +15,7 @@ from dppa.sheets.text import fold
 
 SIDE_LABELS = {"start": msg("start"), "end": msg("end")}
 _WORDS = {
-    "end": {"end", "ending", "closing", "cuoi", "thuc"},
+    "end": {"end", "ending", "closing", "preceding", "cuoi", "thuc"},
     "start": {"start", "starting", "beginning", "opening", "dau"},
 }
 _SIDE = "(end|ending|start|starting|beginning)"
@@ -23,9 +23,12 @@ _SIDE_IN_TITLE = re.compile(
     rf"\b({_SIDE} of (the |each |every )?(\d+ ?min\w* )?(interval|period|half hour|hour)"
     rf"|(interval|period|hour)s? {_SIDE}"
     rf"|time ?stamps? (\w+ ){{0,4}}{_SIDE}"
+    rf"|times? (mark|label|convention)s? (the )?{_SIDE}"
+    r"|(moc thoi gian|thoi diem ghi) (\w+ ){0,4}(cuoi|dau|ket thuc)"
+    r"|preceding (\w+ )?(min\w*|interval|period|half hour|hour)"
     r"|(cuoi|dau|ket thuc) (cua )?(moi |tung )?(chu k[yi]|khoang))\b"
 )
-_DATE = re.compile(r"\d[-/.]\d+[-/.]\d")
+_DATE = re.compile(r"( on| at| date| ngay)? \d+ \w+ \d")
 
 
 def stamp_note(side: str, why: Message) -> Message:
@@ -43,7 +46,7 @@ def side_in_titles(titles: Sequence[str]) -> str | None:
         is_label = title.endswith(":") or bool(parse_stamp(following))
         said = f"{title} {following}" if is_label else title
         found = _SIDE_IN_TITLE.search(fold(said))
-        if found and not _DATE.search(said):
+        if found and not _DATE.match(fold(said)[found.end() :]):
             sides.add(side_in(found[0]))
     return sides.pop() if len(sides) == 1 else None
 

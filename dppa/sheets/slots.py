@@ -13,6 +13,7 @@ from dppa.sheets.options import STEPS
 from dppa.sheets.stamps import DAY_MINUTES, parse_stamp
 from dppa.sheets.table import Table, match_headings, table_at
 from dppa.sheets.text import squash, without_brackets
+from dppa.sheets.timeline import DATE_IN_TITLE
 
 _NUMBERED = re.compile(r"(?:h|ck|chuky|gio|p|t|i|interval|period|hour)?0*([0-9]{1,3})h?")
 
@@ -69,6 +70,8 @@ def _day_blocks(grid: Grid, index: int, headings: Headings) -> Table:
         has_values = any(is_number(cells[position]) for position in slots) and not own_slots
         if place > index and own_slots not in ([], slots):
             raise grid.error(msg("these times are not those of the first day. Export each kind on its own."), place)
+        if place > index and own_slots and is_value_row[place - 1] and not _date_in(grid, place):
+            raise grid.error(msg("this row of times has no date. Write it before them, as 31/07/2025."), place)
         if place > index and not has_values:
             day = _date_in(grid, place) or day
         is_value_row[place] = place > index and has_values
@@ -83,10 +86,10 @@ def _day_blocks(grid: Grid, index: int, headings: Headings) -> Table:
 
 def _date_in(grid: Grid, index: int) -> Cell:
     """The one date in a row of titles or headings."""
-    texts = (
-        cell.rpartition(":")[2].strip() if isinstance(cell, str) and ": " in cell else cell for cell in grid.row(index)
-    )
-    dates = [cell for cell in texts if _is_date(cell)]
+    dates: list[Cell] = []
+    for cell in grid.row(index):
+        is_a_sentence = isinstance(cell, str) and not _is_date(cell)
+        dates += filter(_is_date, DATE_IN_TITLE.findall(as_text(cell)) if is_a_sentence else [cell])
     return dates[0] if len(dates) == 1 else None
 
 

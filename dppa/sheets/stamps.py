@@ -25,8 +25,10 @@ _OFFSET = re.compile(r" ?\(?(?:(?:utc|gmt)? ?([-+])(\d{1,2}):?(\d{2})?(?![\d/.-]
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|thu (?:hai|ba|tu|nam|sau|bay|\d)|chu nhat),")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d{1,2})[-/. ](\d{1,2})|(20\d{2})(\d{2})(\d{2})")
 _YEAR_LAST = re.compile(r"(\d{1,2}) ?[-/.] ?(\d{1,2}) ?[-/.] ?(\d{4}|\d{2})")
-_SPACED = re.compile(r"(\d{1,2}) (\d{1,2}) (\d{4})")
-_BETWEEN_MOMENTS = re.compile(r" (?:-|–|—|to|den|until) |[~→]|->|(?<=[0-9z])/(?=\d{4}-)")
+_SPACED = re.compile(r"(\d{1,2}) (\d{1,2}) (\d{4}|\d{2})")
+_BETWEEN_MOMENTS = re.compile(
+    r" (?:-|/|to|den|until) |[~→–—]|->|(?<=[0-9z])/(?=\d{4}-)|(?<=:\d\d)-(?=\d+[-/.]\d+[-/.])"
+)
 _IN_WORDS = re.compile(r"(?:ngay )?(\d{1,2})[- ](?:thang|thg|th) ?(\d{1,2})[-, ]+(?:nam )?(\d{4}|\d{2})")
 _DAY_MONTH = re.compile(r"(\d{1,2})(?:st|nd|rd|th)?[-/ ]?([a-z]{3})[a-z]*[-/., ]*(\d{4}|\d{2})")
 _MONTH_DAY = re.compile(r"([a-z]{3})[a-z]*\.? (\d{1,2})(?:st|nd|rd|th)?,? (\d{4})")
@@ -135,7 +137,7 @@ def _from_text(text: str) -> Stamp | None:
 
 def _from_both_ends(text: str) -> Stamp | None:
     """Each with its date."""
-    ends = _BETWEEN_MOMENTS.split(text)
+    ends = _BETWEEN_MOMENTS.split(text.removeprefix("tu ").removeprefix("from "))
     if len(ends) != 2:
         return None
     start, end = (_from_text(one.strip()) for one in ends)

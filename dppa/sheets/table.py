@@ -15,7 +15,7 @@ from dppa.sheets.merging import with_merges_filled
 from dppa.sheets.numbers import is_number
 from dppa.sheets.options import Report
 from dppa.sheets.stamps import parse_stamp
-from dppa.sheets.stated_units import names_other_unit, title_with_other_unit, without_currency
+from dppa.sheets.stated_units import names_other_unit, row_texts, text_with_other_unit, without_currency
 from dppa.sheets.text import fold, squash, without_brackets
 from dppa.sheets.unreadable import letters_of
 
@@ -25,6 +25,7 @@ _TOTAL = re.compile(
     r"(tong|cong|(grand |sub ?)?totals?|trung binh)\b(?! (cong )?(ty|to|suat|nghiep|trinh)\b)"  # not "Công ty"
     r"|(sum|average|max|min|lon nhat|nho nhat)$"
 )
+_UNIT_LABELS = ("unit", "units", "currency", "donvi", "donvitinh", "dvt")
 _MOST_HEADING_ROWS = 4
 _SQUARED = re.compile(r"m\^?2|10\^?[36]|1[.,]?000")  # the digits that a unit may have
 
@@ -39,7 +40,8 @@ class Table:
     labels: Sequence[str]
     positions: Mapping[str, int]
     titles: Sequence[str] = ()
-    above: Collection[tuple[Cell, ...]] = ()  # its rows of titles and headings
+    above: Sequence[tuple[Cell, ...]] = ()  # its rows of titles and headings
+    remarks: Sequence[Sequence[Cell]] = ()  # other rows with no values
     sums: Grid | None = None  # the rows of totals that were taken out
 
     def __contains__(self, name: str) -> bool:
@@ -65,7 +67,7 @@ class Table:
                 label=quoted(self.label(name)),
             )
             raise self.body.error(problem)
-        title = title_with_other_unit(self.titles, name, self.label(name), allowed)
+        title = text_with_other_unit(self._texts_about(name), name, self.label(name), allowed)
         if title:
             problem = msg(
                 "the title {title} names a unit that the column {label} does not take. "
@@ -74,6 +76,13 @@ class Table:
                 label=quoted(self.label(name)),
             )
             raise self.body.error(problem)
+
+    def _texts_about(self, name: str) -> Iterator[str]:
+        """Wherever a column's unit may stand: the sheet's name, titles, remarks, a column of units, its own cells."""
+        yield from row_texts([[self.body.place.sheet], *self.above[:-1], *self.remarks])
+        units = [self.body.columns[n] for n, label in self.free.items() if squash(label) in _UNIT_LABELS]
+        for column in (*units, self[name]):
+            yield from (cell for cell in column.cells if isinstance(cell, str) and not cell[-1].isdigit())
 
     @property
     def free(self) -> dict[int, str]:

@@ -36,9 +36,14 @@ def squash(text: str) -> str:
     return fold(text).replace(" ", "")
 
 
+def words_of(label: str) -> str:
+    """As `fold`, with a heading such as DataQuality taken apart."""
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", label))
+
+
 def without_brackets(label: str) -> str:
     """A heading without its unit or hint, as in "Giá (đồng/kWh)"."""
-    return re.sub(r"[(\[].*?[)\]]", " ", label)
+    return re.sub(r"[(\[（].*?[)\]）]", " ", label)
 
 
 def fit_for_xml(text: str) -> str:

@@ -10,7 +10,7 @@ from dppa.language.messages import Message, msg
 from dppa.sheets.grid import Cell, Column, Grid, as_text
 from dppa.sheets.headings import TIME_HEADINGS, Headings
 from dppa.sheets.numbers import is_number
-from dppa.sheets.stamps import parse_stamp
+from dppa.sheets.stamps import DRIFT_SECONDS, parse_stamp
 from dppa.sheets.table import (
     MOST_TITLE_ROWS,
     NoSuchTable,
@@ -153,6 +153,10 @@ def _tells_each_moment(table: Table) -> bool:
 def _positions_with_times(table: Table) -> list[int]:
     """The headed ones, and any others that hold dates or times."""
     free = [position for position in table.free if _opens_with(table.body.columns[position], is_time)]
+    columns = table.body.columns
+    running = [n for n in free if _held_by(columns[n]) is _Holds.MOMENTS and len(columns[n].cells) > 1]
+    if running:  # Beside those, a cell that never changes is the export's own time, or a serial number.
+        free = [n for n in free if len(columns[n].cells) > 1]
     return sorted({*_time_positions(table), *free})
 
 
@@ -195,10 +199,10 @@ def _with_unix_times(table: Table, positions: Iterable[int]) -> Table:
 
 def _unix_time(cell: Cell) -> str | None:
     """From seconds or milliseconds since 1970, on a whole minute."""
-    digits = as_text(cell).removesuffix(".0")
+    digits = as_text(cell).partition(".")[0]
     if not (digits.isascii() and digits.isdigit() and len(digits) in (10, 13)):
         return None
     seconds = int(digits[:10])
-    if seconds not in _UNIX_SECONDS or seconds % 60:
+    if seconds not in _UNIX_SECONDS or seconds % 60 > DRIFT_SECONDS:
         return None
     return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M}Z"

@@ -26,7 +26,7 @@ EPOCH = date(2000, 1, 1)
 _MINUTES: Any = np.int32  # It holds 4,000 years, at half the memory.
 _ONE_MINUTE = timedelta(minutes=1)
 _FEWEST_LATE = 3
-_DATE_IN_TITLE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}|ngày \d+ tháng \d+ năm \d+", re.IGNORECASE)
+DATE_IN_TITLE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}|ngày \d+ tháng \d+ năm \d+", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ def check_span(grid: Grid, minutes: Integers, limits: Limits) -> None:
 
 
 def _day_in_titles(table: Table) -> Column | None:
-    found = {text for title in table.titles for text in _DATE_IN_TITLE.findall(title) if parse_stamp(text)}
+    found = {text for title in table.titles for text in DATE_IN_TITLE.findall(title) if parse_stamp(text)}
     return Column.constant(found.pop(), len(table.body)) if len(found) == 1 else None
 
 
@@ -152,7 +152,7 @@ def _with_offsets_alike(stamps: Sequence[Stamp]) -> list[Stamp]:
 
 
 def _on_the_step(stamps: Sequence[Stamp], notes: list[Message]) -> Sequence[Stamp]:
-    """A logger whose clock is a minute out has nearly every time just beside a step."""
+    """A logger whose clock is a minute out has most of its times just beside a step."""
     minutes = {stamp.minute or 0 for stamp in stamps}
     nearest = {minute: round(minute / min(STEPS)) * min(STEPS) for minute in minutes}
     beside = [minute for minute in minutes if minute != nearest[minute]]

@@ -12,6 +12,7 @@ from dppa.sheets.merging import with_merges_filled
 from dppa.sheets.numbers import is_number
 from dppa.sheets.stamps import parse_stamp
 from dppa.sheets.table import MOST_TITLE_ROWS, match_headings
+from dppa.sheets.text import fold
 
 _FEWEST_MOMENTS = 3
 
@@ -30,8 +31,10 @@ def turned(grid: Grid, headings: Headings, subject: str, limits: Limits) -> Grid
             if known.keys() & {"time", "hour", "interval"}:
                 return with_values_down(grid, index, labels, {n: cells[n] for n in across}, "date", limits)
         elif len(across) >= _FEWEST_MOMENTS and not any(map(is_number, cells)):
-            if labels and subject not in known and 0 not in (known[name] for name in headings if name in known):
-                labels[0] = subject
+            taken = [known[name] for name in headings if name in known]
+            unknown = [n for n, label in enumerate(labels) if n not in taken and fold(label) not in ("stt", "tt", "no")]
+            if unknown and subject not in known:
+                labels[unknown[0]] = subject
             return with_values_down(grid, index, labels, {n: cells[n] for n in across}, "time", limits)
     return None
 

@@ -14,6 +14,7 @@ from dppa.sheets.cell_formats import EXCEL_DIGITS as EXCEL_DIGITS  # a released 
 from dppa.sheets.cell_formats import formatted
 from dppa.sheets.grid import Cell, Grid, Merge, Place, build_grid
 from dppa.sheets.limits import Limits
+from dppa.sheets.unreadable import Unreadable
 from dppa.sheets.xlsx.book import Book
 from dppa.sheets.xlsx.sheet import read_sheet
 
@@ -48,7 +49,7 @@ def _xls_grids(stream: IO[bytes], name: str, limits: Limits) -> Iterator[Grid]:
     for sheet in book.sheets():
         if sheet.visibility:
             continue
-        rows = ([_xls_cell(cell, book) for cell in row] for row in sheet.get_rows())
+        rows = ([_xls_cell(cell, position, book) for position, cell in enumerate(row)] for row in sheet.get_rows())
         merges = [
             Merge(range(top + 1, bottom + 1), range(left, right)) for top, bottom, left, right in sheet.merged_cells
         ]
@@ -60,8 +61,11 @@ def _xls_grids(stream: IO[bytes], name: str, limits: Limits) -> Iterator[Grid]:
         )
 
 
-def _xls_cell(cell: Any, book: Any) -> Cell:
+def _xls_cell(cell: Any, position: int, book: Any) -> Cell:
     value = cell.value
+    # xlwt names no author, and stores an empty text for each formula. From Excel, that is a true result.
+    if cell.ctype == xlrd.XL_CELL_TEXT and not value and not book.user_name:
+        return Unreadable(position)
     if cell.ctype == xlrd.XL_CELL_ERROR:
         return "#N/A"
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:

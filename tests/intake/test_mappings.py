@@ -1,15 +1,21 @@
 """A table that is not understood, marked by its user."""
 
 import json
+from datetime import timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from billing.models import FileMapping, Upload
+from dppa.sheets.limits import COMMAND_LIMITS
+from dppa.sheets.meters.mapped import marked_headings
+from dppa.sheets.options import Options
+from dppa.sheets.sources import SourceFile, read_grids
 from tests.sheets.days import KWH, day, expected, lines, refusal, told
 
+LAG = timedelta(minutes=95)
 # Two times, of which the first is the server's, and two figures that nothing explains.
-UNKNOWN = day("Export\nsrv,dev,who,r1,r2", ["L1"] * 48, [5] * 48, KWH, time=lambda start: f"2026-03-20 08:15,{start}")
+UNKNOWN = day("Export\nsrv,dev,who,r1,r2", ["L1"] * 48, [5] * 48, KWH, time=lambda start: f"{start + LAG},{start}")
 MARKS = {"header_row": 2, "time_columns": "B", "meter_column": "C", "value_columns": "E", "unit": "kwh"}
 ON_THE_PAGE = {"header_row": 2, "column_1": "time_columns", "column_2": "meter_column", "column_4": "value_columns"}
 
@@ -55,6 +61,17 @@ def test_the_marks_say_what_is_read():
 )
 def test_marks_that_cannot_be_right_are_refused(marks, words):
     assert words in refusal(UNKNOWN, meter=None, **MARKS | marks)
+
+
+@pytest.mark.parametrize(
+    ("made_for", "next_file"), [("t,1.8.0", "t,2.8.0"), ("t,A+", "t,A-"), ("t,x", "Đơn vị: MWh\nt,x")]
+)
+def test_a_mapping_refuses_a_file_that_has_changed_its_direction_or_unit(made_for, next_file):
+    marks = {"time_columns": "A", "value_columns": "B", "unit": "kwh"}
+    [grid] = read_grids(SourceFile("a", day(made_for).encode()), COMMAND_LIMITS)
+    marks["headings"] = marked_headings(grid, Options(header_row=1, **marks))
+    assert told(day(made_for), **marks)[0] == expected()
+    assert "Mark this file anew" in refusal(day(next_file), **marks)
 
 
 def test_nothing_is_kept_until_the_marks_read_the_file(clerk):

@@ -18,7 +18,8 @@ SUNNY = [0] * 12 + KWH[12:36] + [0] * 12
         ("Trạng thái", "Hợp lệ", "Không hợp lệ"),
         ("Ghi chú", "", "Mất dữ liệu"),
         ("Valid", "true", "false"),
-        ("Status", "0", "64"),
+        ("StatusCode", "0", "64"),
+        ("DataQuality", "OK", "Not OK"),
     ],
 )
 def test_a_row_that_its_status_disowns_is_missing(heading, good, bad):
@@ -60,8 +61,10 @@ def test_a_reading_far_above_the_rest_is_kept_with_a_warning():
         ("kwh", replaced(COUNTS, {20: 0, 21: 0})),
         ("kwh", [5000] * 20 + [5003] * 9 + [5010] * 9 + [5012] * 10),
         ("Total (kWh)", [5000] * 40 + [5001] * 8),
+        ("Total (kWh)", [734_000] * 48),
+        ("kwh", [*COUNTS[:30], *(count - 70_000 for count in COUNTS[30:])]),
     ],
-    ids=["restarts daily", "one day", "dips", "drops out", "seldom rises", "named a total"],
+    ids=["restarts daily", "one day", "dips", "drops out", "seldom rises", "named a total", "at rest", "new meter"],
 )
 def test_a_running_total_is_never_taken_for_intervals(heading, counts):
     assert "--values registers" in refusal(day(f"time,{heading}", counts))
@@ -134,6 +137,10 @@ def test_each_sections_multiplier_is_not_taken_for_the_firsts():
         ("Time zone: +08:00\nstart,kwh", 8),
         ("Time zone: Europe/Berlin\nstart,kwh", 1),
         ("Time zone: America/New_York\nstart,kwh", -4),  # summer time, since 8 March
+        ("UTC offset,8\nstart,kwh", 8),
+        ("Time zone: UTC−05:00\nstart,kwh", -5),
+        ("Time zone: UTC+5.5\nstart,kwh", 5.5),
+        ("StartTimeUtc,kwh", 0),
         ("Time zone: local\nstart,kwh", 7),
     ],
 )
@@ -174,3 +181,37 @@ def test_subtotals_and_a_grand_total_each_cover_their_own_rows():
     rows = day("time,kwh").splitlines()
     halves = [*rows[:25], ["Subtotal", sum(KWH[:24])], *rows[25:], ["Subtotal", sum(KWH[24:])], ["Total", sum(KWH)]]
     assert told(lines(*halves)) == (expected(), "")
+
+
+@pytest.mark.parametrize("name", ["Sản lượng ĐMT 990kWp", "Đồng Nai", "Công ty Lệ Thủy", "Energy M2"])
+def test_a_name_in_the_heading_does_not_pass_the_bill_to_another_column(name):
+    assert told(day(f"time,{name} (kWh)"))[0] == expected()
+    assert "--column" in refusal(day(f"time,{name} (kWh),Tự dùng (kWh)", KWH, SUNNY))
+
+
+def test_a_plan_is_read_only_where_it_is_alone():
+    assert told(day("time,Kế hoạch (kWh)"))[0] == expected()
+    assert "--column" in refusal(day("time,Expected energy (kWh),Yield", SUNNY, KWH))
+
+
+@pytest.mark.parametrize(
+    "title", ["Generated 2026-03-18 02:00 UTC", "Công ty TNHH GMT Việt Nam", "KST Vina", "Công ty TZ"]
+)
+def test_a_companys_name_or_a_time_of_printing_moves_no_clock(title):
+    assert told(day(f"{title}\nstart,kwh"))[0] == expected()
+
+
+@pytest.mark.parametrize("between", ["time,Export (kWh)", "End,Import (kWh)", "Time zone: Asia/Tokyo"])
+def test_a_second_export_of_two_columns_is_refused(between):
+    rows = day("time,Import (kWh)").splitlines()
+    assert "other headings" in refusal(lines(*rows[:20], between, *rows[20:]))
+
+
+@pytest.mark.parametrize(("heading", "status"), [("Battery status", "Disconnected"), ("Status", "No missing data")])
+def test_another_things_status_or_a_denial_disowns_no_reading(heading, status):
+    assert told(day(f"time,kwh,{heading}", KWH, [status] * 48)) == (expected(), "")
+
+
+def test_a_code_that_every_night_has_is_kept_with_a_warning():
+    values, warnings = told(day("time,kwh,status", SUNNY, [512 if kwh else 40960 for kwh in SUNNY]))
+    assert (values, "40960" in warnings) == (expected(SUNNY), True)

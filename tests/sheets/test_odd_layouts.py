@@ -112,6 +112,10 @@ def test_a_column_for_each_meter(headings):
     assert "add up to" in told(day(headings, KWH, OTHER, KWH), meter=None)[1]
 
 
+def test_a_meter_named_m2_is_no_square_metre():
+    assert told(day("time,M1 (kWh),M2 (kWh)", OTHER, KWH), meter="M2")[0] == expected(meter="M2")
+
+
 def test_two_directions_are_not_two_meters():
     assert "--column" in refusal(day("time,IMPORT (kWh),EXPORT (kWh)", KWH, OTHER), meter=None)
 
@@ -146,12 +150,6 @@ SLOTS = [f"H{n + 1}" for n in range(48)]
 )
 def test_prices_come_in_the_layouts_of_readings(files):
     assert prices_in(**files) == ([[fmp * 10**8 for fmp in KWH], [1_020_000] * 48], "")
-
-
-@pytest.mark.parametrize("title", ["ĐVT: 1.000 đồng/kWh", "Unit: USD/MWh", "Prices (VND/MWh)", "US cents per kWh"])
-def test_prices_under_a_title_in_another_unit_are_refused(title):
-    with pytest.raises(InputError, match="names a unit"):
-        prices_in(p=day(f"{title}\nstart,fmp,k", KWH, K))
 
 
 @pytest.mark.parametrize("fmp", [["1.2"] * 48, [12_000, *KWH[1:]]])

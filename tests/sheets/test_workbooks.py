@@ -79,6 +79,16 @@ def test_an_old_workbooks_merges_and_hidden_sheets_count_too():
     assert "B49 is merged" in refusal(target.getvalue())
 
 
+def test_an_old_workbooks_formula_with_no_result_is_not_empty():
+    book, target = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("a")
+    for n, row in enumerate([("start", "kwh"), (str(STARTS[0]), xlwt.Formula("2*3"))]):
+        sheet.write(n, 0, row[0])
+        sheet.write(n, 1, row[1])
+    book.save(target)
+    assert "B2 has a formula" in refusal(target.getvalue())
+
+
 def test_hidden_rows_are_read_and_a_hidden_column_is_named():
     def hide(sheet):
         sheet.row_dimensions[5].hidden = sheet.column_dimensions["B"].hidden = True

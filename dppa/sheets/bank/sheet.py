@@ -12,8 +12,10 @@ from dppa.sheets.bank.checksums import Figure, Movement, Sheet, Total, Where
 from dppa.sheets.bank.header import Rows, find_header
 from dppa.sheets.date_order import date_order
 from dppa.sheets.grid import Cell, Column, Grid, as_text, quoted
+from dppa.sheets.numbers import refuse_failed_cell
 from dppa.sheets.options import Options, Report
 from dppa.sheets.stamps import Stamp
+from dppa.sheets.stated_units import names_scaled_money, row_texts
 from dppa.sheets.table import how_read
 from dppa.sheets.unreadable import Unreadable
 
@@ -36,12 +38,14 @@ class _Reader:
         self.header = find_header(grid, self.rows)
         self.columns = self.header.columns
         self.money = self.header.money
+        self._fill_merges()
         self.sheet = Sheet(account=labels.account_in(self.rows[: self.header.first]))
         self.taken: set[int] = set()  # rows whose figures belong to a label
 
     def read(self) -> Sheet:
         stamps = self._entries()
         self._refuse_other_currency(stamps)
+        self._refuse_other_scale()
         self._refuse_cut_cells(stamps)
         days = self._days(stamps)
         debit_sign = self._debit_sign(stamps)
@@ -52,6 +56,28 @@ class _Reader:
                 self._read_other(index)
         self._doubt_unsigned_amounts()
         return self.sheet
+
+    def _fill_merges(self) -> None:
+        """Transfers may share a day or a description. An amount counts once."""
+        if not self.grid.merges:
+            return
+        shared = {self.columns[name] for name in ("date", "reference", "memo", "payer") if name in self.columns}
+        rows = [list(row) for row in self.rows]
+        for merge in (merge for merge in self.grid.merges if merge.columns.start in shared):
+            first, end = np.searchsorted(self.grid.rows, (merge.rows.start, merge.rows.stop)).tolist()
+            for index in range(max(first, self.header.end) + 1, end):
+                if self.numbers[first] == merge.rows.start and self._has_figure(rows[index]):
+                    rows[index][merge.columns.start] = rows[first][merge.columns.start]
+        self.rows = list(map(tuple, rows))
+
+    def _refuse_other_scale(self) -> None:
+        headings = [[row[column]] for row in self.rows[self.header.first : self.header.end] for column in self.money]
+        scaled = next(filter(names_scaled_money, row_texts([*self.rows[: self.header.first], *headings])), None)
+        if scaled:
+            problem = msg(
+                "{text} gives the amounts another unit than dong. Export the statement in dong.", text=quoted(scaled)
+            )
+            raise self.grid.error(problem)
 
     def _cell(self, row: _Row, name: str) -> Cell:
         return row[self.columns[name]] if name in self.columns else None
@@ -66,6 +92,8 @@ class _Reader:
         for index in range(self.header.end, len(self.rows)):
             row = self.rows[index]
             dated = next((row[column] for column in dates if not is_blank(row[column])), None)
+            if isinstance(dated, Unreadable) and self._has_figure(row):
+                self.grid.refuse_unreadable(dated, index)
             stamp = day_in(dated)
             if stamp and self._has_money(row) and not self._is_dated_label(row, dated):
                 stamps[index] = stamp
@@ -107,7 +135,7 @@ class _Reader:
     def _movement(self, index: int, day: date, debit_sign: int) -> Movement:
         row = self.rows[index]
         for name in ("reference", "memo"):  # They tell one transfer from another.
-            self.grid.refuse_unreadable(self._cell(row, name), index)
+            refuse_failed_cell(self.grid, self._cell(row, name), index)
         if "amount" in self.columns:
             amount = self._signed_amount(index)
             credit = max(amount, 0)

@@ -17,10 +17,12 @@ from dppa.sheets.table import Table
 from dppa.sheets.text import fold, squash
 
 _FACTOR_WORDS = re.compile(
-    r"\b(multipl\w*|(?<!power )(?<!load )(?<!loss )factor|ratio|constant|scale|scaling|ct|vt"
-    r"|he so(?! (cong suat|cos|ton that))|hs nhan|hsn|boi so|t[yi] so|t[yi] le bien|ti|tu ti)\b"
+    r"\b(multipl\w*|(?<!power )(?<!load )(?<!loss )factor|ratio|constant"
+    r"|he so(?! (cong suat|cos|ton that))|hs nhan|hsn|boi so|t[yi] so|t[yi] le bien|bien dong)\b"
+    r"|^(scale|scaling|ct|ctr|vt|mf|k|ti|tu)(?= ?[0-9]|$)"
 )
-_WITH_UNIT = re.compile(r"(.*[0-9]) ?([kmg]?wh?|[km]varh?)", re.IGNORECASE)
+_RATIO_OR_TIMES = re.compile(r"[0-9]0 ?/ ?[15] ?A\b|(TI|CT) ?[0-9]+/[15]\b|\bx ?[0-9]+$")
+_WITH_UNIT = re.compile(r"(.*[0-9]) ?([kmg]?w\.?h?|[km]varh?)", re.IGNORECASE)
 _UNIT_WORD = re.compile(r"[km]?(wh?|varh?)( ?(giao|nhan))?")
 
 
@@ -152,7 +154,7 @@ def _refuse_multiplier_in_other_words(table: Table) -> None:
         figure = found and (
             re.search("[0-9].*", fold(title)[found.end() :]) or re.match("x? ?[0-9].*", fold(following))
         )
-        if figure and figure[0] not in ("1", "1 0", "1 1"):
+        if _RATIO_OR_TIMES.search(title) or (figure and figure[0] not in ("1", "1 0", "1 1")):
             problem = msg(
                 "the title {title} may give the registers' multiplier. Give it, or 1 for none: --multiplier N.",
                 title=quoted(title),

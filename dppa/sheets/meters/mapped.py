@@ -6,21 +6,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from dppa.language.messages import msg
-from dppa.sheets.grid import Grid, quoted
+from dppa.language.messages import msg, some
+from dppa.sheets.grid import Grid, as_text, quoted
 from dppa.sheets.headings import TIME_HEADINGS
 from dppa.sheets.meters.context import with_context_columns, with_units_out_of_cells
 from dppa.sheets.meters.days_layout import read_days_table
 from dppa.sheets.meters.layout import Layout
+from dppa.sheets.meters.measures import measure_of, unit_in_titles
 from dppa.sheets.meters.rows_layout import ROWS_HEADINGS, read_one_column
 from dppa.sheets.meters.wide_layout import code_in, read_meters_across
 from dppa.sheets.options import STEPS, Options, Report, Undecided
 from dppa.sheets.stamps import DAY_MINUTES
-from dppa.sheets.table import Table
-from dppa.sheets.text import fold
+from dppa.sheets.table import Table, is_total_label
+from dppa.sheets.text import unaccented
 from dppa.sheets.time_columns import first_timed_row, is_time, table_under, with_times_at
 from dppa.sheets.unreadable import column_at, letters_of
 
+_MONTH_OR_DAY = re.compile(r"\b([0-9]{1,2}[-/.]){1,2}20[0-9]{2}\b|\b20[0-9]{2}([-/.][0-9]{1,2}){1,2}\b")
 COLUMNS = re.compile(r"[A-Za-z]{1,3}(:[A-Za-z]{1,3})?(, ?[A-Za-z]{1,3}(:[A-Za-z]{1,3})?)*")
 
 
@@ -50,6 +52,7 @@ def read_mapped(grid: Grid, options: Options, report: Report) -> Layout:
         return read_one_column(with_context_columns(table), values[0], options, report)
     if meters:
         raise grid.error(msg("with a column of meters, mark one column of values."))
+    _warn_of_unmarked(table, values, report)
     by_meter = {position: code_in(table.labels[position]) for position in values}
     picked = {position: code for position, code in by_meter.items() if code == options.meter}
     return read_meters_across(table, picked or by_meter, options, report)
@@ -80,6 +83,14 @@ def positions_in(letters: str | None) -> list[int]:
     return positions
 
 
+def _warn_of_unmarked(table: Table, values: Sequence[int], report: Report) -> None:
+    """A meter that has joined the export since."""
+    later = [label for n, label in table.free.items() if n > max(values) and label and not is_total_label(label)]
+    if later:
+        problem = msg("these columns are not known, and were left out: {columns}.", columns=some(map(quoted, later)))
+        report.warnings.append(table.body.place.says(problem))
+
+
 def _headed(grid: Grid, options: Options) -> Table:
     if options.header_row is None:
         index = (first_timed_row(grid) or 0) - 1
@@ -98,8 +109,13 @@ def _marked(grid: Grid, letters: str | None) -> Sequence[int]:
 
 
 def _marked_headings(table: Table, options: Options) -> str:
+    """With any unit that the file states elsewhere, since the mapping's own would outrank it."""
+    table = with_context_columns(with_units_out_of_cells(table))
     marks = (options.time_columns, options.meter_column, options.value_columns)
-    return " | ".join(table.labels[position] for letters in marks for position in _marked(table.body, letters))
+    headings = [table.labels[position] for letters in marks for position in _marked(table.body, letters)]
+    channels = (measure_of(as_text(cell)) for cell in table["channel"].cells)
+    units = {unit_in_titles(table.titles), *(found.unit for found in channels if found)}
+    return " | ".join([*headings, *sorted(filter(None, units))])
 
 
 def _refuse_other_headings(table: Table, options: Options) -> None:
@@ -115,4 +131,5 @@ def _refuse_other_headings(table: Table, options: Options) -> None:
 
 
 def _without_dates(headings: str) -> str:
-    return fold(re.sub(r"\b[0-9]+([-/.][0-9]+)+\b", "", headings))
+    """A heading may carry its month. Signs and codes stay, as A+ and 1.8.0 tell import from export."""
+    return unaccented(_MONTH_OR_DAY.sub("", headings)).replace(" ", "")

@@ -28,20 +28,26 @@ _QUANTITY = re.compile(r"\b(san luong|dien nang|cong suat|energy|consumption|usa
 _REGISTER = re.compile(r"\b(chi so|registers?|cumulative|accumulated|meter reading|luy ke|index)\b")
 _REACTIVE = re.compile(r"\b(reactive|phan khang|vo cong)\b")
 _NOT_ENERGY = re.compile(r"\b(vnd|dong|price|don gia|cost|tien|factor|he so|cos)\b")
-# Sunlight, a plant's size, a ratio or a forecast may have a unit of energy too.
+# Sunlight, a plant's size or a ratio may have a unit of energy too.
 _BESIDE_ENERGY = re.compile(
-    r"\b(m ?2|sq ?m|[km]?wp|irradia\w+|insolation|radiation|buc xa|poa|capacity|installed|rated|nominal"
-    r"|cong suat (lap )?dat|dinh muc|ratio|specific|ty le|hieu suat|forecast|du bao|theoretical|ly thuyet)\b"
-    r"|\b[km]?wh (per )?[km]w\b"
+    r"\b(irradia\w+|insolation|radiation|buc xa|poa|capacity|installed|rated|nominal|plant size"
+    r"|cong suat (lap dat|dat|thiet ke)|dinh muc|ratio|specific|(?<!cong )ty le|hieu suat)\b"
 )
-_WATTS = re.compile(r"[(\[]w[)\]]|\bwatts?\b|(power|cong suat|\bp|\bp?ac)[ _]w$")
+_FOR_EACH = re.compile(r"wh? ?(/|per ) ?(m ?\^?2|sq|[km]?wp?\b)|wh?[ _.]m-?2\b|[(\[][km]?wp[)\]]")
+_INTENDED = re.compile(
+    r"\b(expected|forecast|plan(ned)?|target|budget|theoretical|setpoint|limit|available"
+    r"|du bao|du kien|ke hoach|ly thuyet|kha dung|gioi han)\b"
+)
+_UNIT_ALONE = re.compile(r"[(\[][kmg]?wh?[)\]]", re.IGNORECASE)
+_FIGURE = re.compile(r"\d ?[kmg]w[hp]?\b", re.IGNORECASE)
+_WATTS = re.compile(r"[(\[]w[)\]]|\bwatts?\b|(power|cong suat|\bp|\bp?ac|:)[ _]w$")
 _UNIT_AT = r"(?:[kmg]?wh|[km]?w|[km]?varh?)"
 _SCALES = {
-    3: r"nghin|ngan|thousands?( of)?|x? ?1[ .,]?000|x? ?10 ?\^? ?3|'000|1e3",
-    6: r"trieu|tr\.?|millions?( of)?|mil\.?|x? ?1[ .,]?000[ .,]?000|x? ?10 ?\^? ?6|1e6",
+    3: r"nghin|ngan|ng\.|(in )?thousands?( of)?|x? ?1[ .,]?000|x? ?10 ?\^? ?3|'?000|1e3",
+    6: r"trieu|tr\.?|(in )?millions?( of)?|mil\.?|x? ?1[ .,]?000[ .,]?000|x? ?10 ?\^? ?6|1e6",
 }
 _ODD_SCALE = re.compile(
-    rf"(?<![a-z0-9])[x×*] ?[0-9]|(0[.,]0*1|10 ?\^ ?-?[0-9]) ?{_UNIT_AT}\b|\b{_UNIT_AT} ?(/|x) ?[0-9]"
+    rf"(?<![a-z0-9])[x×*] ?[0-9]|(0[.,]0*1|10 ?\^ ?-?[0-9]|[(\[]10+|[万千]) ?{_UNIT_AT}\b|\b{_UNIT_AT} ?[/x*] ?[0-9]"
 )
 _DIRECTION = re.compile("giao|nhan|import|export|deliver|receiv")
 
@@ -62,7 +68,9 @@ def measure_of(name: str) -> Measure | None:
     """None where the name speaks of neither energy nor power."""
     words = _words(name)
     symbol = _symbol_in(name)
-    if _NOT_ENERGY.search(words) or _BESIDE_ENERGY.search(words):
+    if is_beside_energy(name) or _BESIDE_ENERGY.search(words):
+        return None
+    if _NOT_ENERGY.search(words) and not _UNIT_ALONE.search(name):  # Đồng Nai (kWh) is no price.
         return None
     if not (symbol or _QUANTITY.search(words) or _REGISTER.search(words)):
         return None
@@ -77,7 +85,12 @@ def measure_of(name: str) -> Measure | None:
 
 def is_beside_energy(name: str) -> bool:
     """Such as sunlight in kWh/m², which must never be taken for the only column of energy."""
-    return bool(_symbol_in(name) and _BESIDE_ENERGY.search(_words(name))) or "w/m" in name.lower()
+    return bool(_FOR_EACH.search(unaccented(name)) or (_symbol_in(name) and _BESIDE_ENERGY.search(_words(name))))
+
+
+def is_intended(name: str) -> bool:
+    """A plan, a forecast or a limit. It is read where it is all that the file has."""
+    return bool(_INTENDED.search(fold(name)))
 
 
 def _words(name: str) -> str:
@@ -93,10 +106,10 @@ def _symbol_in(name: str) -> str | None:
 
 def _scale_in(name: str) -> int:
     """The power of ten that stands beside the unit."""
-    text = unaccented(name).replace("×", "x")
+    text = unaccented(name).replace("×", "x").replace("*", "x")
     for power, scale in reversed(_SCALES.items()):
         before = rf"(?<![a-z0-9.,])({scale})[ _]?{_UNIT_AT}\b"
-        after = rf"\b{_UNIT_AT}[ ,)(]*(?=x|thousand|million|nghin|trieu)({scale})(?![0-9])"
+        after = rf"\b{_UNIT_AT}[ ,)(]*(?=[x']|in |thousand|million|nghin|trieu)({scale})(?![0-9])"
         if re.search(f"{before}|{after}", text):
             return power
     return 0
@@ -108,11 +121,11 @@ def _scaled_unit(unit: str, power: int) -> str | None:
 
 
 def unit_in_titles(titles: Sequence[str]) -> str | None:
-    """The one unit that the titles give for the values. A figure such as a plant's "50 MW" is not one."""
+    """The one unit that the titles give for the values. A figure such as "50 MW" or a year's "120 MWh" is not one."""
     units = set()
     for before, title in zip(["", *titles], titles, strict=False):
-        found = measure_of(re.sub(r"\d ?[km]wp?\b", "", title, flags=re.IGNORECASE))
         announced = re.search(r"\b(don vi|dvt|unit)\b", fold(f"{before} {title}")) or title.endswith(")")
+        found = measure_of(title if announced and _scale_in(title) else _FIGURE.sub("", title))
         if found and found.unit and not found.reactive and (announced or not found.power):
             units.add(found.unit)
     return units.pop() if len(units) == 1 else None
@@ -121,15 +134,17 @@ def unit_in_titles(titles: Sequence[str]) -> str | None:
 def settled_measure(name: str, titles: Sequence[str], grid: Grid, options: Options) -> Measure:
     """The measure of the chosen values, with the user's word first, then their name's, then the title's."""
     named = measure_of(name) or Measure(name, None)
-    unit = options.unit or named.unit or unit_in_titles(titles)
+    unit = options.unit or named.unit or unit_in_titles(titles) or ("w" if name == "W" else None)
     if not unit:
         problem = msg("nothing says what unit {name} is in. Choose it: --unit kwh, mwh, kw or mw.", name=quoted(name))
         raise Undecided(grid.place.says(problem), option="unit")
-    if not options.multiplier and not _scale_in(name) and _ODD_SCALE.search(unaccented(name)):
-        problem = msg(
-            "{name} may give its values a multiplier. Give it, or 1 for none: --multiplier N.", name=quoted(name)
-        )
-        raise Undecided(grid.place.says(problem), option="multiplier")
+    stating = [name, *(title for title in titles if not named.unit and measure_of(title))]
+    for text in stating if not options.multiplier else ():
+        if not _scale_in(text) and _ODD_SCALE.search(unaccented(text)):
+            problem = msg(
+                "{name} may give its values a multiplier. Give it, or 1 for none: --multiplier N.", name=quoted(text)
+            )
+            raise Undecided(grid.place.says(problem), option="multiplier")
     return Measure(name, unit, register=options.values == "registers" if options.values else named.register)
 
 

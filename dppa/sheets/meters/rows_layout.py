@@ -22,7 +22,14 @@ from dppa.sheets.meters.layout import (
     values_of,
     wanted_meters,
 )
-from dppa.sheets.meters.measures import Measure, is_beside_energy, measure_of, reactive_partner, settled_measure
+from dppa.sheets.meters.measures import (
+    Measure,
+    is_beside_energy,
+    is_intended,
+    measure_of,
+    reactive_partner,
+    settled_measure,
+)
 from dppa.sheets.meters.wide_layout import meters_across, read_meters_across
 from dppa.sheets.numbers import MARK_LABELS, decimal_mark, is_number
 from dppa.sheets.options import Options, Report, Undecided
@@ -84,8 +91,10 @@ def _with_device_column(table: Table, options: Options) -> Table:
         return table
     for position, label in table.free.items():
         cells = table.body.columns[position].cells
-        is_of_codes = not measure_of(label) and 1 < len(cells) <= len(table.body) // 2
-        if is_of_codes and options.meter in map(as_text, cells) and _has_repeated_times(table):
+        if options.meter not in map(as_text, cells) or not 1 < len(cells) <= len(table.body) // 2:
+            continue
+        # A code that is a number may be a value by chance.
+        if not is_number(options.meter) or (not measure_of(label) and _has_repeated_times(table)):
             return table.claiming(meter=position)
     return table
 
@@ -106,9 +115,10 @@ def _value_labels(table: Table) -> list[str]:
     """The columns named as active energy or power, or failing those, any that hold numbers."""
     free = {n: label for n, label in enumerate(table.labels) if label and n not in table.positions.values()}
     measures = [found for label in free.values() if (found := measure_of(label))]
-    if active := [found.name for found in measures if not found.reactive]:
+    active = [found.name for found in measures if not found.reactive]
+    if not all(map(is_intended, active)):
         return active
-    return [
+    unnamed = [
         label
         for n, label in free.items()
         if not measure_of(label)
@@ -116,6 +126,7 @@ def _value_labels(table: Table) -> list[str]:
         and fold(label) not in ("stt", "tt", "no", "minute", "phut")
         and any(map(is_number, table.body.columns[n].cells))
     ]
+    return [*active, *unnamed]
 
 
 def _chosen_label(table: Table, offered: Sequence[str], options: Options) -> str:

@@ -9,16 +9,20 @@ from dppa.settlement.exact import Integers
 from dppa.settlement.periods import INTERVALS_PER_DAY, Mask, runs
 from dppa.settlement.series import MISSING
 from dppa.sheets.intervals import HALF_HOUR, Samples
+from dppa.sheets.meters.measures import FINE_PLACES
 from dppa.sheets.options import Undecided
 from dppa.sheets.stamps import DAY_MINUTES
 from dppa.sheets.text import fold
 
 FEWEST_RISING_VALUES = 8
+_FEWEST_WHEN_NAMED = 3
 _LEVEL_TIMES_RISE = 20
+_SURE_LEVEL_TIMES_RISE = 1000
+_HIGH_LEVEL = 50_000 * 10**FINE_PLACES  # kWh: a steady 100 MW, if it were a half-hour's
 _JUMP_TIMES_RISE = 3
 _RISES_FOR_EACH_FALL = 8
 _SOUNDS_LIKE_ONE = re.compile(
-    r"\b(total|daily|today|yield|lifetime|counter|reading|tong|trong ngay|tich luy|cong don)\b"
+    r"\b(total|daily|today|e ?day|lifetime|counter|reading|tong|(san luong|trong) ngay|tich luy|cong don)\b"
 )
 
 
@@ -58,12 +62,12 @@ def false_zeros(samples: Samples) -> Mask:
 def refuse_unlabelled_register(samples: Samples, name: str = "") -> None:
     """Read as intervals, a register would bill many times the energy."""
     samples = samples.take(samples.values != MISSING)
-    if len(samples.values) < FEWEST_RISING_VALUES:
-        return
     rises = np.diff(samples.values)
     if 3 * np.count_nonzero(rises < 0) > len(rises):  # the usual case
         return
     is_suggested = bool(_SOUNDS_LIKE_ONE.search(fold(name)))
+    if len(samples.values) < (_FEWEST_WHEN_NAMED if is_suggested else FEWEST_RISING_VALUES):
+        return
     if _keeps_rising(samples.values[samples.values != 0], is_suggested) or _restarts_daily(samples, is_suggested):
         problem = msg(
             "the values of {subject} keep rising, as a register's do. "
@@ -78,9 +82,16 @@ def _keeps_rising(values: Integers, is_suggested: bool) -> bool:
     changes = np.diff(values)
     rises = changes[changes > 0]
     falls = np.count_nonzero(changes < 0)
-    if not len(rises) or falls * _RISES_FOR_EACH_FALL > len(rises) or (falls and values[-1] <= values[0]):
+    if not len(rises):
+        return bool(is_suggested and len(values) and not falls and values[0] > _HIGH_LEVEL)
+    if falls * _RISES_FOR_EACH_FALL > len(rises):
         return False
+    if values[0] > _SURE_LEVEL_TIMES_RISE * np.median(rises) and len(rises) > 2:
+        return True
     is_high = values[0] > _LEVEL_TIMES_RISE * np.median(rises)
+    is_new_meter = falls == 1 and -changes.min() > _LEVEL_TIMES_RISE * np.median(rises)
+    if falls and values[-1] <= values[0] and not (is_high and is_new_meter):
+        return False
     if is_suggested and (is_high or len(rises) >= FEWEST_RISING_VALUES):
         return True
     is_uneven = len(set(rises.tolist())) > 2  # unlike a made-up ramp, or a load that steps up
@@ -99,6 +110,8 @@ def _restarts_daily(samples: Samples, is_suggested: bool) -> bool:
         return False
     if not is_suggested and len(set(rises.tolist())) <= 2:
         return False
-    if not len(falls) and changes[-1]:  # Within one day, only its level evening tells it from a morning's climb.
+    if (
+        not len(falls) and changes[-1] and not is_suggested
+    ):  # Within one day, only its level evening tells it from a morning's climb.
         return False
     return len(rises) >= FEWEST_RISING_VALUES * max(len(falls), 1)

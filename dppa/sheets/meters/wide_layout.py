@@ -73,7 +73,7 @@ def _may_be_energy(label: str) -> bool:
     if not label or is_total_label(label) or is_beside_energy(label) or fold(label) in ("stt", "tt", "no"):
         return False
     found = measure_of(label)
-    return not (found and found.reactive)
+    return not found.reactive if found else label == without_brackets(label)  # unlike SOC (%)
 
 
 def _is_code(name: str) -> bool:
