@@ -70,7 +70,11 @@ def test_a_running_total_is_never_taken_for_intervals(heading, counts):
     assert "--values registers" in refusal(day(f"time,{heading}", counts))
 
 
-@pytest.mark.parametrize("values", [SUNNY, [300] * 24 + [310] * 24, list(range(48))], ids=["sun", "step", "ramp"])
+@pytest.mark.parametrize(
+    "values",
+    [SUNNY, [300] * 24 + [310] * 24, list(range(48)), [0] * 12 + [9000 + n * n for n in range(24)] + [0] * 12],
+    ids=["sun", "step", "ramp", "day shift"],
+)
 def test_an_orderly_load_is_no_register(values):
     assert told(day("time,kwh", values))[0] == expected(values)
 

@@ -122,7 +122,8 @@ def _layout(
     if channels.blank.all():
         labels = [table.labels[slots[0]], table.label("total")]
         label = next((name for name in labels if (found := measure_of(name)) and found.unit), labels[0])
-        parts = [(settled_measure(label, table.titles, grid, options), np.ones(len(grid), dtype=bool))]
+        measure = replace(settled_measure(label, table.titles, grid, options), name=labels[0])
+        parts = [(measure, np.ones(len(grid), dtype=bool))]
     else:
         parts = []
         for name, rows in chosen_channels(grid, meters, channels, options).items():

@@ -17,7 +17,7 @@ from dppa.sheets.text import fold
 FEWEST_RISING_VALUES = 8
 _FEWEST_WHEN_NAMED = 3
 _LEVEL_TIMES_RISE = 20
-_SURE_LEVEL_TIMES_RISE = 1000
+_SURE_LEVEL_TIMES_RISE = 5000
 _HIGH_LEVEL = 50_000 * 10**FINE_PLACES  # kWh: a steady 100 MW, if it were a half-hour's
 _JUMP_TIMES_RISE = 3
 _RISES_FOR_EACH_FALL = 8
@@ -68,7 +68,11 @@ def refuse_unlabelled_register(samples: Samples, name: str = "") -> None:
     is_suggested = bool(_SOUNDS_LIKE_ONE.search(fold(name)))
     if len(samples.values) < (_FEWEST_WHEN_NAMED if is_suggested else FEWEST_RISING_VALUES):
         return
-    if _keeps_rising(samples.values[samples.values != 0], is_suggested) or _restarts_daily(samples, is_suggested):
+    values = samples.values
+    has_nights = values[0] == values[-1] == 0  # Otherwise a 0 may be a reading that dropped out.
+    if _keeps_rising(values if has_nights else values[values != 0], is_suggested) or _restarts_daily(
+        samples, is_suggested
+    ):
         problem = msg(
             "the values of {subject} keep rising, as a register's do. "
             "Say what they are: --values registers or --values intervals.",
@@ -83,7 +87,7 @@ def _keeps_rising(values: Integers, is_suggested: bool) -> bool:
     rises = changes[changes > 0]
     falls = np.count_nonzero(changes < 0)
     if not len(rises):
-        return bool(is_suggested and len(values) and not falls and values[0] > _HIGH_LEVEL)
+        return is_suggested and not falls and len(values) >= FEWEST_RISING_VALUES and bool(values[0] > _HIGH_LEVEL)
     if falls * _RISES_FOR_EACH_FALL > len(rises):
         return False
     if values[0] > _SURE_LEVEL_TIMES_RISE * np.median(rises) and len(rises) > 2:
@@ -108,10 +112,11 @@ def _restarts_daily(samples: Samples, is_suggested: bool) -> bool:
     rises = changes[changes > 0]
     if len(falls) > days or (values[falls + 1] > values[falls] // 4).any():
         return False
+    if 2 * rises.max(initial=0) > values.max():  # It is switched on, and does not build up.
+        return False
     if not is_suggested and len(set(rises.tolist())) <= 2:
         return False
-    if (
-        not len(falls) and changes[-1] and not is_suggested
-    ):  # Within one day, only its level evening tells it from a morning's climb.
+    # Within one day, only its level evening tells it from a morning's climb.
+    if not len(falls) and changes[-1] and not is_suggested:
         return False
     return len(rises) >= FEWEST_RISING_VALUES * max(len(falls), 1)
