@@ -15,7 +15,7 @@ from contracts.models import Application, Attachment, Site, Step
 from contracts.registration import dossier
 from contracts.registration.eligibility import eligibility
 from contracts.registration.forms import ApplicationForm, StepForm
-from contracts.registration.machine import open_steps, take_step
+from contracts.registration.machine import add_paper, open_steps, take_step
 from contracts.registration.roles import role_of
 from contracts.registration.three_steps import ALL_TRANSITIONS, transition_for
 from contracts.registration.transitions import DATE_LABELS
@@ -149,7 +149,7 @@ class Applications(Readable):
     @operation(audiences.ACT_ON_CONTRACTS, body=Enclosure, gives=ApplicationDetail)
     def attachments(self, draft: Application, values: Values) -> Application:
         """By the applicant to a draft. In three steps, by the buyer or the generator until the dossier is filed."""
-        dossier.enclose(draft, dossier.SLOTS[values["slot"]], values["file"], self.user)
+        add_paper(draft, dossier.SLOTS[values["slot"]], values["file"], self.user)
         return draft
 
     @operation(audiences.ACT_ON_CONTRACTS, body=NewStep, gives=ApplicationDetail)

@@ -9,7 +9,7 @@ PUBLIC = {
     "effects": "Answer",
     "eligibility": "eligibility monthly_kwh plan_use",
     "forms": "ApplicationForm StepForm",
-    "machine": "back_to_last_check contracts_changed open_steps take_step topic",
+    "machine": "add_paper back_to_last_check contracts_changed open_steps take_step topic",
     "roles": "Role parties representative_of role_of",
     "three_steps": "ALL_TRANSITIONS steps_of transition_for",
     "transitions": "ANNULLED DATE_LABELS SEVEN_STEPS TRANSITIONS",

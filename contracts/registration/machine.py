@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 
 from django.conf import settings
+from django.core.files.uploadedfile import UploadedFile
 from django.urls import reverse
 
 from contracts.deeds.subjects import Subject, three_contracts
 from contracts.inbox import Duty, assign
 from contracts.models import Application
 from contracts.participation import DEADLINES, in_force
-from contracts.registration.dossier import unsigned_contracts
+from contracts.registration.dossier import Slot, checklist, enclose, unsigned_contracts
 from contracts.registration.effects import Answer
-from contracts.registration.roles import Role, parties, role_of
+from contracts.registration.roles import Role, parties, representative_of, role_of
 from contracts.registration.three_steps import ZONE_AGREES, forward_steps_of, transition_for, transitions_of
 from contracts.registration.transitions import ANNULLED, DATE_LABELS, State, Transition
 from contracts.zones import DAYS_TO_AGREE
@@ -61,6 +62,14 @@ def awaited_roles(application: Application, transition: Transition) -> list[Role
     )
     present = parties(application)
     return [role for role in transition.roles_at(application) if role in present and role not in done]
+
+
+def add_paper(application: Application, slot: Slot, file: UploadedFile, by: User) -> None:
+    """As `enclose`, and it ends the task that asked for it."""
+    with sole_writer():
+        enclose(application, slot, file, by)
+        if application.state == State.FILING:
+            assign(topic(application), list(_duties(application)))
 
 
 def contracts_changed(subject: Subject, by: User) -> None:
@@ -149,10 +158,20 @@ def _duties(application: Application) -> Iterator[Duty]:
     if state == State.SIGNING:
         yield from _signing_duties(application)
         return
+    if state == State.FILING:
+        yield from _others_papers(application, name, path)
     for transition in (t for t in forward_steps_of(application) if state in t.sources):
         title = msg("{step}: {name}", step=transition.label, name=name)
         for role in awaited_roles(application, transition):
             yield Duty(parties(application)[role], title, path, _working_days(state))
+
+
+def _others_papers(application: Application, name: str, path: str) -> Iterator[Duty]:
+    """The representative cannot attach what it may not read."""
+    representative = representative_of(application)
+    other = Role.GENERATOR if representative is Role.APPLICANT else Role.APPLICANT
+    if any(not file and representative not in slot.readers for slot, file in checklist(application)):
+        yield Duty(parties(application)[other], msg("Attach your documents: {name}", name=name), path)
 
 
 def _signing_duties(application: Application) -> Iterator[Duty]:

@@ -19,7 +19,6 @@ from contracts.registration.dossier import (
     SLOTS,
     attach,
     checklist,
-    enclose,
     filed_deeds,
     may_see_load,
     new_draft,
@@ -29,7 +28,7 @@ from contracts.registration.dossier import (
 )
 from contracts.registration.eligibility import eligibility, plan_use
 from contracts.registration.forms import ApplicationForm, StepForm
-from contracts.registration.machine import open_steps, take_step, topic
+from contracts.registration.machine import add_paper, open_steps, take_step, topic
 from contracts.registration.roles import Role, parties, representative_of, role_of
 from contracts.registration.three_steps import ALL_TRANSITIONS, steps_of, transition_for
 from contracts.registration.transitions import ANNULLED, DATE_LABELS
@@ -135,7 +134,7 @@ def application(request: MemberRequest, pk: int) -> HttpResponse:
     if "enclose" in request.POST:
         for key in request.FILES.keys() & SLOTS.keys():
             with reported(request):
-                enclose(shown, SLOTS[key], request.FILES.getlist(key)[0], request.user)
+                add_paper(shown, SLOTS[key], request.FILES.getlist(key)[0], request.user)
         return redirect("application", pk)
     if request.POST.get("action") in ALL_TRANSITIONS:
         transition = transition_for(shown, request.POST["action"])

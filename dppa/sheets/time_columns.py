@@ -8,6 +8,7 @@ from enum import Enum, auto
 
 from dppa.language.messages import Message, msg
 from dppa.sheets.grid import Cell, Column, Grid, as_text
+from dppa.sheets.heading_rows import with_all_heading_rows
 from dppa.sheets.headings import TIME_HEADINGS, Headings
 from dppa.sheets.numbers import is_number
 from dppa.sheets.stamps import DRIFT_SECONDS, parse_stamp
@@ -18,7 +19,6 @@ from dppa.sheets.table import (
     find_table,
     match_headings,
     table_at,
-    with_all_heading_rows,
 )
 from dppa.sheets.unreadable import letters_of
 

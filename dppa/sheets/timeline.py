@@ -10,6 +10,7 @@ import numpy as np
 
 from dppa.language.messages import InputError, Message, msg
 from dppa.settlement.exact import Integers
+from dppa.sheets.clocks import minutes_of_day, on_the_step, with_offsets_alike
 from dppa.sheets.date_order import date_order, mend_swapped
 from dppa.sheets.grid import Column, Grid, as_text, quoted
 from dppa.sheets.headings import TIME_HEADINGS
@@ -25,7 +26,6 @@ from dppa.sheets.time_zones import stated_zone
 EPOCH = date(2000, 1, 1)
 _MINUTES: Any = np.int32  # It holds 4,000 years, at half the memory.
 _ONE_MINUTE = timedelta(minutes=1)
-_FEWEST_LATE = 3
 DATE_IN_TITLE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}|ngày \d+ tháng \d+ năm \d+", re.IGNORECASE)
 
 
@@ -143,36 +143,6 @@ def _on_vietnams_clock(local: Integers, shifts: Integers, notes: list[Message]) 
     return local + shifts
 
 
-def _with_offsets_alike(stamps: Sequence[Stamp]) -> list[Stamp]:
-    """06:00-07:00 is no hour, where the other rows have that offset."""
-    offsets = {stamp.offset for stamp in stamps} - {None}
-    return [
-        replace(stamp, length=None, offset=stamp.or_offset) if stamp.or_offset in offsets else stamp for stamp in stamps
-    ]
-
-
-def _on_the_step(stamps: Sequence[Stamp], notes: list[Message]) -> Sequence[Stamp]:
-    """A logger whose clock is a minute out has most of its times just beside a step."""
-    minutes = {stamp.minute or 0 for stamp in stamps}
-    nearest = {minute: round(minute / min(STEPS)) * min(STEPS) for minute in minutes}
-    beside = [minute for minute in minutes if minute != nearest[minute]]
-    if len(minutes) < _FEWEST_LATE or 2 * len(beside) <= len(minutes):
-        return stamps
-    is_far = any(abs(minute - nearest[minute]) > 1 for minute in beside)
-    if is_far:
-        return stamps
-    notes.append(msg("times that are a minute off moved to the nearest step"))
-    return [replace(stamp, minute=nearest[stamp.minute or 0]) for stamp in stamps]
-
-
-def _clock(stamps: Sequence[Stamp], column: Column) -> Integers:
-    """A system that cannot write 24:00 closes its day at 23:59."""
-    minutes = np.array([stamp.minute or 0 for stamp in stamps], dtype=_MINUTES)
-    if DAY_MINUTES - 2 not in minutes:  # In steps of a minute, 23:59 is just that.
-        minutes[minutes == DAY_MINUTES - 1] = DAY_MINUTES
-    return column.spread(minutes)
-
-
 def _clocked(
     table: Table,
     name: str,
@@ -182,8 +152,8 @@ def _clocked(
     notes: list[Message],
     series: Column | None,
 ) -> Timeline:
-    stamps = _on_the_step(_with_offsets_alike(stamps), notes)
-    clock = _clock(stamps, table[name])
+    stamps = on_the_step(with_offsets_alike(stamps), notes)
+    clock = minutes_of_day(stamps, table[name])
     lengths = {stamp.length for stamp in stamps}
     step = lengths.pop() if len(lengths) == 1 else None
     if name == "start" and "end" in table and not table["end"].blank.any():
@@ -211,8 +181,8 @@ def _clocked(
 
 
 def _length_to_end(table: Table, starts: Integers) -> int:
-    ends = _on_the_step(_stamps(table.body, table["end"], dated=False), [])
-    lengths = (_clock(ends, table["end"]) - starts) % DAY_MINUTES
+    ends = on_the_step(_stamps(table.body, table["end"], dated=False), [])
+    lengths = (minutes_of_day(ends, table["end"]) - starts) % DAY_MINUTES
     lengths += lengths % 5 == 4  # as in 00:00 to 00:29
     if (odd := (lengths != lengths[0]) | ~np.isin(lengths, ALL_STEPS)).any():
         problem = msg("the rows must all be 5, 10, 15, 30 or 60 minutes long, and the same. Export the file again.")

@@ -8,7 +8,7 @@ import pytest
 
 from contracts.annulling import annul
 from contracts.deeds.signing import answer_deed
-from contracts.deeds.subjects import Subject
+from contracts.deeds.subjects import Subject, three_contracts
 from contracts.models import FactSource, Plant, Task, ZoneSupply
 from contracts.registration.dossier import SLOTS, checklist, enclose, save_draft
 from contracts.zones import answer_authorisation, ask_authorisation
@@ -118,3 +118,14 @@ def test_the_zone_supplies_again_until_the_new_start(world, since):
     september = date(2026, 9, 1)
     world.step(application, "announce", "operator", start=september)
     assert [one.days for one in ZoneSupply.objects.agreed().order_by("pk")] == [Days(since, september), Days(september)]
+
+
+def test_the_buyer_is_asked_for_the_papers_that_its_representative_may_not_read(world, api):
+    application = world.advance("signing", representative="generator")
+    application.attachments.filter(slot="buyer_details").update(superseded=True)
+    for subject, terms in zip(three_contracts(application), world.terms(application), strict=True):
+        world.record(subject, terms)
+    asked = Task.objects.filter(organisation=world.customer.organisation)
+    assert "Attach your documents" in str(asked.get())
+    api("BUYER").post(f"applications/{application.pk}/attachments/", slot="buyer_details", file=pdf())
+    assert not asked.exists()

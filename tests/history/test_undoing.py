@@ -13,7 +13,7 @@ from billing.documents.issuing import approve, prepare
 from billing.documents.review import review
 from billing.models import Document, Proposal
 from billing.money.balances import balance_of
-from billing.money.payments import record_payment
+from billing.money.payments import record_payment, reverse_payment
 from contracts import events
 from contracts.decisions import record_decision
 from contracts.models import Decision, FactSource, ForwardContract, Site
@@ -195,6 +195,16 @@ def test_payments_follow_the_debt_to_the_right_recipient(office, part_paid):
     assert (balance_of(part_paid).open, balance_of(replacement).open) == (0, JULY_BILL - 400_000_000)
     assert {document.kind for document in office.issue()} == {"forward"}
     assert Proposal.objects.get().status == "done"
+
+
+def test_a_payment_that_followed_the_debt_is_reversed_alone(office, part_paid):
+    clerk = office.user("EVNSPC")
+    second = record_payment(part_paid, clerk, amount=7, paid_on=date(2025, 8, 11), reference="UNC 2")
+    office.load(sites=(mill(owner="Buyer Co", tax=BUYER), KILN))
+    office.run()
+    _, replacement = replaced(office, part_paid)
+    reverse_payment(second, clerk)
+    assert balance_of(replacement).open == JULY_BILL - 400_000_000
 
 
 @pytest.mark.parametrize("change", [{"active": False, "role": "administrator"}, {"active": True, "role": "viewer"}])

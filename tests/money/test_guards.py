@@ -6,7 +6,7 @@ import pytest
 from django.core.exceptions import PermissionDenied
 
 from billing.debts import Charge, Debt, Settlement
-from billing.models import JournalEntry, MoneyRequest, Receipt
+from billing.models import Confirmation, JournalEntry, MoneyRequest, Receipt
 from billing.money.arrivals import Arrival, Fate
 from billing.money.disputes import confirm, may_contest
 from billing.money.payments import Entered, allocate, record_receipt, set_off_all, undo_allocation
@@ -224,3 +224,26 @@ def test_only_its_recipient_answers_a_document_and_confirms_it_once(bill, clerk,
     assert last_audited() == "confirm"
     with pytest.raises(InputError, match="already confirmed"):
         confirm(bill, customer)
+
+
+def test_a_confirmation_binds_its_own_document_alone_and_never_a_bills_review(bill, customer):
+    confirm(bill, customer)
+    assert may_contest(bill, customer.organisation)
+    later = another(bill, 5)
+    confirm(later, customer)
+    assert Confirmation.objects.count() == 2
+
+
+def test_the_last_dong_is_set_off_and_written_off(account, bill, clerk, chief):
+    pay(bill, clerk, MILL_TOTAL - 1)
+    credit = another(bill, -1)
+    set_off_all(account, clerk)
+    rest = another(bill, 1)
+    answer_request(request(account, clerk, amount=1), chief)
+    assert still_open(bill, credit, rest) == [0, 0, 0]
+
+
+def test_two_refunds_of_one_amount_are_two(account, clerk, chief, credit):
+    for _ in range(2):
+        answer_request(request(account, clerk, "refund"), chief)
+    assert still_open(credit.document) == [-100]

@@ -31,6 +31,7 @@ TIMES = {
     "unknown clock": ("Ngày,Lúc", "{:%d/%m/%Y,%Hh%M}".format),
     "zone in heading": ("ts_utc", lambda start: start - timedelta(hours=7)),
     "four columns": ("Từ ngày,Từ giờ,Đến ngày,Đến giờ", lambda s: f"{s:%d/%m/%Y,%H:%M},{s + HALF_HOUR:%d/%m/%Y,%H:%M}"),
+    "two pairs": ("Date,Time,Date,Time", lambda s: f"{s:%d/%m/%Y,%H:%M},{s + HALF_HOUR:%d/%m/%Y,%H:%M}"),
     "four unknown": ("a,b,c,d", lambda s: f"{s:%d/%m/%Y,%H:%M},{s + HALF_HOUR:%d/%m/%Y,%H:%M}"),
     "both ends": ("Khung giờ", lambda s: f"{s:%d/%m/%Y %H:%M} - {s + HALF_HOUR:%d/%m/%Y %H:%M}"),
     "ISO interval": ("period", lambda s: f"{s:%Y-%m-%dT%H:%M}+07:00/{s + HALF_HOUR:%Y-%m-%dT%H:%M}+07:00"),
