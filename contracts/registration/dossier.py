@@ -63,6 +63,7 @@ SUPPLY_CONTRACT = Slot("supply_contract", msg("The amended contract with the dis
 PASSED_ON = Slot("passed_on", msg("The agreement on passed-on costs"), (Role.APPLICANT, Role.OPERATOR))
 ALLOCATION = Slot("allocation", msg("The agreement on allocation to the tenants"), _SUPPLIERS)
 SLOTS = {slot.key: slot for slot in dict(globals()).values() if isinstance(slot, Slot)}
+_OF_SEVEN_STEPS = (PRINCIPLE, PLANT_REPORT, CUSTOMER, METERING, ZONE_EXIT, AUTHORISATION)
 _PAPERS_BY_PARTY = {
     "plant_id": (PRINCIPLE, PLANT_REPORT, SHARE, MARKET, PLANT_DETAILS, TECHNICAL, SPOT_COPY),
     "distributor_id": (METER_DUTIES, AGREEMENT_COPY, SUPPLY_CONTRACT),
@@ -139,8 +140,9 @@ def is_filed_with(deed: Deed, organisation: Organisation) -> bool:
 def checklist(application: Application) -> list[tuple[Slot, Attachment | None]]:
     current = {file.slot: file for file in application.attachments.filter(superseded=False)} if application.pk else {}
     slots = required_slots(application)
-    if MARKET.key in current and MARKET not in slots:
-        slots.append(MARKET)
+    # A draft from before the three steps keeps the papers that it has.
+    also_listed = _OF_SEVEN_STEPS if application.has_three_steps else (MARKET,)
+    slots += [slot for slot in also_listed if slot.key in current]
     return [(slot, current.get(slot.key)) for slot in slots]
 
 

@@ -44,10 +44,20 @@ def without_corrections(address, answer):
     if address.startswith("/api/v1/tasks/"):
         tasks = [task for task in answer["results"] if task["path"] != "/money/upgrade/"]
         return [task | {"deadline": None} if "dispute" in task["title"] else task for task in tasks]
-    if address.startswith("/api/v1/reports/"):  # Decree 243 moved these. tests/amendment has their days.
+    return without_amendments(address, answer)
+
+
+def without_amendments(address, answer):
+    """Decree 243 changed these. tests/amendment has their right values."""
+    if address.startswith("/api/v1/reports/"):
         return [due for due in answer if due["last_day"] < "2026-06-26"]
-    if address.startswith("/api/v1/wire-limits/?year=2026"):  # Release 1 had no ceilings for that year.
-        return [limit for limit in answer if limit["name"] == "surplus_price"]
+    if address.startswith("/api/v1/wire-limits/?year=2026"):  # Release 1 had no ceilings for that year, nor a source.
+        return [limit | {"document": ""} for limit in answer if limit["name"] == "surplus_price"]
+    if address.startswith("/api/v1/listings/standings/?year=2026"):  # Wires count too.
+        return [standing | {"average_kwh": None, "missing": None} for standing in answer]
+    if address.startswith("/api/v1/applications/") and answer.get("state") == "draft":  # It is asked for other papers.
+        attached = [paper for paper in answer["checklist"] if paper["attachment"]]
+        return answer | {"checklist": sorted(attached, key=lambda paper: paper["slot"])}
     return answer
 
 
@@ -74,7 +84,8 @@ def test_a_releases_data_reads_verifies_and_carries_on(tmp_path, release, vendor
             assert answers[caller][address] is not None, (caller, address)
             now = without_corrections(address, answers[caller][address])
             expected = without_corrections(address, released)
-            if restricted(now, expected) != expected:
+            is_newly_explained = address.endswith("/change/?") and expected == []  # A wire's was always empty.
+            if restricted(now, expected) != expected and not is_newly_explained:
                 changed[caller, address] = (expected, now)
     assert changed == {}
     assert found == {
