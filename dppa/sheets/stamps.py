@@ -22,6 +22,7 @@ _CLOCK = r"(\d{1,2}) ?(?::(?=\d)|h|gio|g)(?: ?(\d{2})(?:p|phut|')?)?(?::(\d{2})(
 _TIME = re.compile(rf"(?<![\d:]){_CLOCK}(?![\d:])")
 _RANGE_END = re.compile(rf" ?(?:-|–|~|->|den|to) ?{_CLOCK}(?![\d:])")
 _OFFSET = re.compile(r" ?\(?(?:(?:utc|gmt)? ?([-+])(\d{1,2}):?(\d{2})?(?![\d/.-])|(z|utc|gmt)\b|ict\b)\)?")
+_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?([-+]) ?(\d{1,2})(?::?(\d\d)|[.,](\d\d?))?(?![\d/-]))?")
 _WEEKDAY = re.compile(r"^(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|thu (?:hai|ba|tu|nam|sau|bay|\d)|chu nhat),")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/. ](\d{1,2})[-/. ](\d{1,2})|(20\d{2})(\d{2})(\d{2})")
 _YEAR_LAST = re.compile(r"(\d{1,2}) ?[-/.] ?(\d{1,2}) ?[-/.] ?(\d{4}|\d{2})")
@@ -79,9 +80,11 @@ def parse_stamp(cell: Cell) -> Stamp | None:
 
 def zone_in(text: str) -> int | None:
     """The offset that a heading or a title states, as in "Time (UTC)" or "GMT+08:00"."""
-    found = re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z]).*", text.lower())
-    zone = _OFFSET.match(found[0].replace("+ ", "+")) if found else None
-    return _offset(zone) if zone else None
+    found = _UTC.search(text.lower().replace("−", "-").replace("–", "-"))
+    if not found:
+        return None
+    minutes = int(found[3] or 0) or int(Decimal(f"0.{found[4] or 0}") * 60)
+    return (int(found[2] or 0) * 60 + minutes) * (-1 if found[1] == "-" else 1)
 
 
 def fraction_of_day(number: Decimal) -> Stamp | None:

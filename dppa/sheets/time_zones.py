@@ -2,7 +2,6 @@
 
 import re
 from datetime import timedelta, timezone, tzinfo
-from decimal import Decimal
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -11,7 +10,7 @@ from dppa.sheets.grid import as_text, quoted
 from dppa.sheets.headings import TIME_HEADINGS
 from dppa.sheets.numbers import is_number
 from dppa.sheets.options import Options, Undecided
-from dppa.sheets.stamps import VIETNAM_OFFSET
+from dppa.sheets.stamps import VIETNAM_OFFSET, zone_in
 from dppa.sheets.table import Table
 from dppa.sheets.text import fold, squash, words_of
 
@@ -21,7 +20,6 @@ _ANNOUNCED = re.compile(r"(?:\btime ?zone|^tz|\bmui gio|\b(?:utc|gmt) offset)\b 
 _ABOUT_TIMES = re.compile(r"\b(times?|timestamps?|thoi (gian|diem)|gio)\b")
 _PRINTED = re.compile(r"\b(generated|exported|printed|created|downloaded|xuat|in luc|tao luc|lap luc)\b")
 _ALL_TIMES_ARE = re.compile(r"\btimes (are|in)\b")
-_UTC = re.compile(r"(?<![a-z])(?:utc|gmt)(?![a-z])(?: ?([-+]) ?(\d{1,2})(?::?(\d\d)|[.,](\d\d?))?(?![\d/-]))?")
 _REGIONS = ("africa/", "america/", "asia/", "atlantic/", "australia/", "etc/", "europe/", "pacific/", "us/")
 _IANA = re.compile(r"\b[A-Za-z]+/[A-Za-z_/+-]+[0-9]*")
 _BARE_OFFSET = re.compile(r"^([-+]? ?\d{1,2}(?:[:.]?\d\d?)?)$|\(([-+]\d{1,2}:?\d\d)\)")
@@ -52,18 +50,14 @@ def zone_named(text: str) -> tzinfo | None:
 
 
 def _offset_in(text: str) -> int | None:
-    """In minutes, from UTC+8, GMT-05:00, UTC+5.5 or a bare +08:00."""
-    text = text.lower().replace("−", "-").replace("–", "-").replace("_", " ")
+    """As `zone_in`, and from a bare +08:00 or the Vietnamese for UTC."""
     if "quoc te" in fold(text):
         return 0
-    if bare := _BARE_OFFSET.search(text):
-        figure = bare[1] or bare[2]
-        text = f"utc{figure}" if figure[0] in "+-" else f"utc+{figure}"
-    found = _UTC.search(text)
-    if not found:
-        return None
-    minutes = int(found[3] or 0) or int(Decimal(f"0.{found[4] or 0}") * 60)
-    return (int(found[2] or 0) * 60 + minutes) * (-1 if found[1] == "-" else 1)
+    bare = _BARE_OFFSET.search(text.replace("−", "-"))
+    if not bare:
+        return zone_in(text)
+    figure = bare[1] or bare[2]
+    return zone_in(f"UTC{figure}" if figure[0] in "+-" else f"UTC+{figure}")
 
 
 def stated_zone(table: Table, options: Options) -> tzinfo:
