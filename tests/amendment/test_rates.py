@@ -169,3 +169,10 @@ def test_withdrawing_a_rate_for_everyone_takes_two_users_too(operator, member):
     assert Version.objects.count() == 1
     answer(member("NSMO", "approver"))
     assert Version.objects.get(withdraws=published).remark == "Mistyped"
+
+
+def test_a_programs_withdrawal_waits_too_where_the_installation_asks_it_for_two(operator, api, settings):
+    api("NSMO").post("rates/", **RATE)
+    settings.DPPA_API_DECIDES_AT_ONCE = False
+    api("NSMO").post(f"imports/{Version.objects.get().number}/withdraw/", reason="Mistyped")
+    assert (Version.objects.count(), RateProposal.objects.waiting().count()) == (1, 1)

@@ -59,3 +59,16 @@ def test_energy_that_is_merged_or_under_another_unit_is_refused(settle):
     registers = "meter,month,normal,offpeak,peak\nL1,2025-07,5,5,5\nL2,2025-07,5,5,5"
     assert "is merged" in settle(lambda book: book["registers"].merge_cells("C2:C3"), registers=registers).err
     assert "names a unit" in settle(lambda book: None, registers=f"Đơn vị: MWh\n{registers}").err
+
+
+def test_a_hidden_column_is_not_preferred_to_a_shown_one_of_the_same_meaning(settle):
+    def hide(book):
+        book["suspensions"].column_dimensions["C"].hidden = True
+
+    rows = "party,from,to,đến ngày\nMILL,2025-07-01,2025-07-01,2025-07-02"
+    assert "may hold the same thing" in settle(hide, suspensions=rows).err
+
+
+def test_words_that_are_merged_over_a_further_column_do_not_leave_it_empty(settle):
+    rates = "name,value,source,site\nservice,400,Letter 1,MILL"
+    assert "cell D2 is merged" in settle(lambda book: book["rates"].merge_cells("C2:D2"), rates=rates).err

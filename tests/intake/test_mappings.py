@@ -74,6 +74,11 @@ def test_a_mapping_refuses_a_file_that_has_changed_its_direction_or_unit(made_fo
     assert "Mark this file anew" in refusal(day(next_file), **marks)
 
 
+def test_a_meter_that_has_joined_the_export_since_is_named():
+    marks = {"header_row": 1, "time_columns": "A", "value_columns": "B:C", "unit": "kwh"}
+    assert '"M3"' in told(day("t,M1,M2,M3", KWH, KWH, KWH), meter=None, **marks)[1]
+
+
 def test_nothing_is_kept_until_the_marks_read_the_file(clerk):
     assert "Mark the table" in upload(clerk).text
     assert "what unit" in clerk.post(marking_page(), {**ON_THE_PAGE, "name": "Logger", "use": ""}).text

@@ -92,6 +92,11 @@ def test_each_day_has_a_block(lead):
     assert told(lines("Đơn vị: kWh", *blocks))[0] == expected() | expected(OTHER, starts=tomorrow)
 
 
+def test_a_block_with_no_date_does_not_take_the_day_before_it():
+    blocks = lines("Đơn vị: kWh", ["17/03/2026", *CLOCKS], ["M", *KWH], ["", *CLOCKS], ["N", *OTHER])
+    assert "has no date" in refusal(blocks, meter=None)
+
+
 def test_moments_across_the_top():
     content = workbook([["Đơn vị: kWh"], ["Trạm", *STARTS], ["A", *KWH], ["B", *OTHER]])
     assert read(content) == expected(meter="A") | expected(OTHER, meter="B")
